@@ -1,0 +1,1 @@
+"""All the arithmetic: immutable records and plain functions, with no Django, clock or I/O."""
