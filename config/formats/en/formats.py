@@ -1,0 +1,1 @@
+from config.formats.es.formats import *  # noqa: F403

@@ -1,0 +1,4 @@
+from config.settings.base import *  # noqa: F403
+from config.settings.security import *  # noqa: F403
+from config.settings.storage import *  # noqa: F403
+from config.settings.tasks import *  # noqa: F403

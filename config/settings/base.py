@@ -1,0 +1,88 @@
+"""Apps, pages, language and money."""
+
+from importlib.resources import files
+
+import django_stubs_ext
+
+from config.settings.environment import CODE_DIR, env
+
+django_stubs_ext.monkeypatch()
+
+DEBUG = env.bool("CUADRA_DEBUG", False)
+
+INSTALLED_APPS = [
+    "operations",
+    "operations.closing",
+    "operations.imports",
+    "operations.reports",
+    "groups",
+    "loans",
+    "savings",
+    "members",
+    "products",
+    "ledger",
+    "core",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "axes",
+    "bootstrap",
+    "django_filters",
+    "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
+    "django_tables2",
+    "djmoney",
+]
+
+ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
+FORM_RENDERER = "core.forms.BootstrapRenderer"
+MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [CODE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "core.context.institution",
+                "operations.navigation.menu",
+            ],
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "core.templatetags.cuadra"],
+        },
+    }
+]
+
+# Static files are served from where they are installed, so there is no collection step.
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [CODE_DIR / "static", ("fonts", str(files("font_source_sans_pro") / "files"))]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 3600
+
+LANGUAGE_CODE = "es"
+LANGUAGES = [("es", "Español"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LOCALE_PATHS = sorted((CODE_DIR / "locale").glob("*/"))
+FORMAT_MODULE_PATH = "config.formats"
+TIME_ZONE = "America/Lima"
+USE_TZ = True
+
+CURRENCIES = ("PEN", "USD")
+CURRENCY_CHOICES = [("PEN", "S/"), ("USD", "US$")]
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"fontTools": {"level": "ERROR"}},
+}

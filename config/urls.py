@@ -1,0 +1,15 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("core.urls")),
+    path("", include("members.urls")),
+    path("", include("products.urls")),
+    path("", include("ledger.urls")),
+    path("", include("loans.urls")),
+    path("", include("savings.urls")),
+    path("", include("groups.urls")),
+    path("", include("operations.urls")),
+    path("", include("operations.closing.urls")),
+    path("", include("operations.imports.urls")),
+    path("", include("operations.reports.urls")),
+]

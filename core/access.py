@@ -1,0 +1,95 @@
+"""Who may open what. A view that declares nothing is closed to everyone."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, TypeVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import resolve_url
+from django.urls import URLPattern, URLResolver, get_resolver
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRedirect
+from django_htmx.middleware import HtmxDetails
+
+from core.models import Staff
+from core.roles import Role
+
+View = TypeVar("View", bound=Callable[..., Any])
+Record = TypeVar("Record", bound=Model)
+
+EVERYONE = tuple(Role)
+COUNTER = (Role.TELLER, Role.SUPERVISOR)
+PUBLIC = "public"
+
+
+class StaffRequest(HttpRequest):
+    """A request that has passed the role check."""
+
+    user: Staff
+    htmx: HtmxDetails
+
+
+def _declare(access: frozenset[Role] | str) -> Callable[[View], View]:
+    def mark(view: View) -> View:
+        view.access = access  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def allow(*roles: Role) -> Callable[[View], View]:
+    return _declare(frozenset(roles))
+
+
+def public(view: View) -> View:
+    return _declare(PUBLIC)(view)
+
+
+def _admits(view: Callable[..., Any] | None, user: Any) -> bool:
+    access = getattr(view, "access", frozenset())
+    return access == PUBLIC or (user.is_authenticated and not access.isdisjoint(user.roles))
+
+
+def routes(resolver: URLResolver | None = None, prefix: str = "") -> Iterator[tuple[str, URLPattern]]:
+    """Every route with its full name."""
+    for entry in (resolver or get_resolver()).url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, f"{prefix}{entry.namespace}:" if entry.namespace else prefix)
+        else:
+            yield f"{prefix}{entry.name}", entry
+
+
+@cache
+def _views() -> dict[str, Callable[..., Any]]:
+    return {name: pattern.callback for name, pattern in routes()}
+
+
+def may_open(user: Any, route: str) -> bool:
+    return _admits(_views().get(route), user)
+
+
+def require(staff: Staff, *roles: Role) -> None:
+    """The same check inside a service, for callers that are not pages."""
+    if not set(roles) & set(staff.roles):
+        names = ", ".join(str(role.label) for role in roles)
+        raise PermissionDenied(_("This needs one of these roles: %(roles)s.") % {"roles": names})
+
+
+def within_branch(queryset: QuerySet[Record], staff: Staff, field: str = "branch") -> QuerySet[Record]:
+    """What lists and reports may show to this person."""
+    return queryset if staff.sees_all_branches else queryset.filter(**{field: staff.branch_id})
+
+
+class AccessMiddleware(MiddlewareMixin):
+    def process_view(self, request: StaffRequest, view: Callable[..., Any], *arguments: Any) -> HttpResponse | None:
+        if _admits(view, request.user):
+            return None
+        if request.user.is_authenticated:
+            raise PermissionDenied
+        if request.htmx:
+            return HttpResponseClientRedirect(resolve_url("core:login"))
+        return redirect_to_login(request.get_full_path())

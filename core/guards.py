@@ -1,0 +1,91 @@
+"""Database triggers that refuse to edit or delete what has been posted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django.apps import apps
+from django.db import DEFAULT_DB_ALIAS, connections, models
+
+PREFIX = "cuadra_guard_"
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Refuse `event` on a table when `condition`, SQL that both databases understand, holds."""
+
+    name: str
+    event: str
+    message: str
+    condition: str = "TRUE"
+
+
+class Posted(models.Model):
+    """A record that is never deleted, and never edited outside its `derived_fields`."""
+
+    derived_fields: ClassVar[tuple[str, ...]] = ()
+    extra_guards: ClassVar[tuple[Guard, ...]] = ()
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def guards(cls) -> list[Guard]:
+        frozen = ", ".join(
+            f'"{field.column}"' for field in cls._meta.concrete_fields if field.name not in cls.derived_fields
+        )
+        return [
+            Guard("edit", f"UPDATE OF {frozen}", "a posted record cannot be edited"),
+            Guard("delete", "DELETE", "a posted record cannot be deleted"),
+            *cls.extra_guards,
+        ]
+
+
+def _statements(vendor: str, table: str, guard: Guard) -> list[str]:
+    name = f"{PREFIX}{table}_{guard.name}"
+    trigger = f'CREATE TRIGGER {name} BEFORE {guard.event} ON "{table}" FOR EACH ROW'
+    if vendor == "sqlite":
+        return [f"{trigger} WHEN {guard.condition} BEGIN SELECT RAISE(ABORT, '{guard.message}'); END"]
+    return [
+        f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+        f"IF {guard.condition} THEN RAISE integrity_constraint_violation USING MESSAGE = '{guard.message}'; END IF; "
+        "RETURN NEW; END $$",
+        f"{trigger} EXECUTE FUNCTION {name}()",
+    ]
+
+
+def remove(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
+    connection = connections[using]
+    if connection.vendor == "sqlite":
+        listing, drop = "SELECT name FROM sqlite_master WHERE type = 'trigger'", "DROP TRIGGER {}"
+    else:
+        listing = "SELECT proname FROM pg_proc WHERE pronamespace = current_schema()::regnamespace"
+        drop = "DROP FUNCTION {} CASCADE"
+    with connection.cursor() as cursor:
+        cursor.execute(listing)
+        for (name,) in cursor.fetchall():
+            if name.startswith(PREFIX):
+                cursor.execute(drop.format(name))
+
+
+def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
+    remove(using)
+    connection = connections[using]
+    tables = set(connection.introspection.table_names())
+    with connection.cursor() as cursor:
+        for model in apps.get_models():
+            if issubclass(model, Posted) and model._meta.db_table in tables:
+                for guard in model.guards():
+                    for statement in _statements(connection.vendor, model._meta.db_table, guard):
+                        cursor.execute(statement)
+
+
+@contextmanager
+def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
+    """Work without the guards, as a restore must."""
+    remove(using)
+    try:
+        yield
+    finally:
+        install(using)

@@ -1,0 +1,71 @@
+"""The base table and the columns that every list is made of."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import django_tables2 as tables
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from core.money import format_amount, format_money, format_rate
+
+
+class Table(tables.Table):
+    class Meta:
+        template_name = "core/table.html"
+        attrs = {"class": "table table-sm table-hover"}
+        empty_text = _("Nothing here yet.")
+
+
+class NumberColumn(tables.Column):
+    attrs = {"th": {"class": "num"}, "td": {"class": "num"}, "tf": {"class": "num"}}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"attrs": self.attrs, **kwargs})
+
+    def value(self, value: Any) -> Any:
+        """What an export holds: the number itself, not its text."""
+        return getattr(value, "amount", value)
+
+
+class AmountColumn(NumberColumn):
+    """An amount. `currency` is the accessor of its currency, to print the symbol too."""
+
+    def __init__(self, *args: Any, currency: str | None = None, **kwargs: Any) -> None:
+        self.currency = tables.A(currency) if currency else None
+        super().__init__(*args, **kwargs)
+
+    def render(self, value: Any, record: Any) -> str:
+        amount = self.value(value)
+        return format_money(amount, self.currency.resolve(record)) if self.currency else format_amount(amount)
+
+
+class RateColumn(NumberColumn):
+    def render(self, value: Decimal) -> str:
+        return format_rate(value)
+
+
+class DateColumn(tables.Column):
+    """A date, or a moment in Lima's time."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"attrs": {"td": {"class": "text-nowrap"}}, **kwargs})
+
+    def render(self, value: date) -> str:
+        return f"{self.value(value):%d/%m/%Y %H:%M}" if isinstance(value, datetime) else f"{value:%d/%m/%Y}"
+
+    def value(self, value: date) -> date:
+        return timezone.make_naive(value).replace(microsecond=0) if isinstance(value, datetime) else value
+
+
+class StatusColumn(tables.Column):
+    """A choice as a badge, whose colour the style sheet picks from the stored value."""
+
+    def render(self, value: str, record: Any, bound_column: Any) -> str:
+        holder, field = bound_column.accessor.penultimate(record)
+        return format_html('<span class="status status-{}">{}</span>', getattr(holder, field), value)
+
+    def value(self, value: str) -> str:
+        return str(value)

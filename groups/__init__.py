@@ -1,0 +1,1 @@
+"""Groups and group loans, built on individual loans."""

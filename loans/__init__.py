@@ -1,0 +1,1 @@
+"""Individual loans: schedules, payments and their documents."""

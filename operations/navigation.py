@@ -1,0 +1,79 @@
+"""The side menu. An entry shows only to staff whose role may open its page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from core.access import may_open
+
+SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
+    (
+        _("Counter"),
+        [
+            ("operations:home", _("Today")),
+            ("members:list", _("Members")),
+            ("products:simulator", _("Simulator")),
+            ("loans:list", _("Loans")),
+            ("groups:list", _("Groups")),
+            ("savings:list", _("Savings")),
+            ("ledger:till", _("My till")),
+            ("ledger:receipts", _("Receipts")),
+        ],
+    ),
+    (
+        _("Control"),
+        [
+            ("reports:index", _("Reports")),
+            ("ledger:tills", _("Tills")),
+            ("closing:status", _("Day close")),
+            ("products:library", _("Disclosures")),
+            ("products:check_sheet", _("Check a sheet")),
+            ("core:audit", _("Audit trail")),
+            ("reports:verification", _("Verification")),
+        ],
+    ),
+    (
+        _("Setup"),
+        [
+            ("products:list", _("Products and tariffs")),
+            ("products:caps", _("Caps and ITF")),
+            ("products:holidays", _("Holidays")),
+            ("imports:list", _("Imports")),
+            ("core:staff_list", _("Staff")),
+            ("core:branch_list", _("Branches")),
+            ("core:institution", _("Institution")),
+        ],
+    ),
+]
+
+
+@dataclass
+class Entry:
+    label: StrOrPromise
+    url: str
+    current: bool = False
+
+
+def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[Entry]]]:
+    sections = [
+        (title, [Entry(label, reverse(route)) for route, label in routes if may_open(request.user, route)])
+        for title, routes in SECTIONS
+    ]
+    above = [
+        entry
+        for _title, entries in sections
+        for entry in entries
+        if request.path == entry.url or (entry.url != "/" and request.path.startswith(entry.url))
+    ]
+    if above:
+        max(above, key=lambda entry: len(entry.url)).current = True
+    return [(title, entries) for title, entries in sections if entries]
+
+
+def menu(request: HttpRequest) -> dict[str, Any]:
+    return {"menu": SimpleLazyObject(lambda: _sections(request))}

@@ -1,0 +1,1 @@
+"""Products, tariff versions, caps, holidays, the simulator and disclosures."""

@@ -1,0 +1,1 @@
+"""Savings accounts: movements, interest and plans."""

@@ -1,0 +1,55 @@
+// Keyboard and focus only: every figure comes from the server.
+
+const isTyping = (element) => element.matches("input:not([type=radio], [type=checkbox]), textarea, select");
+
+function moveThroughSearch(event) {
+  const stops = [...document.querySelectorAll("#search, #search-results a")];
+  const here = stops.indexOf(document.activeElement);
+  if (here < 0) return;
+  event.preventDefault();
+  stops[here + (event.key === "ArrowDown" ? 1 : -1)]?.focus();
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.key === "ArrowDown" || event.key === "ArrowUp") return moveThroughSearch(event);
+  if (isTyping(event.target) || document.querySelector("dialog[open]")) return;
+  if (event.key === "/") {
+    event.preventDefault();
+    document.getElementById("search")?.focus();
+  } else {
+    document.querySelector(`[aria-keyshortcuts="${CSS.escape(event.key.toUpperCase())}"]`)?.click();
+  }
+});
+
+// data-show-when="channel=cash" shows an element only while that field of its form has one of the values.
+function applyConditions() {
+  for (const element of document.querySelectorAll("[data-show-when]")) {
+    const [name, values] = element.dataset.showWhen.split("=");
+    element.hidden = !values.split(",").includes(new FormData(element.closest("form")).get(name) ?? "");
+  }
+}
+document.addEventListener("change", applyConditions);
+document.addEventListener("htmx:afterSettle", applyConditions);
+applyConditions();
+
+document.addEventListener("htmx:afterSwap", (event) => {
+  if (event.target.id === "explanation-body") document.getElementById("explanation").showModal();
+});
+document.getElementById("explanation")?.addEventListener("click", (event) => {
+  const box = event.currentTarget.getBoundingClientRect();
+  const outside = event.clientX < box.left || event.clientX > box.right || event.clientY < box.top || event.clientY > box.bottom;
+  if (event.target === event.currentTarget && outside) event.currentTarget.close();
+});
+
+function showConnectionLost(lost) {
+  const notice = document.getElementById("connection-lost");
+  if (notice) notice.hidden = !lost;
+}
+document.addEventListener("htmx:sendError", () => showConnectionLost(true));
+document.addEventListener("htmx:responseError", () => showConnectionLost(true));
+document.addEventListener("htmx:beforeSwap", (event) => event.detail.isError || showConnectionLost(false));
+
+const firstField = document.querySelector("main .is-invalid") ?? document.querySelector("main [autofocus]");
+firstField?.focus();
+if (firstField?.matches("input.num")) firstField.select();

@@ -1,0 +1,122 @@
+import os
+import shutil
+from datetime import datetime, time
+from zoneinfo import ZoneInfo
+
+import pytest
+import time_machine
+from django.core.management.commands import flush
+from django.test import Client
+
+from core import guards
+from core.models import Branch, Institution
+from core.roles import Role
+from tests.support import PASSWORD, TODAY, make_staff
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_guards():
+    """Emptying the tables between tests deletes posted records. The flush itself puts the guards back."""
+    handle = flush.Command.handle
+
+    def unguarded(self, **options):
+        guards.remove(options["database"])
+        return handle(self, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(flush.Command, "handle", unguarded)
+        yield
+
+
+@pytest.fixture
+def set_today():
+    """Move the clock to mid-morning in Lima on a given day. It starts on TODAY."""
+
+    def morning(day):
+        return datetime.combine(day, time(10), ZoneInfo("America/Lima")).timestamp()
+
+    with time_machine.travel(morning(TODAY)) as clock:
+        yield lambda day: clock.move_to(morning(day))
+
+
+@pytest.fixture
+def institution(db, set_today):
+    return Institution.objects.create(pk=1, name="Cooperativa de Prueba", ruc="20000000001", address="Av. Ejemplo 100")
+
+
+@pytest.fixture
+def branch(institution):
+    return Branch.objects.create(code="001", name="Central")
+
+
+@pytest.fixture
+def other_branch(institution):
+    return Branch.objects.create(code="002", name="Norte")
+
+
+@pytest.fixture
+def teller(branch):
+    return make_staff("cajera", branch, Role.TELLER)
+
+
+@pytest.fixture
+def supervisor(branch):
+    return make_staff("supervisora", branch, Role.SUPERVISOR)
+
+
+@pytest.fixture
+def compliance(branch):
+    return make_staff("cumplimiento", branch, Role.COMPLIANCE)
+
+
+@pytest.fixture
+def administrator(branch):
+    return make_staff("administradora", branch, Role.ADMINISTRATOR)
+
+
+@pytest.fixture
+def client_of():
+    def signed_in(staff):
+        client = Client()
+        client.force_login(staff, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def browser(monkeypatch):
+    from playwright.sync_api import sync_playwright
+
+    names = [os.environ.get("CUADRA_TEST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        missing = "Chromium is missing: sudo apt-get install chromium, or set CUADRA_TEST_CHROMIUM to its path"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(missing)
+    # Playwright runs an event loop in this thread, which Django mistakes for async code.
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--lang=es-PE"])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page_of(live_server, transactional_db, browser):
+    """Sign in through the form in real Chromium. A script error or a blocked resource fails the test."""
+    problems = []
+
+    def signed_in(staff):
+        context = browser.new_context(base_url=live_server.url, locale="es-PE", viewport={"width": 1366, "height": 850})
+        page = context.new_page()
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))
+        page.goto("/ingresar/")
+        page.fill("[name=username]", staff.username)
+        page.fill("[name=password]", PASSWORD)
+        page.keyboard.press("Enter")
+        page.wait_for_selector("#search")
+        return page
+
+    yield signed_in
+    assert problems == []
