@@ -1,0 +1,38 @@
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from core.filters import BranchFilter, FilterSet, SearchFilter
+from core.tables import DateColumn, Table
+from members.models import Member
+from members.search import matching
+
+
+class MemberTable(Table):
+    name = tables.Column(_("Name"), linkify=True, order_by="search_name")
+    document_type = tables.Column(_("Type of document"))
+    document_number = tables.Column(_("Document number"))
+    phone = tables.Column(_("Phone"), orderable=False)
+    address = tables.Column(_("Address"), orderable=False)
+    branch = tables.Column(_("Branch"), accessor="branch__name")
+    created_at = DateColumn(_("Registered on"), order_by="id")
+
+    class Meta(Table.Meta):
+        empty_text = _("No members yet. Register the first one, or import them from a spreadsheet.")
+
+    def value_document_type(self, record: Member) -> str:
+        return record.document_type
+
+
+class MemberSearchFilter(SearchFilter):
+    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return queryset.filter(matching(value)) if value else queryset
+
+
+class MemberFilters(FilterSet):
+    q = MemberSearchFilter(label=_("Name or document"))
+    kind = django_filters.ChoiceFilter(label=_("Kind of member"), choices=Member.Kind.choices)
+    branch = BranchFilter()
