@@ -57,7 +57,7 @@ def _complete(member: Member, today: date | None) -> None:
         firm = documents.is_firm(member.document_type, member.document_number)
     except ValidationError as refusal:
         refusal.update_error_dict(problems)
-        firm = member.document_type == "RUC" and bool(member.legal_name) and not member.given_names
+        firm = member.document_type == "RUC" and not member.given_names
     for field in TEXT_FIELDS:
         setattr(member, field, _tidy(getattr(member, field)))
     if firm:
