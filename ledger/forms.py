@@ -1,0 +1,122 @@
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
+from django.utils.translation import gettext_lazy as _
+
+from core.fields import AmountField, KeyField, new_key
+from core.models import Staff
+from core.money import Currency
+from formulas.money import ZERO
+from ledger.cash import Cash, in_cash
+from ledger.hooks import hooks
+from ledger.models import Channel
+from ledger.orders import Order
+
+
+class OrderForm(forms.Form):
+    """Any form that posts: it carries the one-time key."""
+
+    key = KeyField()
+
+    def order(self, staff: Staff, today: date) -> Order:
+        return Order(staff=staff, key=self.cleaned_data["key"], today=today, channel=Channel.NONE)
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        super().add_error(field, error)
+        if field == "key" or self.has_error(NON_FIELD_ERRORS, "key_conflict"):
+            # The person has now been told, so sending the form again is a new request.
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data[self.add_prefix("key")] = new_key()  # type: ignore[index]
+
+
+class MoneyForm(OrderForm):
+    """A form that moves money. With `member_id`, the member's savings accounts are offered as a way to do it."""
+
+    channel = forms.ChoiceField(label=_("Method"), initial=Channel.CASH, widget=forms.RadioSelect)
+    tendered = AmountField(label=_("Cash handed in"), required=False, help_text=_("Optional, to work out the change."))
+    reference = forms.CharField(label=_("Transfer reference"), max_length=60, required=False)
+    account = forms.TypedChoiceField(label=_("Savings account"), coerce=int, empty_value=None, required=False)
+
+    def __init__(
+        self, *args: Any, currency: str, incoming: bool = True, member_id: int | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self.currency = currency
+        accounts = hooks.holder_accounts.choices(member_id, currency) if hooks.holder_accounts and member_id else []
+        channels = [Channel.CASH, Channel.TRANSFER, *([Channel.ACCOUNT] if accounts else [])]
+        self.fields["channel"].choices = [(channel.value, channel.label) for channel in channels]  # type: ignore[attr-defined]
+        self.fields["account"].choices = accounts  # type: ignore[attr-defined]
+        if not incoming:
+            del self.fields["tendered"]
+        for field in self.fields.values():
+            if isinstance(field, AmountField):
+                field.currency = currency
+
+    def clean(self) -> dict[str, Any]:
+        """What was typed for a method and then hidden by choosing another has no say."""
+        data = self.cleaned_data
+        for field, channel in (("tendered", Channel.CASH), ("reference", Channel.TRANSFER), ("account", Channel.ACCOUNT)):
+            if data.get("channel") != channel:
+                data.pop(field, None)
+                self.errors.pop(field, None)
+        return data
+
+    def order(self, staff: Staff, today: date) -> Order:
+        data = self.cleaned_data
+        return Order(
+            staff=staff,
+            key=data["key"],
+            today=today,
+            channel=Channel(data["channel"]),
+            reference=data.get("reference", ""),
+            tendered=data.get("tendered"),
+            account_id=data.get("account"),
+        )
+
+    def cash(self, amount: Decimal) -> Cash | None:
+        """For a preview: the rounding and the change, if this is paid in cash."""
+        if self.cleaned_data.get("channel") != Channel.CASH:
+            return None
+        return in_cash(amount, self.currency, self.cleaned_data.get("tendered"))
+
+
+class ReasonForm(OrderForm):
+    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"autofocus": True}))
+
+
+class CashForm(forms.Form):
+    """An amount of cash in each currency."""
+
+    PEN = AmountField(label=Currency.PEN.label, currency=Currency.PEN, allow_zero=True, required=False)
+    USD = AmountField(label=Currency.USD.label, currency=Currency.USD, allow_zero=True, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["PEN"].widget.attrs["autofocus"] = True
+
+    def amounts(self) -> dict[str, Decimal]:
+        return {currency: self.cleaned_data[currency] or ZERO for currency in Currency.values}
+
+
+class CountForm(CashForm):
+    reason = forms.CharField(
+        label=_("Reason for a difference"), max_length=300, required=False, widget=forms.Textarea
+    )
+
+
+class VaultForm(OrderForm):
+    direction = forms.ChoiceField(
+        label=_("Direction"),
+        choices=[("in", _("From the vault to my till")), ("out", _("From my till to the vault"))],
+        initial="in",
+        widget=forms.RadioSelect,
+    )
+    currency = forms.ChoiceField(label=_("Currency"), choices=Currency, initial=Currency.PEN, widget=forms.RadioSelect)
+    amount = AmountField(label=_("Amount"))
+
+    def signed_amount(self) -> Decimal:
+        amount: Decimal = self.cleaned_data["amount"]
+        return amount if self.cleaned_data["direction"] == "in" else -amount

@@ -1,0 +1,40 @@
+"""Write journal entries."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.accounts import Account
+from ledger.models import JournalEntry, JournalLine
+
+
+class Line(NamedTuple):
+    """A debit is positive, a credit negative."""
+
+    account: Account
+    amount: Decimal
+    contract: str = ""
+    detail: str = ""
+    till_id: int | None = None
+
+
+def negated(lines: Iterable[Line]) -> list[Line]:
+    return [line._replace(amount=-line.amount) for line in lines]
+
+
+def netted(lines: Iterable[Line]) -> list[Line]:
+    """One line for each account and contract, leaving out those that cancel."""
+    sums: dict[Line, Decimal] = defaultdict(Decimal)
+    for line in lines:
+        sums[line._replace(amount=Decimal(0))] += line.amount
+    return [line._replace(amount=amount) for line, amount in sums.items() if amount]
+
+
+def write_entries(entries: Iterable[tuple[JournalEntry, Iterable[Line]]]) -> None:
+    """Save unsaved entries with their lines, in bulk. Call it inside a transaction; an empty entry is skipped."""
+    kept = [(entry, net) for entry, lines in entries if (net := netted(lines))]
+    JournalLine.objects.bulk_create(
+        JournalLine(entry_id=entry.id, **line._asdict()) for entry, lines in kept for line in lines
+    )
+    JournalEntry.objects.bulk_create(entry for entry, _lines in kept)

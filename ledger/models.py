@@ -1,0 +1,206 @@
+import secrets
+import time
+import uuid
+from decimal import Decimal
+
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from core.guards import Guard, Posted
+from core.models import Branch, Staff
+from core.money import CentsField, Currency
+from ledger.accounts import Account
+
+
+class Channel(models.TextChoices):
+    CASH = "cash", _("Cash")
+    TRANSFER = "transfer", _("Transfer")
+    ACCOUNT = "account", _("Savings account")
+    OPENING = "opening", _("Imported history")
+    NONE = "none", _("No money moves")
+
+
+class Till(Posted):
+    """One person's cash drawer, from its opening to its count."""
+
+    derived_fields = ("closed_at",)
+
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="tills", verbose_name=_("teller"))
+    branch = models.ForeignKey(Branch, models.PROTECT, related_name="+", verbose_name=_("branch"))
+    opened_at = models.DateTimeField(_("opened"))
+    closed_at = models.DateTimeField(_("closed"), null=True)
+
+    class Meta:
+        verbose_name = _("till")
+        constraints = [
+            models.UniqueConstraint(fields=["staff"], condition=models.Q(closed_at=None), name="one_open_till")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.staff} · {timezone.localtime(self.opened_at):%d/%m/%Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("ledger:till_detail", args=[self.pk])
+
+
+class TillCount(Posted):
+    till = models.ForeignKey(Till, models.PROTECT, related_name="counts")
+    currency = models.CharField(max_length=3, choices=Currency)
+    expected = CentsField()
+    counted = CentsField()
+    reason = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["till", "currency"], name="one_count_per_currency"),
+            models.CheckConstraint(
+                condition=models.Q(counted=models.F("expected")) | ~models.Q(reason=""), name="difference_has_reason"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.till} · {self.currency}"
+
+    @property
+    def difference(self) -> Decimal:
+        return self.counted - self.expected
+
+
+class Receipt(Posted):
+    """What the client is handed. It keeps its own copy of every word and figure, in Spanish."""
+
+    class Kind(models.TextChoices):
+        DISBURSEMENT = "disbursement", _("Disbursement")
+        PAYMENT = "payment", _("Loan payment")
+        PREPAYMENT = "prepayment", _("Prepayment")
+        PAYOFF = "payoff", _("Payoff")
+        WAIVER = "waiver", _("Waiver")
+        WRITE_OFF = "write_off", _("Write-off")
+        RECOVERY = "recovery", _("Recovery")
+        REFUND = "refund", _("Refund")
+        DEPOSIT = "deposit", _("Deposit")
+        WITHDRAWAL = "withdrawal", _("Withdrawal")
+        ACCOUNT_CLOSURE = "account_closure", _("Account closure")
+        FROM_VAULT = "from_vault", _("Cash from the vault")
+        TO_VAULT = "to_vault", _("Cash to the vault")
+        REVERSAL = "reversal", _("Reversal")
+
+    number = models.CharField(_("receipt"), max_length=20, unique=True)
+    key = models.CharField(max_length=100, unique=True)
+    fingerprint = models.CharField(max_length=64)
+    kind = models.CharField(_("operation"), max_length=20, choices=Kind)
+    branch = models.ForeignKey(Branch, models.PROTECT, related_name="+", verbose_name=_("branch"))
+    staff = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", verbose_name=_("served by"))
+    issued_at = models.DateTimeField(_("issued"), default=timezone.now)
+    booked_on = models.DateField(_("booking date"), db_index=True)
+    value_date = models.DateField(_("value date"))
+
+    currency = models.CharField(_("currency"), max_length=3, choices=Currency)
+    amount = CentsField(_("amount"))  # Positive when the money comes in.
+    channel = models.CharField(_("method"), max_length=10, choices=Channel)
+    reference = models.CharField(_("reference"), max_length=60, blank=True)
+    till = models.ForeignKey(Till, models.PROTECT, null=True, related_name="receipts")
+    rounding = CentsField(default=Decimal(0))  # What the institution gives up to settle in coins.
+    tendered = CentsField(null=True)
+
+    subject_type = models.ForeignKey(ContentType, models.PROTECT, related_name="+", db_index=False)
+    subject_id = models.BigIntegerField()
+    subject = GenericForeignKey("subject_type", "subject_id")
+    contract = models.CharField(_("loan or account"), max_length=40, blank=True)
+    holder = models.CharField(_("holder"), max_length=250, blank=True)
+    holder_document = models.CharField(max_length=20, blank=True)
+    items = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+
+    class Meta:
+        verbose_name = _("receipt")
+        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("ledger:receipt", args=[self.number])
+
+    @property
+    def total(self) -> Decimal:
+        return abs(self.amount)
+
+    @property
+    def cash(self) -> Decimal:
+        """The notes and coins that changed hands."""
+        return abs(self.amount - self.rounding)
+
+    @property
+    def change(self) -> Decimal | None:
+        return None if self.tendered is None else self.tendered - self.cash
+
+    @property
+    def total_label(self) -> str:
+        return gettext("Total received") if self.amount > 0 else gettext("Total handed over")
+
+
+def time_ordered_id() -> uuid.UUID:
+    return uuid.UUID(int=time.time_ns() << 64 | secrets.randbits(64))
+
+
+class JournalEntry(Posted):
+    """Lines in one currency. They are written first, so the database can refuse an entry that they do not balance."""
+
+    extra_guards = (
+        Guard(
+            "balance",
+            "INSERT",
+            "a journal entry must balance",
+            "COALESCE((SELECT SUM(amount) FROM ledger_journalline WHERE entry_id = NEW.id), 1) <> 0",
+        ),
+    )
+
+    id = models.UUIDField(primary_key=True, default=time_ordered_id)
+    receipt = models.OneToOneField(Receipt, models.PROTECT, null=True, related_name="entry")
+    branch = models.ForeignKey(Branch, models.PROTECT, related_name="+", verbose_name=_("branch"))
+    booked_on = models.DateField(_("booking date"), db_index=True)
+    value_date = models.DateField(_("value date"))
+    currency = models.CharField(_("currency"), max_length=3, choices=Currency)
+    memo = models.CharField(_("description"), max_length=120)
+
+    def __str__(self) -> str:
+        return self.memo
+
+
+class JournalLine(Posted):
+    extra_guards = (
+        Guard(
+            "late",
+            "INSERT",
+            "a journal entry takes no more lines",
+            "EXISTS (SELECT 1 FROM ledger_journalentry WHERE id = NEW.entry_id)",
+        ),
+    )
+
+    entry = models.ForeignKey(JournalEntry, models.PROTECT, related_name="lines")
+    account = models.CharField(_("ledger account"), max_length=20, choices=Account)
+    amount = CentsField(_("amount"))  # A debit is positive, a credit negative.
+    contract = models.CharField(_("loan or account"), max_length=40, blank=True)
+    detail = models.CharField(max_length=60, blank=True)  # The code of an insurance or fee.
+    till = models.ForeignKey(Till, models.PROTECT, null=True, related_name="lines")
+
+    class Meta:
+        indexes = [models.Index(fields=["contract"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.amount}"
+
+    @property
+    def debit(self) -> Decimal | None:
+        return self.amount if self.amount > 0 else None
+
+    @property
+    def credit(self) -> Decimal | None:
+        return -self.amount if self.amount < 0 else None

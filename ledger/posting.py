@@ -1,0 +1,189 @@
+"""The one way that money moves: a numbered receipt and a balanced journal entry, in the caller's transaction."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from core.numbering import take_numbers
+from formulas.money import ZERO
+from ledger.accounts import Account
+from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of
+from ledger.hooks import HolderAccounts, hooks
+from ledger.journal import Line, write_entries
+from ledger.models import Channel, JournalEntry, Receipt, Till
+from ledger.orders import Order
+
+
+class Item(NamedTuple):
+    """A line of a receipt. A lazy label is put into Spanish; `explain_url` opens the working of the amount."""
+
+    label: StrOrPromise
+    amount: Decimal
+    detail: StrOrPromise = ""
+    explain_url: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Posting:
+    """`amount` is what the order's channel brings in, or takes out if negative. `lines` are the other side."""
+
+    order: Order
+    fingerprint: str
+    kind: Receipt.Kind
+    value_date: date
+    currency: str
+    amount: Decimal
+    lines: Sequence[Line]
+    subject: Model
+    contract: str = ""
+    holder: str = ""
+    holder_document: str = ""
+    member_id: int | None = None
+    items: Sequence[Item] = ()
+    notes: Sequence[StrOrPromise] = ()
+    reverses: Receipt | None = None
+
+
+def _draft(posting: Posting) -> Receipt:
+    order = posting.order
+    with translation.override("es"):
+        items = [{name: str(value) for name, value in item._asdict().items() if value != ""} for item in posting.items]
+        notes = [str(note) for note in posting.notes]
+    return Receipt(
+        key=order.key,
+        fingerprint=posting.fingerprint,
+        kind=posting.kind,
+        branch=order.staff.branch,
+        staff=order.staff,
+        booked_on=order.today,
+        value_date=posting.value_date,
+        currency=posting.currency,
+        amount=posting.amount,
+        channel=order.channel if posting.amount or order.channel == Channel.OPENING else Channel.NONE,
+        reference=order.reference,
+        subject=posting.subject,
+        contract=posting.contract,
+        holder=posting.holder,
+        holder_document=posting.holder_document,
+        items=items,
+        notes=notes,
+        reverses=posting.reverses,
+    )
+
+
+def _holder_accounts() -> HolderAccounts:
+    assert hooks.holder_accounts is not None
+    return hooks.holder_accounts
+
+
+def _take_cash(receipt: Receipt, order: Order) -> None:
+    if original := receipt.reverses:
+        # The cash goes back through the drawer that handled it, while that teller has one open.
+        assert original.till is not None
+        receipt.till = open_till_of(original.till.staff, lock=True)
+        receipt.rounding = -original.rounding
+    else:
+        receipt.rounding = in_cash(receipt.amount, receipt.currency, order.tendered).rounding
+        receipt.tendered = order.tendered if receipt.amount > 0 else None
+    till: Till | None = receipt.till or open_till_of(order.staff, lock=True)
+    if till is None:
+        raise closed_till()
+    if receipt.amount < 0:
+        check_cash_held(till, receipt.currency, receipt.cash)
+    receipt.till = till
+
+
+def _prepare_channel(receipt: Receipt, posting: Posting) -> int | None:
+    """Lock and check what the money passes through. Gives the savings account's id, if it is one."""
+    order = posting.order
+    if receipt.channel == Channel.CASH:
+        _take_cash(receipt, order)
+    elif receipt.channel == Channel.TRANSFER and not order.reference.strip():
+        raise ValidationError({"reference": _("Give the transfer's reference.")})
+    elif receipt.channel == Channel.ACCOUNT:
+        if posting.reverses:
+            return _holder_accounts().lock_for_reversal(posting.reverses)
+        if order.account_id is None or posting.member_id is None:
+            raise ValidationError({"account": _("Choose the savings account.")})
+        receipt.reference = _holder_accounts().lock(order.account_id, posting.member_id, posting.currency)
+        return order.account_id
+    return None
+
+
+def _channel_lines(receipt: Receipt, account_id: int | None) -> list[Line]:
+    if account_id is not None:
+        return _holder_accounts().settle(receipt, account_id)
+    if receipt.channel == Channel.CASH:
+        cash = Line(Account.CASH, receipt.amount - receipt.rounding, till_id=receipt.till_id)
+        return [cash, Line(Account.ROUNDING, receipt.rounding)]
+    if receipt.channel == Channel.NONE:
+        return []
+    return [Line(Account.BANK if receipt.channel == Channel.TRANSFER else Account.OPENING, receipt.amount)]
+
+
+def _number(receipts: Sequence[Receipt]) -> None:
+    by_branch = defaultdict(list)
+    for receipt in receipts:
+        by_branch[receipt.branch.code].append(receipt)
+    for code, series in sorted(by_branch.items()):
+        for receipt, number in zip(series, take_numbers(f"receipt-{code}", len(series)), strict=True):
+            receipt.number = f"{code}-{number:08}"
+
+
+def post_all(postings: Sequence[Posting]) -> list[Receipt]:
+    """Post in bulk. Locks are always taken in one order: loans, savings accounts, the till, the receipt series."""
+    receipts = [_draft(posting) for posting in postings]
+    account_ids = [_prepare_channel(receipt, posting) for receipt, posting in zip(receipts, postings, strict=True)]
+    _number(receipts)
+    Receipt.objects.bulk_create(receipts)
+    entries = []
+    with translation.override("es"):
+        memos = {kind: str(label) for kind, label in Receipt.Kind.choices}
+    for receipt, posting, account_id in zip(receipts, postings, account_ids, strict=True):
+        entry = JournalEntry(
+            receipt=receipt,
+            branch=receipt.branch,
+            booked_on=receipt.booked_on,
+            value_date=receipt.value_date,
+            currency=receipt.currency,
+            memo=f"{memos[receipt.kind]} {receipt.contract}".strip(),
+        )
+        entries.append((entry, [*_channel_lines(receipt, account_id), *posting.lines]))
+    write_entries(entries)
+    return receipts
+
+
+def post(posting: Posting) -> Receipt:
+    return post_all([posting])[0]
+
+
+def post_reversal(*, order: Order, fingerprint: str, original: Receipt, lines: Sequence[Line], reason: str) -> Receipt:
+    """A negated copy of a receipt. The money goes back the way it came; `lines` are what the replay changed."""
+    assert original.subject is not None
+    return post(
+        Posting(
+            order=replace(order, channel=Channel(original.channel), reference=original.reference),
+            fingerprint=fingerprint,
+            kind=Receipt.Kind.REVERSAL,
+            value_date=original.value_date,
+            currency=original.currency,
+            amount=ZERO - original.amount,
+            lines=lines,
+            subject=original.subject,
+            contract=original.contract,
+            holder=original.holder,
+            holder_document=original.holder_document,
+            items=[Item(item["label"], Decimal(item["amount"]), item.get("detail", "")) for item in original.items],
+            notes=[f"Anula el comprobante {original.number}. Motivo: {reason}"],
+            reverses=original,
+        )
+    )

@@ -1,0 +1,68 @@
+import django_filters
+import django_tables2 as tables
+from django.utils.translation import gettext_lazy as _
+
+from core.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
+from core.money import Currency, format_money
+from core.tables import AmountColumn, DateColumn, Table
+from ledger.models import Channel, Receipt, Till
+
+
+class ReceiptTable(Table):
+    number = tables.Column(linkify=True, attrs={"td": {"class": "text-nowrap"}})
+    issued_at = DateColumn(order_by="pk")
+    value_date = DateColumn()
+    kind = tables.Column()
+    holder = tables.Column()
+    contract = tables.Column(attrs={"td": {"class": "text-nowrap"}})
+    channel = tables.Column()
+    currency = tables.Column(visible=False)
+    amount = AmountColumn(currency="currency")
+    staff = tables.Column(visible=False)
+    reversal = tables.Column(_("Reversed by"), visible=False)
+
+    class Meta(Table.Meta):
+        model = Receipt
+        fields = ()
+        empty_text = _("No receipts yet. Each payment, disbursement, deposit and withdrawal issues one.")
+        row_attrs = {"class": lambda record: "struck" if hasattr(record, "reversal") else None}
+
+
+class ReceiptFilter(FilterSet):
+    q = SearchFilter("number", "contract", "holder", "holder_document", "reference")
+    kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Receipt.Kind.choices)
+    channel = django_filters.ChoiceFilter(label=_("Method"), choices=Channel.choices)
+    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)
+    since = DateFilter("booked_on", "gte", label=_("From"))
+    until = DateFilter("booked_on", "lte", label=_("To"))
+    branch = BranchFilter()
+
+
+class TillReceiptFilter(ReceiptFilter):
+    channel = since = until = branch = None  # type: ignore[assignment]
+
+
+class TillTable(Table):
+    staff = tables.Column(linkify=lambda record: record.get_absolute_url(), order_by="staff__full_name")
+    branch = tables.Column()
+    opened_at = DateColumn()
+    closed_at = DateColumn(default=_("Still open"))
+    differences = tables.Column(_("Differences"), empty_values=(), orderable=False)
+
+    class Meta(Table.Meta):
+        model = Till
+        fields = ()
+        empty_text = _("No till has been opened yet.")
+
+    def render_differences(self, record: Till) -> str:
+        counts = [count for count in record.counts.all() if count.difference]
+        if not counts:
+            return str(_("It balanced")) if record.closed_at else ""
+        return f"{', '.join(format_money(count.difference, count.currency) for count in counts)}: {counts[0].reason}"
+
+
+class TillFilter(FilterSet):
+    q = SearchFilter("staff__full_name")
+    since = DateFilter("opened_at__date", "gte", label=_("From"))
+    until = DateFilter("opened_at__date", "lte", label=_("To"))
+    branch = BranchFilter()

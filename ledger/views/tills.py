@@ -1,0 +1,105 @@
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
+from core.forms import refusals_shown_on
+from core.listing import list_page
+from core.roles import Role
+from ledger import tills
+from ledger.cash import cash_held, open_till_of
+from ledger.forms import CashForm, CountForm, VaultForm
+from ledger.models import Till
+from ledger.tables import ReceiptTable, TillFilter, TillReceiptFilter, TillTable
+from ledger.views.receipts import listed_receipts
+
+OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
+
+
+def _till(request: StaffRequest, pk: int) -> Till:
+    """One's own till, or any in the branches that one oversees."""
+    till = get_object_or_404(Till.objects.select_related("staff", "branch"), pk=pk)
+    staff = request.user
+    oversees = set(OVERSEERS) & set(staff.roles) and (staff.sees_all_branches or staff.branch_id == till.branch_id)
+    if till.staff_id != staff.pk and not oversees:
+        raise PermissionDenied(_("This is someone else's till."))
+    return till
+
+
+def _till_page(request: StaffRequest, till: Till) -> HttpResponseBase:
+    stale = not till.closed_at and timezone.localdate(till.opened_at) < timezone.localdate()
+    return list_page(
+        request,
+        title=_("Till of %(name)s") % {"name": till.staff},
+        table=ReceiptTable,
+        rows=listed_receipts().filter(till=till),
+        filters=TillReceiptFilter,
+        template="ledger/till.html",
+        context={"till": till, "held": cash_held(till), "stale": stale},
+    )
+
+
+@allow(*COUNTER)
+def my_till(request: StaffRequest) -> HttpResponseBase:
+    if till := open_till_of(request.user):
+        return _till_page(request, till)
+    form = CashForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            tills.open_till(staff=request.user, floats=form.amounts(), now=timezone.now())
+            messages.success(request, _("Your till is open."))
+            return redirect("ledger:till")
+    context = {
+        "title": _("Open my till"),
+        "intro": _("Your till is closed. To take or pay cash, open it with the amounts that you get from the vault."),
+        "form": form,
+        "submit_label": _("Open the till"),
+        "back_url": "/",
+    }
+    return render(request, "core/form_page.html", context)
+
+
+@allow(*EVERYONE)
+def till_detail(request: StaffRequest, pk: int) -> HttpResponseBase:
+    return _till_page(request, _till(request, pk))
+
+
+@allow(*OVERSEERS)
+def till_list(request: StaffRequest) -> HttpResponseBase:
+    rows = Till.objects.select_related("staff", "branch").prefetch_related("counts").order_by("-pk")
+    rows = within_branch(rows, request.user)
+    return list_page(request, title=_("Tills"), table=TillTable, rows=rows, filters=TillFilter)
+
+
+@allow(*COUNTER)
+def vault(request: StaffRequest) -> HttpResponse:
+    form = VaultForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            order = form.order(request.user, timezone.localdate())
+            currency = form.cleaned_data["currency"]
+            return redirect(tills.move_vault_cash(order=order, currency=currency, amount=form.signed_amount()))
+    context = {
+        "title": _("Move cash with the vault"),
+        "form": form,
+        "submit_label": _("Confirm"),
+        "back_url": reverse("ledger:till"),
+    }
+    return render(request, "core/form_page.html", context)
+
+
+@allow(*COUNTER)
+def close(request: StaffRequest, pk: int) -> HttpResponse:
+    till = _till(request, pk)
+    form = CountForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            reason = form.cleaned_data["reason"]
+            tills.close_till(staff=request.user, till=till, counted=form.amounts(), reason=reason, now=timezone.now())
+            messages.success(request, _("The till is closed."))
+            return redirect(till)
+    return render(request, "ledger/count.html", {"till": till, "held": cash_held(till), "form": form})
