@@ -1,0 +1,90 @@
+"""What can happen to a loan, and what came of it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from formulas.errors import Problem, gettext_noop, problem
+from formulas.limits import MAX_TOTAL, check_amount, check_choice, check_date, check_rate
+from formulas.money import ZERO
+from formulas.state import NOTHING, LoanState, Parts
+
+INTENTS = ("advance", "prepayment", "payoff")
+REDUCTIONS = ("term", "installment")
+
+
+@dataclass(frozen=True, slots=True)
+class Payment:
+    """Only a payoff may leave out its amount. `itf_rate` is the rate of the day, if it is not the loan's."""
+
+    on: date
+    amount: Decimal | None
+    intent: str | None = None
+    reduce: str = "term"
+    itf_rate: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Waiver:
+    """Forgives the late charges accrued to a day, oldest first: all of them, or up to an amount."""
+
+    on: date
+    amount: Decimal | None = None
+
+
+Event = Payment | Waiver
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    """What went to one row. `number` counts from 1, in the rows as they stand after the event."""
+
+    number: int
+    days_late: int
+    parts: Parts
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`parts` adds up to `applied`, which for a waiver is the amount forgiven.
+
+    A prepayment or payoff splits again the money paid ahead, which is in `reapplied` as it had been booked.
+    That can make a part negative. A receipt can show `gross`, which never is, less `reapplied.total`.
+    """
+
+    kind: str
+    applied: Decimal
+    excess: Decimal
+    itf: Decimal
+    parts: Parts
+    charges: Mapping[str, Decimal]
+    allocations: tuple[Allocation, ...]
+    ahead: Decimal = ZERO
+    large_advance: bool = False
+    note: Problem | None = None
+    reapplied: Parts = NOTHING
+
+    @property
+    def gross(self) -> Parts:
+        return self.parts + self.reapplied
+
+
+def event_problems(state: LoanState, event: Event) -> Iterator[Problem]:
+    if event.on < state.terms.disbursed_on:
+        template = gettext_noop("The date cannot be before the disbursement, on %(on)s.")
+        yield problem("on", template, on=state.terms.disbursed_on)
+    elif event.on < state.last_on:
+        yield problem("on", gettext_noop("The date cannot be before the last payment, on %(on)s."), on=state.last_on)
+    else:
+        yield from check_date("on", event.on)
+    if event.amount is not None:
+        yield from check_amount("amount", event.amount, most=MAX_TOTAL)
+    if isinstance(event, Payment):
+        if event.amount is None and event.intent != "payoff":
+            yield problem("amount", gettext_noop("Enter the amount paid."))
+        if event.intent is not None:
+            yield from check_choice("intent", event.intent, INTENTS)
+        yield from check_choice("reduce", event.reduce, REDUCTIONS)
+        if event.itf_rate is not None:
+            yield from check_rate("itf_rate", event.itf_rate, most=Decimal(100))

@@ -1,0 +1,104 @@
+"""Questions about a loan on a day. A day before its last payment is answered as of that payment."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from formulas.dates import ONE_DAY
+from formulas.events import REDUCTIONS, Payment
+from formulas.late import owed_on_row
+from formulas.money import ZERO, exact
+from formulas.quotes import PayoffQuote, payoff
+from formulas.rows import Row, totals_of
+from formulas.servicing import apply
+from formulas.state import NOTHING, LoanState, Parts
+
+__all__ = [
+    "PayoffQuote",
+    "PrepaymentOption",
+    "RowStatus",
+    "accrued_interest",
+    "days_late",
+    "due",
+    "payoff",
+    "prepayment_options",
+    "row_statuses",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class RowStatus:
+    """`status` is paid, overdue, due (that day), partial (not yet due, and part paid) or pending.
+
+    Once a row is paid, `paid_on` is the day it was completed and `days_late` how late that was.
+    """
+
+    number: int
+    row: Row
+    status: str
+    paid: Parts
+    unpaid: Parts
+    days_late: int
+    paid_on: date | None
+
+
+@dataclass(frozen=True, slots=True)
+class PrepaymentOption:
+    reduce: str
+    rows: tuple[Row, ...]
+    installment: Decimal
+    ends_on: date
+    interest_saved: Decimal
+
+
+def due(state: LoanState, on: date) -> Parts:
+    """All that has fallen due by a day, that day's instalment included."""
+    on = max(on, state.last_on)
+    fallen = range(state.cleared, state.running_index(on + ONE_DAY))
+    return sum((owed_on_row(state, index, on) for index in fallen), NOTHING)
+
+
+def days_late(state: LoanState, on: date) -> int:
+    return max(0, (max(on, state.last_on) - state.next_due_on).days) if state.next_due_on else 0
+
+
+@exact
+def accrued_interest(state: LoanState, on: date) -> Decimal:
+    """Interest earned by a day and not yet paid, without late charges."""
+    quote = payoff(state, on)
+    paid_ahead = state.paid_from(state.running_index(quote.on)).interest if quote.row else ZERO
+    return quote.overdue.interest + max(ZERO, quote.interest - paid_ahead)
+
+
+def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
+    on, statuses = max(on, state.last_on), []
+    for index, row in enumerate(state.rows):
+        account = state.account(index)
+        if index < state.cleared:
+            late = max(0, ((account.paid_on or row.due_on) - row.due_on).days)
+            statuses.append(RowStatus(index + 1, row, "paid", account.paid, NOTHING, late, account.paid_on))
+            continue
+        unpaid = owed_on_row(state, index, on)
+        if not unpaid.total:
+            status = "paid"
+        elif row.due_on <= on:
+            status = "overdue" if row.due_on < on else "due"
+        else:
+            status = "partial" if account.paid_on else "pending"
+        late = (on - row.due_on).days if status == "overdue" else 0
+        statuses.append(RowStatus(index + 1, row, status, account.paid, unpaid, late, None))
+    return statuses
+
+
+@exact
+def prepayment_options(state: LoanState, payment: Payment) -> tuple[PrepaymentOption, ...] | None:
+    """The shorter term and then the lower instalment, or None if the payment is no prepayment."""
+    options, interest = [], totals_of(state.rows).interest
+    for reduce in REDUCTIONS:
+        after, outcome = apply(state, replace(payment, reduce=reduce))
+        if outcome.kind != "prepayment":
+            return None
+        rows = after.rows[after.running_index(payment.on) + 1 :]
+        saved = interest - totals_of(after.rows).interest
+        options.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved))
+    return tuple(options)

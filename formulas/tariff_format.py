@@ -1,0 +1,100 @@
+"""A tariff as JSON: the form that case files use and the database keeps."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from formulas.errors import Invalid, Problem, gettext_noop, refuse_any
+from formulas.limits import MAX_CHARGES
+from formulas.reading import Record, Unreadable, flag, number, text, whole
+from formulas.terms import Charge, Moratory, Rounding, Tariff, tariff_problems
+
+Readers = dict[str, Callable[[object], Any]]
+
+
+def _frequency(value: object) -> int | str:
+    try:
+        return "monthly" if value == "monthly" else whole(value)
+    except Unreadable:
+        raise Unreadable(gettext_noop('Write "monthly" or a number of days.')) from None
+
+
+_TARIFF: Readers = {
+    "tea": number,
+    "frequency": _frequency,
+    "tem_decimals": whole,
+    "installment": text,
+    "precision": text,
+    "overdue_interest": flag,
+    "tcea": text,
+    "itf": flag,
+}
+_CHARGE: Readers = {
+    "code": text,
+    "basis": text,
+    "period": text,
+    "in_tcea": flag,
+    **dict.fromkeys(("rate", "amount", "minimum", "insured_value", "igv", "issue_fee", "exchange_rate"), number),
+}
+_ROUNDING: Readers = {"step": number, "mode": text}
+_MORATORY: Readers = {"rate": number, "method": text}
+
+
+def read_tariff(data: object) -> Tariff:
+    """Read and check a tariff. Problems have paths such as `tariff.charges[0].rate`."""
+    problems: list[Problem] = []
+    tariff = tariff_from(Record(data, "tariff", problems))
+    if tariff is None:
+        raise Invalid(problems)
+    refuse_any(tariff_problems(tariff))
+    return tariff
+
+
+def tariff_from(record: Record) -> Tariff | None:
+    """The tariff, not yet checked, or None if any of it cannot be read."""
+    known = len(record.problems)
+    record.only([*_TARIFF, "skip", "rounding", "charges", "moratory"])
+    record.require("tea", "frequency")
+    values = record.values(_TARIFF)
+    skip = tuple(item if isinstance(item, str) else "" for item in record.items("skip", 10))
+    charges = [_read(charge, _CHARGE, "code", "basis") for charge in record.children("charges", MAX_CHARGES)]
+    rounding = _read(child, _ROUNDING) if (child := record.child("rounding")) else None
+    moratory = _read(child, _MORATORY, "rate") if (child := record.child("moratory")) else None
+    if len(record.problems) > known or not record.readable:
+        return None
+    return Tariff(
+        **values,
+        skip=skip,
+        charges=tuple(Charge(**charge) for charge in charges),
+        rounding=None if rounding is None else Rounding(**rounding),
+        moratory=None if moratory is None else Moratory(**moratory),
+    )
+
+
+def _read(record: Record, readers: Readers, *required: str) -> dict[str, Any]:
+    record.only(readers)
+    record.require(*required)
+    return record.values(readers)
+
+
+def write_tariff(tariff: Tariff) -> dict[str, Any]:
+    """Every convention is written out, so that a stored tariff never leans on a default."""
+    data = _written(tariff)
+    data["skip"] = list(tariff.skip)
+    data["charges"] = [_written_charge(charge) for charge in tariff.charges]
+    if tariff.rounding:
+        data["rounding"] = _written(tariff.rounding)
+    if tariff.moratory:
+        data["moratory"] = _written(tariff.moratory)
+    return data
+
+
+def _written_charge(charge: Charge) -> dict[str, Any]:
+    unused = () if charge.basis == "vehicle" else ("igv", "issue_fee", "exchange_rate")
+    return {key: value for key, value in _written(charge).items() if key not in unused}
+
+
+def _written(record: Tariff | Charge | Rounding | Moratory) -> dict[str, Any]:
+    values = ((field.name, getattr(record, field.name)) for field in fields(record))
+    return {key: f"{value:f}" if isinstance(value, Decimal) else value for key, value in values if value is not None}
