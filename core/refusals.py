@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext
+
 from formulas.errors import Invalid, Problem
 
 

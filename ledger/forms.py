@@ -58,7 +58,11 @@ class MoneyForm(OrderForm):
     def clean(self) -> dict[str, Any]:
         """What was typed for a method and then hidden by choosing another has no say."""
         data = self.cleaned_data
-        for field, channel in (("tendered", Channel.CASH), ("reference", Channel.TRANSFER), ("account", Channel.ACCOUNT)):
+        for field, channel in (
+            ("tendered", Channel.CASH),
+            ("reference", Channel.TRANSFER),
+            ("account", Channel.ACCOUNT),
+        ):
             if data.get("channel") != channel:
                 data.pop(field, None)
                 self.errors.pop(field, None)
@@ -102,9 +106,7 @@ class CashForm(forms.Form):
 
 
 class CountForm(CashForm):
-    reason = forms.CharField(
-        label=_("Reason for a difference"), max_length=300, required=False, widget=forms.Textarea
-    )
+    reason = forms.CharField(label=_("Reason for a difference"), max_length=300, required=False, widget=forms.Textarea)
 
 
 class VaultForm(OrderForm):

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN = .venv/bin
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test lint
+
+run: .venv/run-ready
+	@$(BIN)/cuadra demo --port $(PORT)
+
+test: .venv/test-ready
+	@$(BIN)/cuadra check_system
+	$(BIN)/pytest --quiet --numprocesses auto $(ARGS)
+
+lint: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cuadra needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -m venv .venv || { rm -rf .venv; echo "Install Python's venv module: sudo apt-get install python3-venv"; exit 1; }
+
+.venv/run-ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Cuadra into .venv"
+	@$(INSTALL) .
+	@touch $@
+
+.venv/test-ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Cuadra and its test tools into .venv"
+	@$(INSTALL) '.[dev]'
+	@touch $@ .venv/run-ready
