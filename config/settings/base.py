@@ -22,6 +22,7 @@ INSTALLED_APPS = [
     "products",
     "ledger",
     "core",
+    "core.outbox",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

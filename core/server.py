@@ -1,0 +1,60 @@
+"""The production web server."""
+
+import socket
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.core.servers.basehttp import get_internal_wsgi_application
+from django.db import connections
+from gunicorn.app.base import BaseApplication
+
+from core.outbox import runner
+
+THREADS_PER_WORKER = 4
+
+
+class _Server(BaseApplication):
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return get_internal_wsgi_application()
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the address, or say why it cannot be had."""
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
+
+
+def _start_background_work(worker: object) -> None:
+    if not settings.REDIS_URL:
+        runner.start()
+
+
+def serve(host: str, port: int, workers: int) -> None:
+    """Serve until the process is stopped. Without Redis, the workers also run queued and scheduled work."""
+    descriptor = listen(host, port).detach()
+    connections.close_all()  # The workers are forked, and must not share a connection.
+    _Server(
+        {
+            "bind": f"fd://{descriptor}",
+            "workers": workers,
+            "worker_class": "gthread",
+            "threads": THREADS_PER_WORKER,
+            "preload_app": True,
+            "post_worker_init": _start_background_work,
+            "graceful_timeout": 10,
+            "control_socket_disable": True,
+            "loglevel": "warning",
+            "proc_name": "cuadra",
+        }
+    ).run()
