@@ -74,6 +74,5 @@ def rows_after(state: LoanState, cut: Row, remaining: tuple[Row, ...], reduce: s
     periods = periods_for(terms, cut.due_on, remaining[0].period_start, [row.due_on for row in remaining])
     if reduce == "term":
         return state.level, fill_rows(terms, cut.balance, periods, state.level)
-    method = "level" if terms.tariff.installment == "level" else "level_total"
-    solution = solve_rows(terms, cut.balance, periods, method)
+    solution = solve_rows(terms, cut.balance, periods, terms.tariff.method_after_prepayment)
     return solution.level, solution.rows

@@ -64,7 +64,7 @@ def _zero_balance_figure(balance: Decimal, periods: Sequence[Period], *, with_ch
         return figure
     low, high = ZERO, None
     for _ in range(400):
-        left, slope = _debt_left(balance, periods, figure, with_charges)
+        left, slope = debt_left(balance, periods, figure, with_charges)
         if left > 0:
             low = figure
         else:
@@ -99,7 +99,7 @@ def _closed_form(balance: Decimal, periods: Sequence[Period], with_charges: bool
     return figure, not minimums and figure >= dearest
 
 
-def _debt_left(
+def debt_left(
     balance: Decimal, periods: Sequence[Period], figure: Decimal, with_charges: bool
 ) -> tuple[Decimal, Decimal]:
     """Pay the figure in every unrounded row. Gives what is left, and its derivative by the figure."""

@@ -111,6 +111,10 @@ class Tariff:
         """How the level figure is rounded, once the precision's default is taken into account."""
         return self.rounding or (Rounding() if self.precision == "cents" else None)
 
+    @property
+    def method_after_prepayment(self) -> str:
+        return "level" if self.installment == "level" else "level_total"
+
     def factor(self, days: int) -> Decimal:
         return interest_factor(self.tea, days, self.tem_decimals)
 

@@ -1,0 +1,96 @@
+"""Steps for insurance and fees."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from types import MappingProxyType
+
+from formulas.charges import units_of, vehicle_premium
+from formulas.errors import gettext_noop as _
+from formulas.explain.expressions import Expression, Term, Text, amount, greater, number, percent, text
+from formulas.explain.steps import Step, step
+from formulas.money import ZERO
+from formulas.rates import MONTH_DAYS
+from formulas.rows import Row
+from formulas.terms import Charge, LoanTerms, Tariff
+
+# What the client calls each charge, by its code.
+Names = Mapping[str, str]
+NO_NAMES: Names = MappingProxyType({})
+
+
+def name_of(charge: Charge, names: Names) -> Text:
+    return text("%(name)s", name=names.get(charge.code, charge.code))
+
+
+def numbered(symbol: str, charge: Charge, tariff: Tariff) -> str:
+    return f"{symbol}_{tariff.charges.index(charge) + 1}" if len(tariff.charges) > 1 else symbol
+
+
+def charge_term(charge: Charge, tariff: Tariff, names: Names, value: Decimal) -> Term:
+    return amount(numbered("G", charge, tariff), name_of(charge, names), value)
+
+
+def charge_rate_term(charge: Charge, tariff: Tariff, names: Names) -> Term:
+    meaning = text(_("Rate of: %(name)s"), name=name_of(charge, names))
+    return percent(numbered("t", charge, tariff), meaning, charge.rate or ZERO)
+
+
+def lent_term(terms: LoanTerms) -> Term:
+    return amount("K", _("Amount lent"), terms.amount)
+
+
+def charge_steps(terms: LoanTerms, charge: Charge, row: Row, opening: Term, names: Names) -> list[Step]:
+    """One charge of a row whose days and opening balance are its own."""
+    tariff, steps = terms.tariff, []
+    result = charge_term(charge, tariff, names, row.charges[charge.code])
+    unit: Expression
+    if charge.basis == "vehicle":
+        steps.append(_premium_step(charge, names))
+        unit = steps[0].result
+    elif charge.basis == "fixed":
+        unit = amount("F", _("Fixed amount in the tariff"), charge.amount or ZERO)
+    else:
+        unit = (opening if charge.basis == "balance" else lent_term(terms)) * charge_rate_term(charge, tariff, names)
+    formula = _for_the_row(unit, charge, tariff, row)
+    if formula is None:
+        return [step(name_of(charge, names), result, None, _why_nothing(charge, row))]
+    if charge.minimum:
+        formula = greater(formula, amount("G_min", _("Minimum charge"), charge.minimum))
+    return [*steps, step(name_of(charge, names), result, formula)]
+
+
+def _for_the_row(unit: Expression, charge: Charge, tariff: Tariff, row: Row) -> Expression | None:
+    """One unit times the units that the row bears, or None if it bears none."""
+    if charge.period == "daily":
+        return unit * (number("d", _("Days of the row"), row.days) / MONTH_DAYS) if row.days else None
+    if charge.period == "monthly":
+        months = units_of(charge, tariff, row.starts_on, row.due_on)
+        if tariff.frequency == "monthly":
+            return unit
+        return unit * number("m", _("Changes of month during the row"), months) if months else None
+    if row.cut is None or row.cut.kind == "stand_in":
+        return unit
+    passed = (row.due_on - row.period_start).days
+    if row.cut.kind == "extra" or passed <= 0:
+        return None
+    whole = number("D", _("Days of the whole period"), (row.cut.replaced.due_on - row.period_start).days)
+    return unit * (number("p", _("Days of the period that have passed"), passed) / whole)
+
+
+def _why_nothing(charge: Charge, row: Row) -> str:
+    if charge.period == "monthly":
+        return _("It is charged when the month changes, and the month does not change during this row.")
+    if charge.period == "installment" and row.cut and row.cut.kind == "extra":
+        return _("It is charged once in each instalment, and this row is an extra payment.")
+    return _("No day of this period has passed.")
+
+
+def _premium_step(charge: Charge, names: Names) -> Step:
+    yearly = (
+        amount("VA", _("Insured value"), charge.insured_value or ZERO)
+        * percent("t", _("Annual rate of the insurance"), charge.rate or ZERO)
+        * (1 + percent("IGV", _("General sales tax"), charge.igv))
+    ) + amount("DE", _("Fee for issuing the policy"), charge.issue_fee)
+    formula = yearly / 12 * number("TC", _("Exchange rate"), charge.exchange_rate)
+    title = text(_("%(name)s: monthly premium"), name=name_of(charge, names))
+    return step(title, amount("PM", _("Monthly premium"), vehicle_premium(charge)), formula)

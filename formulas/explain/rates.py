@@ -1,0 +1,53 @@
+"""Steps for the interest rate and the ITF, which loans and savings share."""
+
+from decimal import Decimal
+
+from formulas.errors import gettext_noop as _
+from formulas.explain.expressions import Expression, Term, Words, amount, number, percent
+from formulas.explain.steps import Step, step
+from formulas.money import ITF_STEP, exact, itf
+from formulas.rates import MONTH_DAYS, YEAR_DAYS, monthly_rate
+from formulas.terms import Rounding, Tariff
+
+
+def tea_term(tea: Decimal) -> Term:
+    return percent("TEA", _("Effective annual rate"), tea)
+
+
+@exact
+def tem_term(tariff: Tariff) -> Term:
+    places = 4 if tariff.tem_decimals is None else tariff.tem_decimals - 2
+    return percent("TEM", _("Effective monthly rate"), monthly_rate(tariff.tea, tariff.tem_decimals) * 100, places)
+
+
+def growth(tariff: Tariff, days: Term) -> Expression:
+    """What one unit of money becomes in so many days."""
+    if tariff.tem_decimals is None:
+        return (1 + tea_term(tariff.tea)) ** (days / YEAR_DAYS)
+    return (1 + tem_term(tariff)) ** (days / MONTH_DAYS)
+
+
+def tem_step(tariff: Tariff) -> Step:
+    note = None if tariff.tem_decimals is None else _("Interest is worked out from the TEM as it is rounded here.")
+    formula = (1 + tea_term(tariff.tea)) ** (number("m", _("Days in a month"), MONTH_DAYS) / YEAR_DAYS) - 1
+    return step(_("Monthly rate"), tem_term(tariff), formula, note)
+
+
+@exact
+def period_rate_step(tariff: Tariff) -> Step:
+    days = number("d", _("Days in a regular period"), tariff.period_days)
+    rate = percent("i", _("Effective rate of one period"), tariff.factor(tariff.period_days) * 100, 4)
+    return step(_("Rate of the period"), rate, growth(tariff, days) - 1)
+
+
+def rate_steps(tariff: Tariff) -> list[Step]:
+    """From the TEA to the rate of a month and of a regular period."""
+    return [tem_step(tariff)] + ([period_rate_step(tariff)] if tariff.period_days != MONTH_DAYS else [])
+
+
+def itf_step(base: Decimal, rate: Decimal, meaning: Words = _("Amount of the operation")) -> Step:
+    tax = amount("ITF", _("Tax on financial transactions"), itf(base, rate))
+    if not rate:
+        return step("ITF", tax, None, _("This operation bears no ITF."))
+    formula = amount("M", meaning, base.copy_abs()) * percent("t", _("ITF rate"), rate)
+    return step("ITF", tax, formula, rounding=Rounding(ITF_STEP, "down"))

@@ -1,0 +1,211 @@
+"""Steps for any cell of a schedule's row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from formulas.charges import prices_for
+from formulas.errors import gettext_noop as _
+from formulas.explain.charges import NO_NAMES, Names, charge_steps, charge_term
+from formulas.explain.expressions import Expression, Term, added, amount, lesser, number, text
+from formulas.explain.rates import growth, itf_step
+from formulas.explain.steps import Step, step, without_repeats
+from formulas.money import ZERO, cents, exact
+from formulas.rows import Row
+from formulas.terms import LoanTerms
+
+COLUMNS = ("interest", "charges", "principal", "total", "itf", "balance")
+_OPENING = _("Principal balance at the start of the row")
+_CLOSING = _("Principal balance after the row")
+_INTEREST = _("Compensatory interest")
+_PRINCIPAL = _("Principal repaid")
+_TOTAL = _("Total of the instalment")
+_WAITED = _("Interest waiting from earlier rows")
+
+
+@exact
+def cell_steps(
+    terms: LoanTerms, rows: Sequence[Row], index: int, column: str, names: Names = NO_NAMES, *, code: str | None = None
+) -> list[Step]:
+    """`column` is one of COLUMNS, and `code` picks a single charge. The last step's result is the cell."""
+    work = _work_on(terms, rows, index, names)
+    if column == "charges" and code is not None:
+        return work.charge(code)
+    return {name: getattr(work, name) for name in COLUMNS}[column]()
+
+
+@exact
+def row_steps(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names = NO_NAMES) -> list[Step]:
+    """A whole row, in the order in which it is worked out."""
+    return without_repeats(_work_on(terms, rows, index, names).all())
+
+
+def _work_on(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names) -> "_RowWork":
+    row = rows[index]
+    kind = _CutWork if row.cut else _CarriedWork if row.unrounded else _RowWork
+    return kind(terms, row, rows[index - 1].waiting if index else ZERO, names)
+
+
+class _RowWork:
+    """A row in cents. The level figure is read back from the row, since a later prepayment may have changed it."""
+
+    def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
+        self.terms, self.tariff, self.row, self.waited, self.names = terms, terms.tariff, row, waited, names
+        self.S = amount("S", _OPENING, row.opening)
+        self.I = amount("I", _INTEREST, row.interest)
+        self.A = amount("A", _PRINCIPAL, row.principal)
+        self.T = amount("T", _TOTAL, row.total)
+        self.G = [charge_term(each, self.tariff, names, row.charges[each.code]) for each in self.tariff.charges]
+
+    def all(self) -> list[Step]:
+        charges = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
+        return [*self.interest(), *charges, *self.principal(), *self.total(), *self.balance()]
+
+    def room(self) -> Expression:
+        """What the level figure leaves for interest and principal."""
+        inside = [] if self.tariff.installment == "level" else self.G
+        figure = sum((term.unrounded for term in (self.A, self.I, *inside)), ZERO)
+        room: Expression = amount("C", _("Level instalment"), figure)
+        for term in inside:
+            room -= term
+        return room
+
+    def accrual(self, result: Term) -> Step:
+        days = number("d", _("Days of the row"), self.row.days)
+        dates = text(_("From %(start)s to %(end)s."), start=self.row.starts_on, end=self.row.due_on)
+        return step(_INTEREST, result, self.S * (growth(self.tariff, days) - 1), dates)
+
+    def accrued(self) -> Decimal:
+        return self.I.unrounded + self.row.waiting - self.waited
+
+    def interest(self) -> list[Step]:
+        if not (self.waited or self.row.waiting):
+            return [self.accrual(self.I)]
+        accrued = amount("I_d", _("Interest accrued in the row"), self.accrued())
+        owed = accrued + amount("E", _WAITED, self.waited) if self.waited else accrued
+        if not self.row.waiting:
+            return [self.accrual(accrued), step(_("Interest collected"), self.I, owed)]
+        note = text(
+            _("The other %(waiting)s does not fit in this instalment. It waits for the next, and earns no interest."),
+            waiting=cents(self.row.waiting),
+        )
+        formula = lesser(owed, self.room()) if self.I.unrounded else None
+        return [self.accrual(accrued), step(_("Interest collected"), self.I, formula, note)]
+
+    def charge(self, code: str) -> list[Step]:
+        charge = next(each for each in self.tariff.charges if each.code == code)
+        return charge_steps(self.terms, charge, self.row, self.S, self.names)
+
+    def charges(self) -> list[Step]:
+        steps = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
+        if len(self.G) == 1:
+            return steps
+        total = amount("G", _("Insurance and fees"), self.row.charges_total)
+        booked = [replace(term, unrounded=term.value) for term in self.G]
+        return [*steps, step(total.meaning, total, added(*booked) if booked else None)]
+
+    def principal(self) -> list[Step]:
+        if not self.row.balance:
+            return [step(_PRINCIPAL, self.A, self.S, _("The last row repays the whole balance that is left."))]
+        if not self.A.unrounded:
+            return [step(_PRINCIPAL, self.A, None, _("Interest and charges take all of this instalment."))]
+        return [step(_PRINCIPAL, self.A, self.room() - self.I)]
+
+    def total(self) -> list[Step]:
+        return [step(_TOTAL, self.T, added(self.A, self.I, *self.G))]
+
+    def itf(self) -> list[Step]:
+        return [itf_step(self.row.total, self.terms.tax_rate(), _TOTAL)]
+
+    def balance(self) -> list[Step]:
+        return [step(_CLOSING, amount("S_f", _CLOSING, self.row.balance), self.S - self.A)]
+
+
+class _CarriedWork(_RowWork):
+    """The formulas run on unrounded figures. Booking them can move a cent, which a further step names."""
+
+    def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
+        super().__init__(terms, row, waited, names)
+        self.booked = _RowWork(terms, row, waited, names)
+        opening, principal, interest = row.unrounded or (row.opening, row.principal, row.interest)
+        self.S = amount("S", _OPENING, opening)
+        self.I = amount("I", _INTEREST, interest)
+        self.A = amount("A", _PRINCIPAL, principal)
+        prices = prices_for(terms, row.starts_on, row.due_on)
+        self.G = [
+            replace(term, unrounded=max(price.floor, price.on_balance * opening))
+            for term, price in zip(self.G, prices, strict=True)
+        ]
+
+    def all(self) -> list[Step]:
+        charges = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
+        worked = [*super().interest(), *charges, *super().principal(), *self.total(), *self.balance()]
+        return [*worked, *self._booked_principal(), *self._booked_interest()]
+
+    def interest(self) -> list[Step]:
+        return [*super().interest(), *self._booked_interest()]
+
+    def principal(self) -> list[Step]:
+        return [*super().principal(), *self._booked_principal()]
+
+    def total(self) -> list[Step]:
+        (worked,) = super().total()
+        if worked.holds:
+            return [worked]
+        note = _("The instalment is raised by the rounding cent, so that it covers its principal and charges.")
+        return [step(_TOTAL, self.T, added(self.booked.A, *self.booked.G), note)]
+
+    def _booked_principal(self) -> list[Step]:
+        note = _("Rounding difference: %(cents)s. The schedule books the fall in the rounded balance.")
+        formula = self.booked.S - amount("S_f", _CLOSING, self.row.balance)
+        return _booking(_("Principal in the schedule"), self.booked.A, self.A, formula, note)
+
+    def _booked_interest(self) -> list[Step]:
+        note = _("Rounding difference: %(cents)s. The schedule books the rest of the total, so that the row adds up.")
+        formula: Expression = self.T - self.booked.A
+        for term in self.booked.G:
+            formula -= term
+        return _booking(_("Interest in the schedule"), self.booked.I, self.I, formula, note)
+
+
+def _booking(title: str, booked: Term, worked: Term, formula: Expression, note: str) -> list[Step]:
+    difference = booked.value - worked.value
+    return [step(title, booked, formula, text(note, cents=difference))] if difference else []
+
+
+class _CutWork(_RowWork):
+    """A row that a prepayment or a payoff re-dated to its day."""
+
+    def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
+        super().__init__(terms, row, waited, names)
+        replaced = row.cut.replaced if row.cut else row
+        kind = _CarriedWork if replaced.unrounded else _RowWork
+        # Cut on its own date, a row keeps the interest and charges that it had.
+        self.kept = kind(terms, replaced, waited, names) if replaced.due_on == row.due_on else None
+
+    def interest(self) -> list[Step]:
+        if self.kept:
+            steps, waiting = self.kept.interest(), cents(self.kept.row.waiting)
+        else:
+            accrued = cents(self.row.opening * self.tariff.factor(self.row.days))
+            steps, waiting = [self.accrual(amount("I", _INTEREST, accrued))], cents(self.waited)
+        parts = [amount("I", _INTEREST, steps[-1].result.value)]
+        if waiting:
+            parts.append(amount("E", _("Interest that was still waiting"), waiting))
+        if rest := self.row.interest - parts[0].value - waiting:
+            parts.append(amount("R", _("Rounding difference that was already paid in advance"), rest))
+        if len(parts) == 1:
+            return steps
+        self.I = amount("I_t", _("Interest collected"), self.row.interest)
+        return [*steps, step(_("Interest collected"), self.I, added(*parts))]
+
+    def charge(self, code: str) -> list[Step]:
+        return self.kept.charge(code) if self.kept else super().charge(code)
+
+    def principal(self) -> list[Step]:
+        if not self.row.balance:
+            return [step(_PRINCIPAL, self.A, self.S, _("A payoff repays the whole balance that is left."))]
+        formula: Expression = amount("P", _("Prepayment, with any money paid ahead"), self.row.total)
+        for term in (self.I, *self.G):
+            formula -= term
+        return [step(_PRINCIPAL, self.A, formula, _("All that exceeds the interest and charges repays principal."))]
