@@ -8,7 +8,6 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import resolve_url
 from django.urls import URLPattern, URLResolver, get_resolver
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
@@ -91,5 +90,5 @@ class AccessMiddleware(MiddlewareMixin):
         if request.user.is_authenticated:
             raise PermissionDenied
         if request.htmx:
-            return HttpResponseClientRedirect(resolve_url("core:login"))
+            return HttpResponseClientRedirect(redirect_to_login(request.htmx.current_url_abs_path or "/").url)
         return redirect_to_login(request.get_full_path())

@@ -1,11 +1,13 @@
 """Write the audit trail."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from django.db import models
 
 from core.models import AuditRecord, Staff
+from core.text import fold
 
 Values = Mapping[str, Any]
 
@@ -21,15 +23,19 @@ def draft(
     """An unsaved record. With both sides given, it keeps only the values that changed."""
     before, after = before or {}, after or {}
     same = {name for name in before if name in after and before[name] == after[name]}
+    before, after = ({name: value for name, value in side.items() if name not in same} for side in (before, after))
+    name = str(subject)[:200]
+    words = [value for value in (*after.values(), *before.values()) if isinstance(value, str | Decimal)]
     return AuditRecord(
         staff=staff,
         branch_id=staff.branch_id if staff else None,
         action=action,
         subject_type=subject._meta.label_lower,
         subject_id=str(subject.pk),
-        subject=str(subject)[:200],
-        before={name: value for name, value in before.items() if name not in same},
-        after={name: value for name, value in after.items() if name not in same},
+        subject=name,
+        before=before,
+        after=after,
+        search_text=fold(" ".join(map(str, (name, *words))))[:400],
     )
 
 

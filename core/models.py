@@ -5,6 +5,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models.functions import Lower
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -29,6 +30,7 @@ class Institution(models.Model):
     idle_minutes = models.PositiveSmallIntegerField(_("minutes before an idle session ends"), default=30)
 
     class Meta:
+        verbose_name = _("institution")
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_institution")]
 
     def __str__(self) -> str:
@@ -55,7 +57,7 @@ class Branch(models.Model):
 
 class StaffManager(BaseUserManager["Staff"]):
     def get_by_natural_key(self, username: str | None) -> "Staff":
-        return self.get(username__iexact=username)
+        return self.alias(login=Lower("username")).get(login=(username or "").lower())
 
 
 class Staff(AbstractBaseUser):
@@ -82,6 +84,9 @@ class Staff(AbstractBaseUser):
     def __str__(self) -> str:
         return self.full_name
 
+    def get_absolute_url(self) -> str:
+        return reverse("core:staff", args=[self.pk])
+
     @property
     def roles(self) -> list[Role]:
         return [role for role in Role if getattr(self, f"is_{role.value}")]
@@ -97,18 +102,22 @@ class AuditRecord(Posted):
     at = models.DateTimeField(default=timezone.now, db_index=True)
     staff = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
     branch = models.ForeignKey(Branch, models.PROTECT, null=True, related_name="+", db_index=False)
-    action = models.CharField(max_length=100)
+    action = models.CharField(max_length=100, db_index=True)
     subject_type = models.CharField(max_length=60)
     subject_id = models.CharField(max_length=40)
     subject = models.CharField(max_length=200)
     before = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
     after = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    search_text = models.CharField(max_length=400, default="")
 
     class Meta:
         indexes = [models.Index(fields=["subject_type", "subject_id"])]
 
     def __str__(self) -> str:
         return f"{self.action}: {self.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("core:audit_record", args=[self.pk])
 
 
 class StoredDocument(Posted):

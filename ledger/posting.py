@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -20,7 +21,7 @@ from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of
 from ledger.hooks import HolderAccounts, hooks
 from ledger.journal import Line, write_entries
 from ledger.models import Channel, JournalEntry, Receipt, Till
-from ledger.orders import Order
+from ledger.orders import Order, key_conflict
 
 
 class Item(NamedTuple):
@@ -62,7 +63,7 @@ def _draft(posting: Posting) -> Receipt:
         key=order.key,
         fingerprint=posting.fingerprint,
         kind=posting.kind,
-        branch=order.staff.branch,
+        branch=posting.reverses.branch if posting.reverses else order.staff.branch,
         staff=order.staff,
         booked_on=order.today,
         value_date=posting.value_date,
@@ -100,6 +101,8 @@ def _take_cash(receipt: Receipt, order: Order) -> None:
     if receipt.amount < 0:
         check_cash_held(till, receipt.currency, receipt.cash)
     receipt.till = till
+    if till.branch_id != receipt.branch_id:
+        receipt.branch = till.branch
 
 
 def _prepare_channel(receipt: Receipt, posting: Posting) -> int | None:
@@ -139,12 +142,23 @@ def _number(receipts: Sequence[Receipt]) -> None:
             receipt.number = f"{code}-{number:08}"
 
 
+def _save(receipts: Sequence[Receipt]) -> None:
+    """Two requests with one key on different accounts share no lock, so only the unique key can stop the second."""
+    try:
+        with transaction.atomic():
+            Receipt.objects.bulk_create(receipts)
+    except IntegrityError:
+        if first := Receipt.objects.filter(key__in=[receipt.key for receipt in receipts]).first():
+            raise key_conflict(first) from None
+        raise
+
+
 def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     """Post in bulk. Locks are always taken in one order: loans, savings accounts, the till, the receipt series."""
     receipts = [_draft(posting) for posting in postings]
     account_ids = [_prepare_channel(receipt, posting) for receipt, posting in zip(receipts, postings, strict=True)]
     _number(receipts)
-    Receipt.objects.bulk_create(receipts)
+    _save(receipts)
     entries = []
     with translation.override("es"):
         memos = {kind: str(label) for kind, label in Receipt.Kind.choices}

@@ -78,7 +78,7 @@ def administrator(branch):
 def client_of():
     def signed_in(staff):
         client = Client()
-        client.force_login(staff, backend="django.contrib.auth.backends.ModelBackend")
+        client.force_login(staff)
         return client
 
     return signed_in

@@ -4,6 +4,7 @@ import os
 import secrets
 import tempfile
 from contextlib import suppress
+from datetime import timedelta
 
 from config.settings.environment import DATA_DIR, env
 
@@ -22,15 +23,47 @@ def _stored_secret_key() -> str:
 SECRET_KEY = env.str("CUADRA_SECRET_KEY", "") or _stored_secret_key()
 ALLOWED_HOSTS = env.list("CUADRA_HOSTS", default=["127.0.0.1", "localhost"])
 
+# For a server behind a proxy that ends TLS and sets X-Forwarded-Proto.
+if env.bool("CUADRA_HTTPS", False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
 AUTH_USER_MODEL = "core.Staff"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "core.signin.backend.StaffBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator", "OPTIONS": options}
+    for name, options in (
+        ("MinimumLength", {"min_length": 10}),
+        ("UserAttributeSimilarity", {"user_attributes": ("username", "full_name")}),
+        ("CommonPassword", {}),
+        ("NumericPassword", {}),
+    )
+]
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 LOGIN_URL = "core:login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "core:login"
 
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=30)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True  # The audit trail has it.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
+AXES_USERNAME_CALLABLE = "core.signin.lockout.attempted_username"
+AXES_LOCKOUT_CALLABLE = "core.signin.views.locked_out"
+# A whole branch shares one address, so locking addresses, as W006 asks, would let one typist stop every teller.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+OTP_TOTP_ISSUER = "Cuadra"
+
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "core.headers.headers_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.language.language_middleware",
     "django.middleware.common.CommonMiddleware",
@@ -39,6 +72,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "core.signin.sessions.SessionRulesMiddleware",
     "core.access.AccessMiddleware",
     "axes.middleware.AxesMiddleware",
 ]

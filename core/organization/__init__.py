@@ -1,0 +1,1 @@
+"""The institution, its branches and its staff."""

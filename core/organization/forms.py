@@ -1,0 +1,114 @@
+"""These only read what was typed: the rules are in the services."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from core.models import Branch
+from core.organization.logo import MOST_BYTES
+from core.roles import Role
+from core.signin.forms import TemporaryPasswordForm
+
+DUTIES = {
+    Role.TELLER: _("Registers members, takes applications and moves money at the counter."),
+    Role.SUPERVISOR: _("Works the counter too, approves loans, makes corrections and oversees tills."),
+    Role.COMPLIANCE: _("Reads and downloads, in every branch, and searches the audit trail."),
+    Role.ADMINISTRATOR: _("Maintains products, tariffs, staff, branches and settings."),
+}
+
+
+def _role_choices() -> list[tuple[str, str]]:
+    return [
+        (role.value, format_html('{} <small class="muted d-block">{}</small>', role.label, DUTIES[role]))
+        for role in Role
+    ]
+
+
+def _switch(label: Any, help_text: Any) -> forms.BooleanField:
+    return forms.BooleanField(label=label, help_text=help_text, required=False)
+
+
+class StaffDetailsForm(forms.Form):
+    full_name = forms.CharField(label=_("Full name"), max_length=120, widget=forms.TextInput({"autofocus": True}))
+    username = forms.CharField(
+        label=_("Username"), max_length=60, widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "none"})
+    )
+    branch = forms.ModelChoiceField(Branch.objects.none(), label=_("Branch"), empty_label=None)
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"), choices=_role_choices, required=False, widget=forms.CheckboxSelectMultiple
+    )
+    covers_all_branches = _switch(
+        _("Works across all branches"),
+        _("Lists and reports show every branch. They always do for compliance and administrators."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offered = Branch.objects.filter(Q(is_active=True) | Q(pk=self.initial["branch"]))
+        self.fields["branch"].queryset = offered  # type: ignore[attr-defined]
+
+
+class NewStaffForm(TemporaryPasswordForm, StaffDetailsForm):
+    pass
+
+
+class StaffForm(StaffDetailsForm):
+    is_active = _switch(_("May sign in"), _("Clear it when someone leaves. Their history is kept."))
+
+
+class BranchDetailsForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=80, widget=forms.TextInput({"autofocus": True}))
+    address = forms.CharField(label=_("Address"), max_length=200, required=False)
+
+
+class NewBranchForm(BranchDetailsForm):
+    code = forms.CharField(
+        label=_("Code"), help_text=_("The branch's receipt numbers start with it, so it cannot be changed later.")
+    )
+
+
+class BranchForm(BranchDetailsForm):
+    is_active = _switch(
+        pgettext_lazy("branch", "Open"), _("A closed branch keeps its history, and takes no new staff or members.")
+    )
+
+
+class InstitutionForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=120)
+    ruc = forms.CharField(label="RUC", required=False, widget=forms.TextInput({"inputmode": "numeric"}))
+    address = forms.CharField(label=_("Address"), max_length=200, required=False)
+    phone = forms.CharField(label=_("Phone"), max_length=40, required=False)
+    website = forms.CharField(label=_("Website"), max_length=120, required=False)
+    logo = forms.FileField(
+        label=_("Logo"),
+        required=False,
+        help_text=_("PNG, JPEG, WebP, GIF or BMP, up to 5 MB. Documents already issued keep their letterhead."),
+        widget=forms.FileInput({"accept": ".png,.jpg,.jpeg,.webp,.gif,.bmp"}),
+    )
+    remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
+    withholds_itf = _switch(
+        _("Withholds the ITF"), _("Clear it if the institution is not a withholding agent, as some cooperatives are not.")
+    )
+    needs_second_approver = _switch(
+        _("A second person approves each tariff"), _("Without it, whoever writes a tariff can also put it in force.")
+    )
+    has_public_pages = _switch(
+        _("Publishes the transparency pages"), _("Anyone can read the formulas and examples without signing in.")
+    )
+    requires_authenticator = _switch(
+        _("Requires authenticator codes"),
+        _("Everyone, you included, must set up an authenticator app before going on working."),
+    )
+    idle_minutes = forms.IntegerField(label=_("Minutes before an idle session ends"))
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        changes = dict(self.cleaned_data)
+        upload, remove = changes.pop("logo"), changes.pop("remove_logo")
+        if upload or remove:
+            changes["logo"] = upload.read(MOST_BYTES + 1) if upload else b""
+        return changes

@@ -1,0 +1,1 @@
+"""Signing in: passwords, lockout, authenticator codes and idle sessions."""

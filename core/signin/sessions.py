@@ -1,0 +1,67 @@
+"""What a session must keep to: it ends when idle, and goes nowhere until its password and authenticator are set."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import auth, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+from django_htmx.http import HttpResponseClientRedirect
+
+from core import audit
+from core.access import PUBLIC, StaffRequest
+from core.models import Institution, Staff
+from core.signin.authenticators import has_authenticator
+
+# The session is written, and the institution's rules are read, once in this many seconds at most.
+REVIEW_SECONDS = 60
+SEEN_AT = "seen_at"
+OWES_AUTHENTICATOR = "owes_authenticator"
+
+
+def review(request: HttpRequest, staff: Staff, institution: Institution) -> None:
+    request.session[SEEN_AT] = int(time.time())
+    request.session[OWES_AUTHENTICATOR] = institution.requires_authenticator and not has_authenticator(staff)
+
+
+def begin(request: HttpRequest, staff: Staff) -> None:
+    auth.login(request, staff, backend="core.signin.backend.StaffBackend")
+    review(request, staff, Institution.current())
+    request.session.clear_expired()
+    audit.record(staff, gettext_noop("Signed in"), staff, after={"ip_address": request.META.get("REMOTE_ADDR", "")})
+
+
+def _end_if_idle(request: StaffRequest) -> None:
+    now = time.time()
+    idle_seconds = now - request.session.get(SEEN_AT, now)
+    if idle_seconds < REVIEW_SECONDS:
+        return
+    institution = Institution.current()
+    if idle_seconds <= institution.idle_minutes * 60:
+        review(request, request.user, institution)
+        return
+    auth.logout(request)
+    notice = _("Your session ended after %(minutes)s minutes without use. Sign in again to go on.")
+    messages.info(request, notice % {"minutes": institution.idle_minutes})
+
+
+def _page_owed(request: StaffRequest) -> str | None:
+    if request.user.must_change_password:
+        return reverse("core:password")
+    return reverse("core:authenticator") if request.session.get(OWES_AUTHENTICATOR) else None
+
+
+class SessionRulesMiddleware(MiddlewareMixin):
+    def process_view(self, request: StaffRequest, view: Callable[..., Any], *arguments: Any) -> HttpResponse | None:
+        if getattr(view, "access", None) == PUBLIC or not request.user.is_authenticated:
+            return None
+        _end_if_idle(request)
+        owed = request.user.is_authenticated and _page_owed(request)
+        if not owed or owed == request.path:
+            return None
+        return HttpResponseClientRedirect(owed) if request.htmx else redirect(owed)

@@ -1,0 +1,1 @@
+"""Read the audit trail that `core.audit` writes."""

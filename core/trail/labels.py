@@ -1,0 +1,12 @@
+"""Names of audited values that are not fields of the record's subject."""
+
+from django.utils.translation import gettext_lazy as _
+
+LABELS = {
+    "PEN": _("Soles"),
+    "USD": _("Dollars"),
+    "amount": _("Amount"),
+    "ip_address": _("Network address"),
+    "logo": _("Logo"),
+    "reason": _("Reason"),
+}

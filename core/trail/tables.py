@@ -1,0 +1,79 @@
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.html import format_html_join
+from django.utils.text import Truncator
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from core.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
+from core.models import AuditRecord, Staff
+from core.tables import DateColumn, Table
+from core.text import fold
+from core.trail.changes import changes_of
+
+CHANGES_IN_A_ROW = 3
+
+
+class TrailTable(Table):
+    at = DateColumn(_("When"), linkify=True, order_by="pk")
+    staff = tables.Column(_("Who"), accessor="staff__full_name", default=_("The system"), orderable=False)
+    branch = tables.Column(_("Branch"), accessor="branch__name", orderable=False)
+    action = tables.Column(_("Action"), orderable=False)
+    subject = tables.Column(_("Concerning"), orderable=False)
+    changes = tables.Column(_("Values"), empty_values=(), orderable=False, attrs={"td": {"class": "small"}})
+
+    def render_action(self, value: str) -> str:
+        return gettext(value)
+
+    def render_changes(self, record: AuditRecord) -> str:
+        lines = [Truncator(str(change)).chars(90) for change in changes_of(record)]
+        if hidden := lines[CHANGES_IN_A_ROW + 1 :]:
+            lines[CHANGES_IN_A_ROW:] = [gettext("and %(count)s more") % {"count": len(hidden) + 1}]
+        return format_html_join("", "<div>{}</div>", zip(lines))
+
+    def value_changes(self, record: AuditRecord) -> str:
+        return "; ".join(map(str, changes_of(record)))
+
+
+def _start_of(day: date) -> datetime:
+    return timezone.make_aware(datetime.combine(day, time.min))
+
+
+class TrailFilters(FilterSet):
+    q = SearchFilter(method="matching")
+    staff = django_filters.ModelChoiceFilter(label=_("Who"), queryset=Staff.objects.all())
+    action = django_filters.ChoiceFilter(label=_("Action"))
+    since = DateFilter(label=_("From"), method="from_day")
+    until = DateFilter(label=_("To"), method="to_day")
+    branch = BranchFilter()
+    subject_type = django_filters.CharFilter(widget=forms.HiddenInput)
+    subject_id = django_filters.CharFilter(widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        recorded = AuditRecord.objects.values_list("action", flat=True).distinct()
+        self.actions = {action: gettext(action) for action in recorded}
+        self.filters["action"].extra["choices"] = sorted(self.actions.items(), key=lambda pair: fold(pair[1]))
+
+    def matching(self, queryset: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        """Each word is in the subject, a value, the action as it is shown, or the name of who did it."""
+        people = {person.pk: fold(f"{person.full_name} {person.username}") for person in Staff.objects.all()}
+        for word in fold(text).split():
+            queryset = queryset.filter(
+                Q(search_text__contains=word)
+                | Q(action__in=[action for action, shown in self.actions.items() if word in fold(shown)])
+                | Q(staff__in=[pk for pk, names in people.items() if word in names])
+            )
+        return queryset
+
+    def from_day(self, queryset: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return queryset.filter(at__gte=_start_of(day))
+
+    def to_day(self, queryset: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
+        return queryset.filter(at__lt=_start_of(day + timedelta(days=1)))

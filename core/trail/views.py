@@ -1,0 +1,42 @@
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from core.access import StaffRequest, allow
+from core.listing import list_page
+from core.models import AuditRecord
+from core.roles import Role
+from core.trail.changes import changes_of, model_of
+from core.trail.tables import TrailFilters, TrailTable
+
+
+@allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
+def trail(request: StaffRequest) -> HttpResponseBase:
+    return list_page(
+        request,
+        title=_("Audit trail"),
+        table=TrailTable,
+        rows=AuditRecord.objects.select_related("staff", "branch").order_by("-pk"),
+        filters=TrailFilters,
+        template="core/trail/list.html",
+    )
+
+
+def _subject_url(record: AuditRecord) -> str:
+    model = model_of(record)
+    if model is None or not hasattr(model, "get_absolute_url") or not record.subject_id.isdigit():
+        return ""
+    subject = model._default_manager.filter(pk=record.subject_id).first()
+    return subject.get_absolute_url() if subject else ""  # type: ignore[attr-defined]
+
+
+@allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
+def record_page(request: StaffRequest, pk: int) -> HttpResponse:
+    record = get_object_or_404(AuditRecord.objects.select_related("staff", "branch"), pk=pk)
+    context = {
+        "title": _(record.action),
+        "record": record,
+        "changes": changes_of(record),
+        "subject_url": _subject_url(record),
+    }
+    return render(request, "core/trail/record.html", context)
