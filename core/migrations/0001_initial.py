@@ -91,6 +91,7 @@ class Migration(migrations.Migration):
                 ('idle_minutes', models.PositiveSmallIntegerField(default=30, verbose_name='minutes before an idle session ends')),
             ],
             options={
+                'verbose_name': 'institution',
                 'constraints': [models.CheckConstraint(condition=models.Q(('id', 1)), name='one_institution')],
             },
         ),
@@ -99,12 +100,13 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('at', models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
-                ('action', models.CharField(max_length=100)),
+                ('action', models.CharField(db_index=True, max_length=100)),
                 ('subject_type', models.CharField(max_length=60)),
                 ('subject_id', models.CharField(max_length=40)),
                 ('subject', models.CharField(max_length=200)),
                 ('before', models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder)),
                 ('after', models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                ('search_text', models.CharField(default='', max_length=400)),
                 ('staff', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('branch', models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='core.branch')),
             ],

@@ -91,7 +91,8 @@ class InstitutionForm(forms.Form):
     )
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
     withholds_itf = _switch(
-        _("Withholds the ITF"), _("Clear it if the institution is not a withholding agent, as some cooperatives are not.")
+        _("Withholds the ITF"),
+        _("Clear it if the institution is not a withholding agent, as some cooperatives are not."),
     )
     needs_second_approver = _switch(
         _("A second person approves each tariff"), _("Without it, whoever writes a tariff can also put it in force.")
