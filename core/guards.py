@@ -50,7 +50,7 @@ def _statements(vendor: str, table: str, guard: Guard) -> list[str]:
     return [
         f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
         f"IF {guard.condition} THEN RAISE integrity_constraint_violation USING MESSAGE = '{guard.message}'; END IF; "
-        "RETURN NEW; END $$",
+        "RETURN COALESCE(NEW, OLD); END $$",
         f"{trigger} EXECUTE FUNCTION {name}()",
     ]
 

@@ -1,0 +1,172 @@
+"""What a tariff version offers. A loan's terms are these conditions narrowed to one client's request."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from formulas.terms import Charge, Moratory, Rounding, Tariff
+
+Every = int | str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Band:
+    """The TEA for a range of amounts. Staff may agree another between `lowest_tea` and `highest_tea`."""
+
+    currency: str
+    min_amount: Decimal
+    max_amount: Decimal
+    tea: Decimal
+    lowest_tea: Decimal
+    highest_tea: Decimal
+
+    @property
+    def is_negotiable(self) -> bool:
+        return self.lowest_tea != self.highest_tea
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frequency:
+    """`every` is "monthly" or a number of days. The window counts days from disbursement to the first instalment."""
+
+    every: Every
+    first_due_min_days: int | None = None
+    first_due_max_days: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedCharge:
+    """A charge as the tariff sheet lists it. With a currency or a frequency, only those loans bear it."""
+
+    charge: Charge
+    name: str
+    optional: bool = False
+    insurer: str = ""
+    policy: str = ""
+    risks: str = ""
+    currency: str = ""
+    frequency: Every | None = None
+
+    def applies_to(self, currency: str, frequency: Every) -> bool:
+        return self.currency in ("", currency) and self.frequency in (None, frequency)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoanConditions:
+    """For individual and group loans. The bands also set the currencies and the limits on the amount."""
+
+    bands: tuple[Band, ...]
+    frequencies: tuple[Frequency, ...] = (Frequency(every="monthly"),)
+    min_installments: int = 1
+    max_installments: int = 60
+    min_members: int | None = None
+    max_members: int | None = None
+    charges: tuple[ListedCharge, ...] = ()
+    tem_decimals: int | None = None
+    skip: tuple[str, ...] = ()
+    installment: str = "level"
+    rounding: Rounding | None = None
+    precision: str = "cents"
+    overdue_interest: bool = False
+    moratory: Moratory | None = None
+    tcea: str = "dated"
+    itf: bool = True
+
+    @property
+    def currencies(self) -> list[str]:
+        return sorted({band.currency for band in self.bands})
+
+    @property
+    def insures_vehicle(self) -> bool:
+        return any(listed.charge.basis == "vehicle" for listed in self.charges)
+
+    @property
+    def optional_charges(self) -> list[ListedCharge]:
+        return [listed for listed in self.charges if listed.optional]
+
+    def bands_in(self, currency: str) -> list[Band]:
+        return sorted((band for band in self.bands if band.currency == currency), key=lambda band: band.min_amount)
+
+    def band_for(self, amount: Decimal, currency: str) -> Band:
+        """The band that holds the amount, or the nearest one if it is beyond the limits."""
+        bands = self.bands_in(currency)
+        return next((band for band in bands if amount <= band.max_amount), bands[-1])
+
+    def charges_for(self, currency: str, frequency: Every) -> list[ListedCharge]:
+        return [listed for listed in self.charges if listed.applies_to(currency, frequency)]
+
+    def tariff(self, tea: Decimal, frequency: Every, charges: tuple[Charge, ...] = ()) -> Tariff:
+        return Tariff(
+            tea=tea,
+            frequency=frequency,
+            charges=charges,
+            tem_decimals=self.tem_decimals,
+            skip=self.skip,
+            installment=self.installment,
+            rounding=self.rounding,
+            precision=self.precision,
+            overdue_interest=self.overdue_interest,
+            moratory=self.moratory,
+            tcea=self.tcea,
+            itf=self.itf,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypicalLoan:
+    """The operation that a disclosure works through. In a group, `amount` is each member's."""
+
+    amount: Decimal
+    currency: str
+    installments: int
+    disbursed_on: date
+    first_due_on: date | None = None
+    frequency: Every | None = None
+    tea: Decimal | None = None
+    vehicle_price: Decimal | None = None
+    conversion_price: Decimal | None = None
+    gps_price: Decimal | None = None
+    exchange_rate: Decimal | None = None
+    members: int | None = None
+    late_installment: int = 1
+    late_days: int = 10
+    # The prepayment is made on this instalment's due date. Left empty, the disclosure chooses.
+    prepayment_installment: int | None = None
+    prepayment_amount: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavingsRate:
+    currency: str
+    tea: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavingsConditions:
+    """`interest` is "capitalised" or "paid_out". Without `itf`, every account of the product is exempt."""
+
+    rates: tuple[SavingsRate, ...]
+    interest: str = "capitalised"
+    itf: bool = True
+
+    @property
+    def currencies(self) -> list[str]:
+        return sorted(rate.currency for rate in self.rates)
+
+    def tea_in(self, currency: str) -> Decimal | None:
+        return next((rate.tea for rate in self.rates if rate.currency == currency), None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypicalMovement:
+    """A deposit, or a withdrawal if negative."""
+
+    on: date
+    amount: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class TypicalSavings:
+    currency: str
+    movements: tuple[TypicalMovement, ...]
+    as_of: date
