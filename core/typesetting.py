@@ -33,7 +33,9 @@ def _written(value: object) -> str:
 
 def symbol_of(term: Term) -> SafeString:
     name, _, subscript = term.symbol.partition("_")
-    return format_html("<var>{}<sub>{}</sub></var>", name, subscript) if subscript else format_html("<var>{}</var>", name)
+    return (
+        format_html("<var>{}<sub>{}</sub></var>", name, subscript) if subscript else format_html("<var>{}</var>", name)
+    )
 
 
 def value_of(term: Term) -> str:

@@ -58,7 +58,12 @@ TEMPLATES = [
                 "core.context.institution",
                 "operations.navigation.menu",
             ],
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "core.templatetags.cuadra"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "core.templatetags.cuadra",
+                "core.templatetags.steps",
+            ],
         },
     }
 ]

@@ -126,7 +126,7 @@ def _tmd_step(tariff: Tariff, names: Names) -> Step:
             by_period = charge.period == "installment" and tariff.period_days != MONTH_DAYS
             rates.append(rate * (MONTH_DAYS / days) if by_period else rate)
     title = _("Rate of the charges on the balance, for 30 days")
-    return step(title, percent("TMD", title, added(*rates).evaluate() * 100, 4), added(*rates))
+    return step(title, percent("TMD", title, added(*rates).evaluate() * 100, 6), added(*rates))
 
 
 def _search_step(lent: Term, periods: Sequence[Period], solution: Solution, start: Term) -> Step:

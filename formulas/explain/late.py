@@ -34,7 +34,9 @@ def parts_added(parts: Parts) -> Expression:
 
 
 def of_row(title: Words, index: int) -> Words:
-    return text(_("Row %(number)s: %(title)s"), number=index + 1, title=text(title) if isinstance(title, str) else title)
+    return text(
+        _("Row %(number)s: %(title)s"), number=index + 1, title=text(title) if isinstance(title, str) else title
+    )
 
 
 def nominal_rate_step(moratory: Moratory) -> Step:

@@ -16,7 +16,7 @@ def tea_term(tea: Decimal) -> Term:
 
 @exact
 def tem_term(tariff: Tariff) -> Term:
-    places = 4 if tariff.tem_decimals is None else tariff.tem_decimals - 2
+    places = 6 if tariff.tem_decimals is None else tariff.tem_decimals - 2
     return percent("TEM", _("Effective monthly rate"), monthly_rate(tariff.tea, tariff.tem_decimals) * 100, places)
 
 
@@ -36,7 +36,7 @@ def tem_step(tariff: Tariff) -> Step:
 @exact
 def period_rate_step(tariff: Tariff) -> Step:
     days = number("d", _("Days in a regular period"), tariff.period_days)
-    rate = percent("i", _("Effective rate of one period"), tariff.factor(tariff.period_days) * 100, 4)
+    rate = percent("i", _("Effective rate of one period"), tariff.factor(tariff.period_days) * 100, 6)
     return step(_("Rate of the period"), rate, growth(tariff, days) - 1)
 
 
@@ -45,9 +45,9 @@ def rate_steps(tariff: Tariff) -> list[Step]:
     return [tem_step(tariff)] + ([period_rate_step(tariff)] if tariff.period_days != MONTH_DAYS else [])
 
 
-def itf_step(base: Decimal, rate: Decimal, meaning: Words = _("Amount of the operation")) -> Step:
+def itf_step(base: Decimal, rate: Decimal, meaning: Words | None = None) -> Step:
     tax = amount("ITF", _("Tax on financial transactions"), itf(base, rate))
     if not rate:
         return step("ITF", tax, None, _("This operation bears no ITF."))
-    formula = amount("M", meaning, base.copy_abs()) * percent("t", _("ITF rate"), rate)
+    formula = amount("M", meaning or _("Amount of the operation"), base.copy_abs()) * percent("t", _("ITF rate"), rate)
     return step("ITF", tax, formula, rounding=Rounding(ITF_STEP, "down"))

@@ -1,0 +1,102 @@
+"""Seeded random loans and payments, over every convention of a tariff."""
+
+import random
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+
+from formulas import terms as conventions
+from formulas.events import REDUCTIONS, Outcome, Payment
+from formulas.money import CENT, cents
+from formulas.position import due, payoff
+from formulas.schedule import build_schedule
+from formulas.servicing import apply
+from formulas.state import LoanState, open_loan
+from formulas.terms import Charge, LoanTerms, Moratory, Rounding, Tariff
+
+
+def figure(rng: random.Random, low: float, high: float, places: int = 2) -> Decimal:
+    return Decimal(f"{rng.uniform(low, high):.{places}f}")
+
+
+def random_charge(rng: random.Random, code: str) -> Charge:
+    basis = rng.choice(["balance", "balance", *conventions.BASES])
+    prices = {
+        "balance": {"rate": figure(rng, 0.01, 0.6, rng.choice([2, 3, 6]))},
+        "amount": {"rate": figure(rng, 0.01, 0.3, 3)},
+        "fixed": {"amount": figure(rng, 0.5, 15)},
+        "vehicle": {
+            "rate": figure(rng, 1, 5),
+            "insured_value": figure(rng, 500, 9000),
+            "igv": Decimal(18),
+            "issue_fee": figure(rng, 0, 20),
+            "exchange_rate": figure(rng, 1, 4, 3),
+        },
+    }
+    return Charge(
+        code,
+        basis,
+        period=rng.choice(["installment", *conventions.PERIODS]),
+        minimum=rng.choice([None, None, figure(rng, 0.5, 4)]),
+        in_tcea=rng.random() < 0.8,
+        **prices[basis],
+    )
+
+
+def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
+    frequency = rng.choice(["monthly", "monthly", 30, 28, 14, 7, 1, 90])
+    tariff = Tariff(
+        tea=figure(rng, 1, 130) if rng.random() < 0.95 else Decimal(0),
+        frequency=frequency,
+        tem_decimals=rng.choice([None, None, 6, 4]),
+        skip=tuple(day for day in conventions.SKIPS if rng.random() < 0.35),
+        installment=rng.choice(conventions.INSTALLMENT_METHODS),
+        rounding=rng.choice(
+            [None, Rounding(rng.choice(conventions.ROUNDING_STEPS), rng.choice(conventions.ROUNDING_MODES))]
+        ),
+        precision=rng.choice(conventions.PRECISIONS),
+        charges=tuple(random_charge(rng, f"charge{number}") for number in range(rng.choice([0, 1, 1, 2, 3]))),
+        overdue_interest=rng.random() < 0.7,
+        moratory=rng.choice([None, *(Moratory(figure(rng, 5, 140), each) for each in conventions.MORATORY_METHODS)]),
+        tcea=rng.choice(conventions.TCEA_METHODS),
+        itf=rng.random() < 0.8,
+    )
+    disbursed_on = date(2024, 1, 1) + timedelta(days=rng.randrange(1200))
+    first_due_on = disbursed_on + timedelta(days=rng.choice([rng.randint(1, 45), rng.randint(60, 400)]))
+    return LoanTerms(
+        amount=figure(rng, 300, rng.choice([2_000, 50_000])),
+        currency="PEN",
+        disbursed_on=disbursed_on,
+        installments=rng.randint(1, most_installments),
+        tariff=tariff,
+        first_due_on=rng.choice([None, first_due_on]),
+    )
+
+
+def random_payment(rng: random.Random, state: LoanState) -> Payment:
+    """On time, late, partial, early or large, and often on the day of the one before."""
+    row = state.rows[state.cleared]
+    on = max(
+        state.last_on,
+        rng.choice([state.last_on, row.due_on, row.due_on, row.due_on + timedelta(days=rng.randint(-35, 70))]),
+    )
+    if rng.random() < 0.06:
+        return Payment(on, None, "payoff")
+    whole = payoff(state, on).total
+    sizes = [due(state, on).total or row.total, row.total * figure(rng, 0, 4), whole * figure(rng, 0, 1.1)]
+    intent = rng.choice([None, None, None, "advance", "prepayment"])
+    return Payment(on, max(CENT, cents(rng.choice(sizes))), intent, rng.choice(REDUCTIONS))
+
+
+def random_history(
+    rng: random.Random, terms: LoanTerms, most_payments: int = 6
+) -> Iterator[tuple[LoanState, Payment, LoanState, Outcome]]:
+    """The state before each payment, the payment, the state after it, and its outcome."""
+    state = open_loan(terms, build_schedule(terms))
+    for _ in range(most_payments):
+        if state.settled:
+            return
+        payment = random_payment(rng, state)
+        after, outcome = apply(state, payment)
+        yield state, payment, after, outcome
+        state = after
