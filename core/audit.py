@@ -5,8 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext_noop
 
-from core.models import AuditRecord, Staff
+from core.models import AuditRecord, Branch, Staff
 from core.text import fold
 
 Values = Mapping[str, Any]
@@ -49,6 +50,12 @@ def record(
 ) -> None:
     """Mark `action` with gettext_noop, so that the trail can be read in either language."""
     draft(staff, action, subject, before=before, after=after).save()
+
+
+def record_lookup(staff: Staff, subject: models.Model, branch: Branch) -> None:
+    """Anyone may serve a member of any branch. Opening a record outside one's own lists leaves a trace."""
+    if not staff.sees_all_branches and branch.pk != staff.branch_id:
+        record(staff, gettext_noop("Looked up a record of another branch"), subject, after={"home_branch": branch.name})
 
 
 def values_of(instance: models.Model, fields: Iterable[str]) -> dict[str, Any]:

@@ -52,9 +52,9 @@ def cash_held(till: Till) -> dict[str, Decimal]:
     return {currency: sums.get(currency, ZERO) for currency in Currency.values}
 
 
-def check_cash_held(till: Till, currency: str, needed: Decimal, field: str = "channel") -> None:
+def check_cash_held(till: Till, currency: str, needed: Decimal) -> None:
     held = cash_held(till)[currency]
     if needed > held:
         message = _("The till holds %(held)s, and this needs %(needed)s. Bring cash from the vault first.")
         values = {"held": format_money(held, currency), "needed": format_money(needed, currency)}
-        raise ValidationError({field: message % values})
+        raise ValidationError({"channel": message % values})

@@ -17,7 +17,7 @@ from core.models import Staff
 from core.money import format_money
 from core.roles import Role
 from ledger.accounts import Account
-from ledger.cash import cash_held, check_cash_held, closed_till, in_cash, open_till_of
+from ledger.cash import cash_held, closed_till, in_cash, open_till_of
 from ledger.journal import Line, write_entries
 from ledger.models import Channel, JournalEntry, Receipt, Till, TillCount
 from ledger.orders import Order, already_posted
@@ -53,7 +53,7 @@ def open_till(*, staff: Staff, floats: Mapping[str, Decimal], now: datetime) -> 
         )
         for currency, amount in floats.items()
     )
-    audit.record(staff, gettext_noop("Till opened"), till, after=floats)
+    audit.record(staff, gettext_noop("Opened a till"), till, after=floats)
     return till
 
 
@@ -68,7 +68,8 @@ def move_vault_cash(*, order: Order, currency: str, amount: Decimal) -> Receipt:
     fingerprint = order.fingerprint("vault", currency, amount)
     if repeated := already_posted(order, fingerprint):
         return repeated
-    check_cash_held(till, currency, -amount, "amount")
+    if -amount > (held := cash_held(till)[currency]):
+        raise ValidationError({"amount": _("The till holds only %(held)s.") % {"held": format_money(held, currency)}})
     receipt = post(
         Posting(
             order=replace(order, channel=Channel.CASH),
@@ -83,7 +84,7 @@ def move_vault_cash(*, order: Order, currency: str, amount: Decimal) -> Receipt:
         )
     )
     moved = {"currency": currency, "amount": amount}
-    audit.record(order.staff, gettext_noop("Cash moved with the vault"), receipt, after=moved)
+    audit.record(order.staff, gettext_noop("Moved cash with the vault"), receipt, after=moved)
     return receipt
 
 
@@ -121,4 +122,4 @@ def close_till(*, staff: Staff, till: Till, counted: Mapping[str, Decimal], reas
     till.closed_at = now
     till.save(update_fields=["closed_at"])
     before = {count.currency: count.expected for count in differing}
-    audit.record(staff, gettext_noop("Till closed"), till, before=before, after={**counted, "reason": reason})
+    audit.record(staff, gettext_noop("Closed a till"), till, before=before, after={**counted, "reason": reason})

@@ -6,6 +6,7 @@ LABELS = {
     "PEN": _("Soles"),
     "USD": _("Dollars"),
     "amount": _("Amount"),
+    "home_branch": _("Home branch"),
     "ip_address": _("Network address"),
     "logo": _("Logo"),
     "reason": _("Reason"),
