@@ -1,0 +1,1 @@
+"""Bring members, loans, payments and savings in from spreadsheets."""

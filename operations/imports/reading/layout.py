@@ -1,0 +1,134 @@
+"""Where the table is in a file: which sheet or delimiter, which row has the headings, and which rows are not data."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from core.text import fold
+from operations.imports.reading import workbooks
+from operations.imports.reading.cells import Broken, Cell, Grid, Unreadable
+from operations.imports.reading.columns import Column, Holds, match_headings
+from operations.imports.reading.delimited import text_grids
+from operations.imports.reading.figures import figure_in
+from operations.imports.reading.words import read_currency
+
+ROWS_SEARCHED = 50
+_TOTAL = re.compile(r"(sub[- ]?|gran |grand |suma )?(total|totales|totals|suma|sumas|sum)( general(es)?)?(?![\w-])")
+_FOOTNOTE = re.compile(
+    r"(fuente|notas?|notes?|source|usuario)\s*:|(elaborado|generado|impreso|exportado|generated|printed|exported)\b"
+    r"|(pagina|page) \d|fin del? reporte|end of report|\(?\d+ (filas|registros|rows|records)|# |[-=_* ]+$"
+)
+_FIGURES = (Holds.AMOUNT, Holds.COUNT, Holds.RATE, Holds.RATIO)
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    heading_row: int
+    headings: list[Cell]
+    found: dict[Column, list[int]]
+    has_rows: bool = False
+    has_rows_above: bool = False
+
+    @property
+    def score(self) -> tuple[int, int]:
+        return sum(column.required for column in self.found), len(self.found)
+
+
+def _grids(content: bytes) -> list[Grid]:
+    """A file's name often lies about its format, so its first bytes decide."""
+    if content.startswith(workbooks.XLSX_SIGNATURE):
+        return workbooks.xlsx_grids(content)
+    if content.startswith(workbooks.XLS_SIGNATURE):
+        return workbooks.xls_grids(content)
+    return text_grids(content)
+
+
+def _layout_of(grid: Grid, columns: Sequence[Column]) -> Layout | None:
+    lines = []
+    # Quotation marks look misplaced under the wrong delimiter. Under the right one, reading the rows reports them.
+    with suppress(ValidationError) if grid.delimiter else suppress():
+        for line in islice((line for line in grid.lines() if any(line[1])), ROWS_SEARCHED):
+            lines.append(line)
+    layouts = [Layout(grid, number, cells, match_headings(cells, columns)) for number, cells in lines]
+    best = max(layouts, key=lambda layout: layout.score, default=None)
+    if best is None or not best.found:
+        return None
+    full_rows = [number for number, cells in lines if _could_be_data(cells, best)]
+    return replace(
+        best, has_rows=lines[-1][0] > best.heading_row, has_rows_above=any(row < best.heading_row for row in full_rows)
+    )
+
+
+def _could_be_data(cells: list[Cell], layout: Layout) -> bool:
+    needed = [str(cells[at]) if at < len(cells) else "" for column, (at, *_) in layout.found.items() if column.required]
+    filled = sum(map(bool, cells))
+    return filled >= len(layout.found) and all(needed) and sum(bool(re.search(r"\d", text)) for text in needed) > 0
+
+
+def find_layout(content: bytes, columns: Sequence[Column], sheet_name: str = "") -> Layout:
+    grids = _grids(content)
+    if sheet_name and grids and grids[0].sheet:
+        names = ", ".join(grid.sheet for grid in grids)
+        grids = [grid for grid in grids if fold(grid.sheet) == fold(sheet_name)]
+        if not grids:
+            raise ValidationError(_("The workbook has no sheet of that name. It has: %(names)s.") % {"names": names})
+    layouts = [layout for grid in grids if (layout := _layout_of(grid, columns))]
+    required = [column for column in columns if column.required]
+    if not layouts:
+        message = _("No row of headings was found. The file needs at least these columns: %(labels)s.")
+        raise ValidationError(message % {"labels": ", ".join(str(column.label) for column in required)})
+    complete = [layout for layout in layouts if layout.score[0] == len(required) and layout.has_rows]
+    visible = [layout for layout in complete if not layout.grid.is_hidden]
+    if len(visible) > 1 and visible[0].grid.sheet:
+        # A sheet of loans has members' documents too, but far fewer of a members' sheet's columns.
+        most = max(len(layout.found) for layout in visible)
+        visible = [layout for layout in visible if len(layout.found) > most / 2]
+        if len(visible) > 1:
+            message = _("Several sheets could be the one to import: %(names)s. Choose one by its name.")
+            raise ValidationError(message % {"names": ", ".join(layout.grid.sheet for layout in visible)})
+    return max(visible or complete or layouts, key=lambda layout: layout.score)
+
+
+def _may_accompany_a_total(cell: Cell) -> bool:
+    with suppress(Unreadable):
+        return bool(read_currency(cell))
+    is_tally = re.fullmatch(r"\d+ [^\W\d]+|[-=].*", str(cell))
+    return isinstance(cell, Broken) or bool(is_tally) or figure_in(cell) is not None
+
+
+def is_total(cells: Sequence[Cell], by_column: dict[Column, Cell]) -> bool:
+    """A label such as "Total" beside nothing but figures. A firm called Total Gas, with its RUC, is not one."""
+    filled = [cell for cell in cells if cell]
+    label = next((cell for cell in filled if isinstance(cell, str) and _TOTAL.match(cell.lower().lstrip("* "))), None)
+    if label is None or not all(_may_accompany_a_total(cell) for cell in filled if cell != label):
+        return False
+    is_complete = all(cell for column, cell in by_column.items() if column.required)
+    return not (is_complete and any(cell == label and column.holds is Holds.NAME for column, cell in by_column.items()))
+
+
+def is_footnote(cells: Sequence[Cell]) -> bool:
+    filled = [str(cell) for cell in cells if cell]
+    is_rule = all(re.fullmatch(r"[-=_+ ]+", text) for text in filled)
+    return is_rule or (len(filled) == 1 and bool(_FOOTNOTE.match(fold(filled[0]))))
+
+
+def has_only_figures(by_column: dict[Column, Cell]) -> bool:
+    return all(column.holds in _FIGURES for column, cell in by_column.items() if cell)
+
+
+def is_split_at_a_comma(cells: Sequence[Cell], layout: Layout) -> bool:
+    """An unquoted 1,234.50 or "Av. Perú 450, Int. 2" pushes the rest of its row one cell to the right."""
+    width = len(layout.headings)
+    if not layout.grid.delimiter or len(cells) <= width:
+        return False
+    if any(cells[width:]):
+        return True
+    figures = (at for column, (at, *_) in layout.found.items() if column.holds in (Holds.AMOUNT, Holds.RATE))
+    pairs = (f"{cells[at]}{layout.grid.delimiter}{cells[at + 1]}" for at in figures)
+    return any(figure_in(pair) for pair in pairs)

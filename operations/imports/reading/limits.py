@@ -1,0 +1,29 @@
+"""How large a file may be."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+MEGABYTE = 1024 * 1024
+MOST_BYTES = 50 * MEGABYTE
+MOST_UNPACKED_BYTES = 300 * MEGABYTE
+MOST_ROWS = 200_000
+MOST_COLUMNS = 256
+
+
+def check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        message = _("The file is larger than %(most)s MB. Split it into smaller files.")
+        raise ValidationError(message % {"most": MOST_BYTES // MEGABYTE})
+
+
+def check_filled_rows(count: int) -> None:
+    """`count` includes the row of headings."""
+    if count > MOST_ROWS + 1:
+        message = _("The file has more than %(most)s rows. Split it into smaller files.")
+        raise ValidationError(message % {"most": f"{MOST_ROWS:,}"})
+
+
+def too_large_unpacked() -> ValidationError:
+    return ValidationError(
+        _("The workbook is too large once unpacked. Copy the rows into a new workbook, or save them as CSV.")
+    )
