@@ -4,7 +4,7 @@ import io
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from PIL import Image, ImageOps
+from PIL import Image, ImageFile, ImageOps
 
 FORMATS = ("PNG", "JPEG", "WEBP", "GIF", "BMP")
 MOST_BYTES = 5 * 1024 * 1024
@@ -13,6 +13,8 @@ STORED_SIZE = (600, 240)
 
 
 def _pixels(content: bytes) -> Image.Image:
+    # Importing WeasyPrint turns this on for the whole process, and half a logo would pass for a whole one.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
     with Image.open(io.BytesIO(content), formats=FORMATS) as opened:
         if opened.width * opened.height > MOST_PIXELS:
             raise Image.DecompressionBombError

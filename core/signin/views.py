@@ -114,6 +114,7 @@ def authenticator(request: StaffRequest) -> HttpResponse:
         with refusals_shown_on(form):
             authenticators.enrol(staff=staff, key=key, code=form.cleaned_data["code"])
             del request.session[NEW_DEVICE_KEY]
+            sessions.review(request, staff, Institution.current())
             return redirect("core:authenticator")
     device = authenticators.unsaved_device(staff, key)
     secret = base64.b32encode(device.bin_key).decode()

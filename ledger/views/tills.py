@@ -95,6 +95,9 @@ def vault(request: StaffRequest) -> HttpResponse:
 @allow(*COUNTER)
 def close(request: StaffRequest, pk: int) -> HttpResponse:
     till = _till(request, pk)
+    if till.closed_at:
+        messages.info(request, _("This till is already closed."))
+        return redirect(till)
     form = CountForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
