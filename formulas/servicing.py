@@ -31,6 +31,9 @@ __all__ = [
     "replay",
 ]
 
+# Up to this many running instalments, a payment is an advance unless the client asks otherwise.
+ADVANCE_LIMIT = 2
+
 
 @exact
 def apply(state: LoanState, event: Event) -> tuple[LoanState, Outcome]:
@@ -159,7 +162,7 @@ def _pay(state: LoanState, payment: Payment) -> tuple[LoanState, Outcome]:
         posting.book_cut(running, closing, state.level, ())
         return posting.state, posting.outcome("payoff", total - closing.total, tax_rate)
 
-    large, note = left > 2 * running_installment(state.rows[running]), None
+    large, note = left > ADVANCE_LIMIT * running_installment(state.rows[running]), None
     if payment.intent == "prepayment" or (large and payment.intent is None):
         cut = _prepaid_row(state, running, on, total) if left else _ALL_OVERDUE
         if isinstance(cut, Row):

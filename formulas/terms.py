@@ -19,7 +19,7 @@ from formulas.limits import (
     check_date,
     check_rate,
 )
-from formulas.money import CENT, ITF_RATE, ONE, ZERO
+from formulas.money import CENT, ITF_RATE, ONE, ZERO, round_to
 from formulas.rates import MONTH_DAYS, YEAR_DAYS, interest_factor, nominal_from_effective
 
 __all__ = [
@@ -47,6 +47,7 @@ ROUNDING_STEPS = tuple(map(Decimal, ("0.01", "0.05", "0.10", "0.50", "1.00")))
 ROUNDING_MODES = ("down", "up", "nearest")
 MORATORY_METHODS = ("nominal", "nominal_from_effective", "effective")
 TCEA_METHODS = ("dated", "periodic")
+NOMINAL_RATE_PLACES = 5
 _LONGEST = 10 * YEAR_DAYS
 _HUNDRED = Decimal(100)
 _MAX_EXCHANGE_RATE = Decimal(1000)
@@ -84,6 +85,10 @@ class Moratory:
     def nominal_rate(self) -> Decimal:
         """The nominal annual percentage to disclose and to check against the cap, unrounded."""
         return self.rate if self.method == "nominal" else nominal_from_effective(self.rate)
+
+    @property
+    def printed_nominal_rate(self) -> Decimal:
+        return self.rate if self.method == "nominal" else round_to(self.nominal_rate, NOMINAL_RATE_PLACES)
 
 
 @dataclass(frozen=True, slots=True)

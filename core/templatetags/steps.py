@@ -13,19 +13,26 @@ from formulas.money import round_to
 
 register = template.Library()
 
-# A longer table is printed in two halves, side by side, when it has few columns.
-_LONG_TABLE = 14
+# A table of this many lines is printed in two halves, side by side. A longer one must be free to break across pages.
+_IN_HALVES = range(10, 73)
 
 
 @register.inclusion_tag("core/step.html", name="step")
-def show_step(step: Step, currency: str = "", brief: bool = False) -> dict[str, Any]:
-    """`currency` marks a result that is an amount. `brief` leaves out the terms, for a formula already defined."""
+def show_step(step: Step, currency: str = "", brief: bool = False, defined: set[str] | None = None) -> dict[str, Any]:
+    """`currency` marks a result that is an amount. `brief` leaves out the definitions of the terms.
+
+    A long document passes one set as `defined`, so that each formula is defined the first time only.
+    """
     formula = step.lines[0].formula if step.lines else step.formula
     result = value_of(step.result)
     if currency and step.result.unit == "amount":
         result = f"{SYMBOLS[str(currency)]}{NO_BREAK_SPACE}{result}"
     varying = _varying(step)
     terms = [] if brief or formula is None else [step.result, *step.terms]
+    if defined is not None:
+        definitions = "|".join(term.symbol + words(term.meaning) for term in terms)
+        terms = [] if definitions in defined else terms
+        defined.add(definitions)
     working = typeset(step.formula, value_of) if step.formula else ""
     return {
         "title": words(step.title),
@@ -62,7 +69,7 @@ def _table(step: Step, varying: list[Term]) -> dict[str, Any]:
     for number, line in enumerate(step.lines, 1):
         by_symbol = {term.symbol: term for term in (*line.formula.terms(), line.result)}
         rows.append((number, line.on, [value_of(by_symbol[column.symbol]) for column in columns]))
-    half = (len(rows) + 1) // 2 if len(rows) > _LONG_TABLE else len(rows)
+    half = (len(rows) + 1) // 2 if len(rows) in _IN_HALVES else len(rows)
     return {
         "line_symbol": symbol_of(first.result),
         "first_working": typeset(first.formula, value_of),

@@ -12,7 +12,7 @@ from formulas.late import owed_on_row
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS
 from formulas.state import LoanState, Parts
-from formulas.terms import Moratory
+from formulas.terms import NOMINAL_RATE_PLACES, Moratory
 
 # The symbol and name of each part of a payment, in the order in which money is applied.
 PARTS = {
@@ -51,7 +51,7 @@ def _effective(moratory: Moratory) -> Term:
 
 
 def _nominal(moratory: Moratory) -> Term:
-    places = None if moratory.method == "nominal" else 5
+    places = None if moratory.method == "nominal" else NOMINAL_RATE_PLACES
     return percent("TMNA", _("Nominal annual moratory rate"), moratory.nominal_rate, places)
 
 
