@@ -1,5 +1,7 @@
 """The production web server."""
 
+import logging
+import os
 import socket
 from typing import Any
 
@@ -11,6 +13,7 @@ from gunicorn.app.base import BaseApplication
 
 from core.outbox import runner
 
+DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
 THREADS_PER_WORKER = 4
 
 
@@ -35,6 +38,13 @@ def listen(host: str, port: int) -> socket.socket:
         raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
 
 
+def _log_through_django(arbiter: object) -> None:
+    """Gunicorn's own handler would print the query string of a request that fails."""
+    errors = logging.getLogger("gunicorn.error")
+    errors.handlers.clear()
+    errors.propagate = True
+
+
 def _start_background_work(worker: object) -> None:
     if not settings.REDIS_URL:
         runner.start()
@@ -55,6 +65,7 @@ def serve(host: str, port: int, workers: int) -> None:
             "graceful_timeout": 10,
             "control_socket_disable": True,
             "loglevel": "warning",
+            "on_starting": _log_through_django,
             "proc_name": "cuadra",
         }
     ).run()

@@ -84,11 +84,3 @@ USE_TZ = True
 
 CURRENCIES = ("PEN", "USD")
 CURRENCY_CHOICES = [("PEN", "S/"), ("USD", "US$")]
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"fontTools": {"level": "ERROR"}},
-}

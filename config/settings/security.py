@@ -63,6 +63,7 @@ OTP_TOTP_ISSUER = "Cuadra"
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "core.logs.request_log_middleware",
     "core.headers.headers_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.language.language_middleware",

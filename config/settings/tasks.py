@@ -1,15 +1,19 @@
 """Background work: Celery with REDIS_URL, and in the process without it."""
 
 from celery.schedules import schedule
+from django.core.exceptions import ImproperlyConfigured
 
 from config.settings.environment import env
 
 REDIS_URL = env.str("REDIS_URL", "")
+if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://")):
+    raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0.")
 
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = "America/Lima"
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     "resend-jobs": {"task": "core.outbox.tasks.resend_jobs", "schedule": schedule(5), "options": {"expires": 5}},

@@ -64,6 +64,18 @@ def add_staff(
 
 
 @transaction.atomic
+def add_first_administrator(*, username: str, full_name: str, branch: Branch, password: str) -> Staff:
+    """For `cuadra setup`, when there is nobody yet to ask for it."""
+    person = Staff()
+    _fill(person, [Role.ADMINISTRATOR], username=username, full_name=full_name, branch=branch)
+    check_strength(password, person)
+    person.set_password(password)
+    person.save()
+    audit.record(None, gettext_noop("Added a staff member"), person, after=audit.values_of(person, DETAILS))
+    return person
+
+
+@transaction.atomic
 def update_staff(
     *,
     staff: Staff,

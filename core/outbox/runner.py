@@ -11,7 +11,7 @@ from django.db import close_old_connections
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from core.outbox.tasks import due_jobs, resend_jobs, run_job
+from core.outbox.tasks import attempt_job, due_jobs, resend_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def _run_due_work(last_runs: dict[str, datetime]) -> None:
             last_runs[name] = timezone.localtime()
             _survive(import_string(entry["task"]))
     for job_id in due_jobs():
-        _survive(run_job, job_id)
+        attempt_job(job_id)
 
 
 def _survive(work: Callable[..., Any], *arguments: Any) -> None:

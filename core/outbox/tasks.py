@@ -12,6 +12,7 @@ from django.utils.module_loading import import_string
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from core.logs import logged_as
 from core.outbox.locks import claim
 from core.outbox.models import Job
 
@@ -25,7 +26,6 @@ REDIS_REST_SECONDS = 5
 _redis_failed_at = float("-inf")
 
 
-@shared_task
 def run_job(job_id: int) -> None:
     """Do the work, unless it is done or being done. If it fails or its process dies, the job stays."""
     with claim(job_id) as alone:
@@ -37,6 +37,16 @@ def run_job(job_id: int) -> None:
         with translation.override(settings.LANGUAGE_CODE):
             import_string(job.task)(*job.arguments)
         job.delete()
+
+
+@shared_task
+def attempt_job(job_id: int) -> None:
+    """Run a job in the background, where only the log can hear of a failure."""
+    with logged_as(f"job-{job_id}"):
+        try:
+            run_job(job_id)
+        except Exception:
+            logger.exception("The job failed, and will be tried again.")
 
 
 def send(job_ids: Iterable[int]) -> bool:
@@ -52,7 +62,7 @@ def send(job_ids: Iterable[int]) -> bool:
     try:
         with current_app.connection_for_write(transport_options=impatient) as broker:
             for job_id in job_ids:
-                run_job.apply_async([job_id], connection=broker, retry=False)
+                attempt_job.apply_async([job_id], connection=broker, retry=False)
     except (OperationalError, RedisError, OSError):
         _redis_failed_at = time.monotonic()
         logger.warning("Redis does not answer. Queued work waits in the database until it is back.")
