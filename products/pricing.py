@@ -1,7 +1,7 @@
 """From what a client asks for to the terms and schedule that the tariff gives."""
 
 from dataclasses import dataclass, fields, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
@@ -10,16 +10,21 @@ from django.utils.translation import gettext as _
 
 from core.money import Currency, format_money, format_rate
 from core.refusals import engine_refusals
+from formulas.dates import add_months
 from formulas.errors import refuse_any
 from formulas.limits import check_amount, check_date, check_rate
 from formulas.money import ONE, add_up
 from formulas.schedule import Schedule, build_schedule
 from formulas.terms import Charge, LoanTerms
 from products.caps import Caps, Findings
-from products.conditions import Every, Frequency, ListedCharge, LoanConditions
+from products.conditions import Band, Every, Frequency, ListedCharge, LoanConditions
 from products.models import Holiday, Product, TariffVersion, in_force
+from products.schedule_table import ScheduleTable
 from products.taxes import ItfRates
 from products.wording import frequency_name
+
+# A first period this much longer than the others is a choice of payday, and no grace period.
+USUAL_LEEWAY_DAYS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +55,30 @@ class Offer:
     terms: LoanTerms
     schedule: Schedule
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def table(self) -> ScheduleTable:
+        return ScheduleTable(self.schedule.rows, self.version.charge_names, self.terms.currency)
+
+    @property
+    def band(self) -> Band:
+        return self.version.loan.band_for(self.terms.amount, self.terms.currency)
+
+    @property
+    def frequency_name(self) -> str:
+        return frequency_name(self.terms.tariff.frequency)
+
+    @property
+    def term_days(self) -> int:
+        return (self.schedule.rows[-1].due_on - self.terms.disbursed_on).days
+
+    @property
+    def grace_days(self) -> int:
+        """How much later than usual the client asked the first instalment to fall."""
+        first_due_on, start, every = self.terms.first_due_on, self.terms.disbursed_on, self.terms.tariff.frequency
+        usual = start + timedelta(days=every) if isinstance(every, int) else add_months(start, 1)
+        days = (first_due_on - usual).days if first_due_on else 0
+        return days if days > USUAL_LEEWAY_DAYS else 0
 
     @property
     def listed_charges(self) -> list[ListedCharge]:

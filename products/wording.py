@@ -1,10 +1,52 @@
 """A tariff's settings in a lender's words."""
 
-from django.utils.translation import gettext as _
+from decimal import Decimal
 
-from products.conditions import Every
+from django.utils.translation import gettext_lazy as _
+
+from core.money import format_amount, format_money, format_rate
+from formulas.money import ZERO
+from products.conditions import Every, ListedCharge
+
+BASES = {
+    "balance": _("A rate on the balance"),
+    "amount": _("A rate on the amount lent"),
+    "fixed": _("A fixed amount"),
+    "vehicle": _("A yearly rate on the vehicle's value"),
+}
+PERIODS = {
+    "installment": _("in each instalment"),
+    "daily": _("for every 30 days, by the day"),
+    "monthly": _("once a month"),
+}
 
 
 def frequency_name(every: Every) -> str:
-    names: dict[Every, str] = {"monthly": _("Monthly"), 1: _("Daily"), 7: _("Weekly")}
-    return names.get(every) or _("Every %(days)s days") % {"days": every}
+    names = {"monthly": _("Monthly"), 1: _("Daily"), 7: _("Weekly")}
+    return str(names.get(every) or _("Every %(days)s days") % {"days": every})
+
+
+def charge_price(listed: ListedCharge, currency: str = "") -> str:
+    """For example: 0.30% of the balance, in each instalment, at least S/ 1.00."""
+
+    def money(amount: Decimal) -> str:
+        return format_money(amount, known) if (known := listed.currency or currency) else format_amount(amount)
+
+    charge = listed.charge
+    unit = {
+        "balance": _("%(rate)s of the balance"),
+        "amount": _("%(rate)s of the amount lent"),
+        "fixed": "%(amount)s",
+        "vehicle": _(
+            "a twelfth of the yearly premium (%(rate)s of the insured value, %(igv)s IGV and %(fee)s to issue)"
+        ),
+    }[charge.basis] % {
+        "rate": format_rate(charge.rate or ZERO),
+        "amount": money(charge.amount or ZERO),
+        "igv": format_rate(charge.igv),
+        "fee": format_amount(charge.issue_fee),
+    }
+    parts = [unit, PERIODS[charge.period]]
+    if charge.minimum:
+        parts.append(_("at least %(amount)s") % {"amount": money(charge.minimum)})
+    return ", ".join(map(str, parts))

@@ -1,0 +1,3 @@
+from products.forms.loan_request import LoanRequestForm
+
+__all__ = ["LoanRequestForm"]
