@@ -1,4 +1,5 @@
 from config.settings.base import *  # noqa: F403
+from config.settings.cache import *  # noqa: F403
 from config.settings.logs import *  # noqa: F403
 from config.settings.security import *  # noqa: F403
 from config.settings.storage import *  # noqa: F403
