@@ -6,6 +6,7 @@ import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
+from django_filters.conf import settings
 
 from core.fields import DateField
 from core.models import Branch
@@ -45,5 +46,6 @@ class FilterSet(django_filters.FilterSet):
         if self.request and not self.request.user.sees_all_branches:
             self.filters = {name: each for name, each in self.filters.items() if not isinstance(each, BranchFilter)}
         for each in self.filters.values():
-            if isinstance(each, django_filters.ChoiceFilter):
-                each.extra.setdefault("empty_label", _("All"))
+            unnamed = each.extra.get("empty_label", settings.EMPTY_CHOICE_LABEL) == settings.EMPTY_CHOICE_LABEL
+            if isinstance(each, django_filters.ChoiceFilter) and unnamed:
+                each.extra["empty_label"] = _("All")

@@ -1,5 +1,6 @@
 """Render, store and send PDFs. Clients' documents are always in Spanish."""
 
+import atexit
 import base64
 import hashlib
 import threading
@@ -41,6 +42,8 @@ def load_weasyprint() -> Any:
 def _styles() -> tuple[list[Any], Any]:
     weasyprint = load_weasyprint()
     fonts = weasyprint.text.fonts.FontConfiguration()
+    # Its finaliser fails if it is left until the interpreter has unloaded its modules.
+    atexit.register(_styles.cache_clear)
     faces = "".join(
         f'@font-face {{ font-family: "Source Sans Pro"; font-weight: {weight}; font-style: {style}; '
         f'src: url("{Path(str(finders.find(f"fonts/SourceSansPro-{face}.ttf"))).as_uri()}") }}'

@@ -14,8 +14,6 @@ from core.money import format_amount, format_money, format_rate
 
 class Table(tables.Table):
     class Meta:
-        template_name = "core/table.html"
-        attrs = {"class": "table table-sm table-hover"}
         empty_text = _("Nothing here yet.")
 
 

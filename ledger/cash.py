@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -50,6 +50,24 @@ def closed_till() -> ValidationError:
 def cash_held(till: Till) -> dict[str, Decimal]:
     sums = dict(till.lines.values_list("entry__currency").annotate(Sum("amount")))
     return {currency: sums.get(currency, ZERO) for currency in Currency.values}
+
+
+class CashFlow(NamedTuple):
+    currency: str
+    opening: Decimal
+    taken: Decimal
+    paid: Decimal
+
+
+def cash_flows(till: Till) -> list[CashFlow]:
+    """How the drawer came to hold what it does. Only the opening and the count move its cash with no receipt."""
+    with_receipt = Q(entry__receipt__isnull=False)
+    sums = till.lines.values_list("entry__currency").annotate(
+        opening=Sum("amount", filter=Q(entry__receipt=None, amount__gt=0), default=ZERO),
+        taken=Sum("amount", filter=with_receipt & Q(amount__gt=0), default=ZERO),
+        paid=Sum("amount", filter=with_receipt & Q(amount__lt=0), default=ZERO),
+    )
+    return [CashFlow(currency, opening, taken, abs(paid)) for currency, opening, taken, paid in sorted(sums)]
 
 
 def check_cash_held(till: Till, currency: str, needed: Decimal) -> None:

@@ -133,9 +133,13 @@ class Receipt(Posted):
         return abs(self.amount)
 
     @property
+    def cash_in(self) -> Decimal:
+        """The notes and coins that came in; negative if they went out."""
+        return self.amount - self.rounding
+
+    @property
     def cash(self) -> Decimal:
-        """The notes and coins that changed hands."""
-        return abs(self.amount - self.rounding)
+        return abs(self.cash_in)
 
     @property
     def change(self) -> Decimal | None:

@@ -28,6 +28,14 @@ class ReceiptTable(Table):
         row_attrs = {"class": lambda record: "struck" if hasattr(record, "reversal") else None}
 
 
+class TillReceiptTable(ReceiptTable):
+    cash_in = AmountColumn(_("In cash"), currency="currency", orderable=False)
+
+    class Meta(ReceiptTable.Meta):
+        exclude = ("channel",)
+        empty_text = _("No cash has moved through this till.")
+
+
 class ReceiptFilter(FilterSet):
     q = SearchFilter("number", "contract", "holder", "holder_document", "reference")
     kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Receipt.Kind.choices)
@@ -47,6 +55,8 @@ class TillTable(Table):
     branch = tables.Column()
     opened_at = DateColumn()
     closed_at = DateColumn(default=_("Still open"))
+    soles = AmountColumn(_("Soles in the till"), orderable=False)
+    dollars = AmountColumn(_("Dollars in the till"), orderable=False)
     differences = tables.Column(_("Differences"), empty_values=(), orderable=False)
 
     class Meta(Table.Meta):

@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import Case, OuterRef, Subquery, Sum, When
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,12 +10,13 @@ from django.utils.translation import gettext as _
 from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
 from core.forms import refusals_shown_on
 from core.listing import list_page
+from core.money import Currency
 from core.roles import Role
 from ledger import tills
-from ledger.cash import cash_held, open_till_of
+from ledger.cash import cash_flows, cash_held, open_till_of
 from ledger.forms import CashForm, CountForm, VaultForm
-from ledger.models import Till
-from ledger.tables import ReceiptTable, TillFilter, TillReceiptFilter, TillTable
+from ledger.models import JournalLine, Till
+from ledger.tables import TillFilter, TillReceiptFilter, TillReceiptTable, TillTable
 from ledger.views.receipts import listed_receipts
 
 OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
@@ -35,11 +37,11 @@ def _till_page(request: StaffRequest, till: Till) -> HttpResponseBase:
     return list_page(
         request,
         title=_("Till of %(name)s") % {"name": till.staff},
-        table=ReceiptTable,
+        table=TillReceiptTable,
         rows=listed_receipts().filter(till=till),
         filters=TillReceiptFilter,
         template="ledger/till.html",
-        context={"till": till, "held": cash_held(till), "stale": stale},
+        context={"till": till, "held": cash_held(till), "flows": cash_flows(till), "stale": stale},
     )
 
 
@@ -68,10 +70,15 @@ def till_detail(request: StaffRequest, pk: int) -> HttpResponseBase:
     return _till_page(request, _till(request, pk))
 
 
+def _held_in(currency: str) -> Case:
+    lines = JournalLine.objects.filter(till=OuterRef("pk"), entry__currency=currency)
+    return Case(When(closed_at=None, then=Subquery(lines.values("till").annotate(held=Sum("amount")).values("held"))))
+
+
 @allow(*OVERSEERS)
 def till_list(request: StaffRequest) -> HttpResponseBase:
     rows = Till.objects.select_related("staff", "branch").prefetch_related("counts").order_by("-pk")
-    rows = within_branch(rows, request.user)
+    rows = within_branch(rows, request.user).annotate(soles=_held_in(Currency.PEN), dollars=_held_in(Currency.USD))
     return list_page(request, title=_("Tills"), table=TillTable, rows=rows, filters=TillFilter)
 
 

@@ -27,11 +27,18 @@ def test_a_till_opens_once_with_cash_from_the_vault(teller, client_of):
         open_till(teller)
 
 
+def test_a_supervisor_sees_the_cash_in_each_open_till(teller, supervisor, move, client_of):
+    open_till(teller, "100", "7")
+    move(in_cash(teller), "-20.01")
+    assert "Sigue abierta 79.90 7.00" in page_text(client_of(supervisor).get("/cajas/"))
+
+
 def test_a_count_that_balances_sends_the_cash_to_the_vault(teller, move, client_of):
     till = open_till(teller, "100", "0")
     move(in_cash(teller), "143.83")
     text = page_text(client_of(teller).post(f"/cajas/{till.pk}/arqueo/", {"PEN": "243.80"}, follow=True))
     assert "Soles 243.80 243.80 0.00 Cuadró" in text
+    assert "Salidas Soles 100.00 143.80 0.00" in text
     assert (balance("cash"), balance("vault")) == (0, Decimal("143.80"))
 
 
