@@ -33,7 +33,9 @@ def show_step(step: Step, currency: str = "", brief: bool = False, defined: set[
         definitions = "|".join(term.symbol + words(term.meaning) for term in terms)
         terms = [] if definitions in defined else terms
         defined.add(definitions)
-    working = typeset(step.formula, value_of) if step.formula else ""
+    is_copy = isinstance(step.formula, Term) and step.formula.value == step.result.value
+    only_rounds = isinstance(step.formula, Term) and not is_copy
+    working = typeset(step.formula, value_of) if step.formula and not is_copy else ""
     return {
         "title": words(step.title),
         "symbol": symbol_of(step.result),
@@ -42,8 +44,9 @@ def show_step(step: Step, currency: str = "", brief: bool = False, defined: set[
             (symbol_of(term), words(term.meaning), value_of(term) if step.lines and term not in varying else "")
             for term in terms
         ],
-        "working": "" if working == value_of(step.result) else working,
-        "equals": "≈" if step.rounding or isinstance(step.formula, Term) else "=",
+        "working": working,
+        "defines": "≈" if only_rounds else "=",
+        "equals": "≈" if only_rounds or _rounding_note(step) else "=",
         "result": result,
         "table": _table(step, varying) if step.lines else None,
         "notes": [*_rounding_note(step), *map(words, step.notes)],
@@ -75,13 +78,14 @@ def _table(step: Step, varying: list[Term]) -> dict[str, Any]:
         "first_working": typeset(first.formula, value_of),
         "first_result": value_of(first.result),
         "heads": [symbol_of(column) for column in columns],
+        "is_long": len(rows) >= _IN_HALVES.stop,
         "halves": [part for part in (rows[:half], rows[half:]) if part],
         "sum": f"{step.unrounded:,f}" if step.unrounded != step.result.value else "",
     }
 
 
 def _rounding_note(step: Step) -> list[str]:
-    if step.rounding is None:
+    if step.rounding is None or step.unrounded == step.result.value:
         return []
     sentence = {
         "down": _("%(value)s is rounded down to a multiple of %(step)s."),

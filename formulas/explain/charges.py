@@ -31,7 +31,7 @@ def charge_term(charge: Charge, tariff: Tariff, names: Names, value: Decimal) ->
 
 
 def charge_rate_term(charge: Charge, tariff: Tariff, names: Names) -> Term:
-    meaning = text(_("Rate of: %(name)s"), name=name_of(charge, names))
+    meaning = text(_("Rate (%(name)s)"), name=name_of(charge, names))
     return percent(numbered("t", charge, tariff), meaning, charge.rate or ZERO)
 
 

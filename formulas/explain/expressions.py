@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import reduce
 
-from formulas.money import CONTEXT, denoised, round_to
+from formulas.money import CONTEXT, round_to
 
 _OPERATIONS = {
     "+": CONTEXT.add,
@@ -164,5 +164,5 @@ def number(symbol: str, meaning: Words, value: Decimal | int, places: int | None
     """Days, a count or a factor."""
     value = Decimal(value)
     if places is None:
-        places = _places(CONTEXT.normalize(denoised(value)))
+        places = _places(value)
     return Term(symbol, meaning, round_to(value, places), "number", value)

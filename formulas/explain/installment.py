@@ -12,7 +12,7 @@ from formulas.explain.rates import growth, period_rate_step, tem_term
 from formulas.explain.rows import cell_steps
 from formulas.explain.steps import Line, Step, step, table_step
 from formulas.level import Solution, annuity, debt_left, solve_rows
-from formulas.money import ZERO, cents, exact, round_to_step
+from formulas.money import ZERO, cents, exact, round_to, round_to_step
 from formulas.rates import MONTH_DAYS
 from formulas.rows import Period, Row, periods_for
 from formulas.terms import LoanTerms, Rounding, Tariff
@@ -97,7 +97,7 @@ def _by_factors(tariff: Tariff, lent: Term, periods: Sequence[Period], solution:
     factor = number("F", _("Factor of the instalment"), 0, 6)
     meaning = _("Days from the instalment to the last one")
     lines = [Line(each.due_on, factor, grown(number("n_1", meaning, (end - each.due_on).days))) for each in periods]
-    factors = number("ΣF", _("Sum of the factors"), sum((_unrounded(line.formula) for line in lines), ZERO), 4)
+    factors = number("ΣF", _("Sum of the factors"), sum((_unrounded(line.formula) for line in lines), ZERO), 6)
     steps += [step(_("Future value"), value, future), table_step(_("Factor table"), factors, lines)]
 
     first = _first_charges(tariff, lent, periods, names)
@@ -126,7 +126,8 @@ def _tmd_step(tariff: Tariff, names: Names) -> Step:
             by_period = charge.period == "installment" and tariff.period_days != MONTH_DAYS
             rates.append(rate * (MONTH_DAYS / days) if by_period else rate)
     title = _("Rate of the charges on the balance, for 30 days")
-    return step(title, percent("TMD", title, added(*rates).evaluate() * 100, 6), added(*rates))
+    value = added(*rates).evaluate() * 100
+    return step(title, percent("TMD", title, value, None if value == round_to(value, 6) else 6), added(*rates))
 
 
 def _search_step(lent: Term, periods: Sequence[Period], solution: Solution, start: Term) -> Step:

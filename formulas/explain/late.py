@@ -93,7 +93,7 @@ def late_steps(state: LoanState, index: int, on: date) -> list[Step]:
 
 
 def owed_term(index: int, total: Decimal) -> Term:
-    return amount(f"D_{index + 1}", of_row(_("Amount owed"), index), total)
+    return amount(f"D_{index + 1}", text(_("Amount owed on row %(number)s"), number=index + 1), total)
 
 
 @exact
