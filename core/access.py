@@ -49,7 +49,7 @@ def public(view: View) -> View:
 
 
 def _admits(view: Callable[..., Any] | None, user: Any) -> bool:
-    access = getattr(view, "access", frozenset())
+    access: Any = getattr(view, "access", frozenset())
     return access == PUBLIC or (user.is_authenticated and not access.isdisjoint(user.roles))
 
 

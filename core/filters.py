@@ -41,6 +41,8 @@ class BranchFilter(django_filters.ModelChoiceFilter):
 class FilterSet(django_filters.FilterSet):
     """Drops the branch filter for staff who see only their own branch."""
 
+    filters: dict[str, Any]
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.request and not self.request.user.sees_all_branches:

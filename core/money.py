@@ -1,7 +1,7 @@
 """Amounts in the database and on the page."""
 
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -9,14 +9,21 @@ from django.utils.translation import gettext_lazy as _
 SYMBOLS = {"PEN": "S/", "USD": "US$"}
 NO_BREAK_SPACE = "\u00a0"
 
+Written = TypeVar("Written", contravariant=True)
+Read = TypeVar("Read", covariant=True)
+
 
 class Currency(models.TextChoices):
     PEN = "PEN", _("Soles")
     USD = "USD", _("Dollars")
 
 
-class CentsField(models.Field[Decimal, Decimal]):
+class CentsField(models.Field[Written, Read]):
     """A Decimal amount stored as whole cents, because SQLite adds decimals as floats."""
+
+    # django-stubs fills in Written and Read from these, adding None where the field is nullable.
+    _pyi_private_set_type: Decimal
+    _pyi_private_get_type: Decimal
 
     def get_internal_type(self) -> str:
         return "BigIntegerField"

@@ -27,7 +27,7 @@ def _subject_url(record: AuditRecord) -> str:
     if model is None or not hasattr(model, "get_absolute_url") or not record.subject_id.isdigit():
         return ""
     subject = model._default_manager.filter(pk=record.subject_id).first()
-    return subject.get_absolute_url() if subject else ""  # type: ignore[attr-defined]
+    return subject.get_absolute_url() if subject else ""
 
 
 @allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
