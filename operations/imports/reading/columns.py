@@ -107,7 +107,7 @@ class Column:
     @cached_property
     def ranks(self) -> dict[str, int]:
         exact = [self.name, *self.labels, *self.headings.split(",")]
-        ranked = [(exact, 2), (self.vague.split(","), 1)]
+        ranked = [(self.vague.split(","), 1), (exact, 2)]
         return {key: rank for names, rank in ranked for name in names for key in _keys(name)}
 
 

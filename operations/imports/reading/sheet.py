@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.utils.html import strip_tags
 from django.utils.translation import gettext as _
 
 from core.refusals import engine_refusals
@@ -46,11 +45,16 @@ class Row:
     number: int
     values: dict[str, Any] = field(default_factory=dict)
     currency: str = ""
-    is_sound: bool = True
+    refused: tuple[str, ...] = ()
     is_known: bool = False
+    lacks_document_type: bool = False
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
+
+    @property
+    def is_sound(self) -> bool:
+        return not self.refused
 
 
 @dataclass
@@ -74,9 +78,12 @@ class Sheet:
         return [row for row in self.rows if row.is_sound]
 
     def refuse(self, row: Row, name: str, cause: str, value: object = None) -> None:
+        """A cell is reported once: whatever else is wrong with it follows from the first cause."""
+        if name in row.refused:
+            return
+        row.refused += (name,)
         shown = row[name] if value is None else value
         shown = f"{shown:%d/%m/%Y}" if hasattr(shown, "year") else "" if shown is None else str(shown)
-        row.is_sound = False
         self.problems.append(Problem(row.number, self.heading_of(name), shown[:80], cause))
 
     @contextmanager
@@ -87,8 +94,7 @@ class Sheet:
                 yield
         except ValidationError as refusal:
             for name, errors in refusal.update_error_dict({}).items():
-                for message in ValidationError(errors).messages:
-                    self.refuse(row, columns.get(name, name), strip_tags(message))
+                self.refuse(row, columns.get(name, name), " ".join(ValidationError(errors).messages))
 
     def remark(self, text: str, row_number: int | None = None) -> None:
         """Something that the person should know, and that does not stop the import."""

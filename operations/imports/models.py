@@ -1,0 +1,85 @@
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from core.models import Staff
+from ledger.models import Channel
+
+
+class Batch(models.Model):
+    """One file, from its upload to its import."""
+
+    class Status(models.TextChoices):
+        CHECKING = "checking", pgettext_lazy("import", "Being checked")
+        REJECTED = "rejected", pgettext_lazy("import", "Has errors")
+        READY = "ready", pgettext_lazy("import", "To confirm")
+        RUNNING = "running", pgettext_lazy("import", "Being imported")
+        DONE = "done", pgettext_lazy("import", "Imported")
+        FAILED = "failed", pgettext_lazy("import", "Failed")
+        DISCARDED = "discarded", pgettext_lazy("import", "Discarded")
+
+    kind = models.CharField(_("contents"), max_length=20)
+    filename = models.CharField(_("file"), max_length=150)
+    sha256 = models.CharField(max_length=64)
+    channel = models.CharField(max_length=10, choices=Channel, default=Channel.OPENING)
+    sheet_name = models.CharField(max_length=100, blank=True)
+    decimal_mark = models.CharField(max_length=1, blank=True)
+    language = models.CharField(max_length=10)
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="+", verbose_name=_("sent by"))
+    created_at = models.DateTimeField(default=timezone.now)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.CHECKING)
+
+    # What the last pass over the file found.
+    source = models.CharField(max_length=150, blank=True)
+    headings = models.JSONField(default=list)
+    notices = models.JSONField(default=list)
+    totals = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    new_rows = models.PositiveIntegerField(default=0)
+    known_rows = models.PositiveIntegerField(default=0)
+    error_count = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("imports:batch", args=[self.pk])
+
+    @property
+    def is_working(self) -> bool:
+        return self.status in (self.Status.CHECKING, self.Status.RUNNING)
+
+
+class Upload(models.Model):
+    """The file itself, until it is imported or discarded. It is in the database because hosts share no disk."""
+
+    batch = models.OneToOneField(Batch, models.CASCADE, primary_key=True, related_name="upload")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.batch)
+
+
+class PreviewRow(models.Model):
+    """A row as it was understood, kept while the person decides."""
+
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="rows")
+    number = models.PositiveIntegerField()
+    values = models.JSONField(encoder=DjangoJSONEncoder)
+    is_known = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"{self.batch}: {self.number}"
+
+
+class BatchError(models.Model):
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="errors")
+    row = models.PositiveIntegerField(null=True)
+    column = models.TextField(blank=True)
+    value = models.TextField(blank=True)
+    cause = models.TextField()
+
+    def __str__(self) -> str:
+        return self.cause

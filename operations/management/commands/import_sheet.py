@@ -1,0 +1,85 @@
+import json
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import connection
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.models import Staff
+from ledger.models import Channel
+from operations.imports import services
+from operations.imports.kinds import KINDS
+from operations.imports.models import Batch
+from operations.imports.reading.limits import MOST_BYTES
+from operations.imports.reading.sheet import Sheet
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise CommandError(_("Cannot open %(path)s: %(cause)s.") % {"path": path, "cause": error.strerror}) from None
+
+
+def _importer(username: str | None) -> Staff:
+    if Batch._meta.db_table not in connection.introspection.table_names():
+        raise CommandError(_("There is no database yet. Run cuadra setup or cuadra demo first."))
+    active = Staff.objects.filter(is_active=True).select_related("branch")
+    allowed = active.filter(Q(is_administrator=True) | Q(is_supervisor=True)).order_by("-is_administrator", "pk")
+    if staff := (allowed.filter(username__iexact=username) if username else allowed).first():
+        return staff
+    raise CommandError(_("No active administrator or supervisor was found to record the import under."))
+
+
+class Command(BaseCommand):
+    help = "Import a spreadsheet (XLSX, XLS or CSV), whole or not at all."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=list(KINDS))
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="write nothing; print each row as understood")
+        parser.add_argument("--transfers", action="store_true", help="the payments came through the bank, not history")
+        parser.add_argument("--sheet", default="", help="the sheet to read, if several have the right headings")
+        parser.add_argument("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, if the file is ambiguous")
+        parser.add_argument("--user", help="whom to record it under (default: the first administrator)")
+
+    def handle(self, *args: Any, kind: str, file: Path, dry_run: bool, **options: Any) -> None:
+        if options["transfers"] and kind != "payments":
+            raise CommandError(_("--transfers is only for payments."))
+        content, today = _contents(file), timezone.localdate()
+        batch = services.draft_batch(
+            kind=kind,
+            filename=file.name,
+            content=content,
+            channel=Channel.TRANSFER if options["transfers"] else Channel.OPENING,
+            sheet_name=options["sheet"],
+            decimal_mark=DECIMAL_MARKS.get(options["decimal"], ""),
+        )
+        sheet = services.understand(batch, content, today=today)
+        if dry_run:
+            for row in sheet.sound_rows():
+                self.stdout.write(json.dumps(services.as_understood(sheet, row), cls=DjangoJSONEncoder, ensure_ascii=False))
+        if sheet.rows:
+            step = services.check_sheet if dry_run else services.import_sheet
+            step(staff=_importer(options["user"]), batch=batch, sheet=sheet, today=today)
+        self._report(batch, sheet, dry_run)
+
+    def _report(self, batch: Batch, sheet: Sheet, dry_run: bool) -> None:
+        for notice in sheet.notices:
+            self.stderr.write(_("Note: %(notice)s") % {"notice": notice}, style_func=self.style.WARNING)
+        for problem in sheet.sorted_problems:
+            self.stderr.write(str(problem))
+        if sheet.problems:
+            raise CommandError(_("Nothing was imported. Errors: %(count)s.") % {"count": len(sheet.problems)})
+        if not dry_run:
+            counts = {"new": batch.new_rows, "known": batch.known_rows}
+            self.stdout.write(_("Rows imported: %(new)s. Rows that were already in: %(known)s.") % counts)
