@@ -3,10 +3,11 @@
 import hashlib
 import logging
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -78,8 +79,11 @@ def understand(batch: Batch, content: bytes, *, today: date, report: Report = _s
     return sheet
 
 
-def as_understood(sheet: Sheet, row: Row) -> dict[str, Any]:
-    return {column.name: row[column.name] for column in sheet.columns if column.name in row.values}
+def as_understood(sheet: Sheet) -> Iterator[tuple[Row, dict[str, Any]]]:
+    """Each sound row with its values. All have the same keys, in one order whatever the file's."""
+    present = {name for row in sheet.rows for name in row.values}
+    names = [column.name for column in sheet.columns if column.name in present]
+    return ((row, {name: row[name] for name in names}) for row in sheet.sound_rows())
 
 
 def _load(batch: Batch, sheet: Sheet, *, staff: Staff, today: date, writes: bool, report: Report) -> None:
@@ -168,11 +172,12 @@ def _keep_findings(batch: Batch, sheet: Sheet) -> None:
         errors = (BatchError(batch=batch, **problem._asdict()) for problem in sheet.sorted_problems)
         BatchError.objects.bulk_create(errors, batch_size=1000)
         return
-    for start in range(0, len(sheet.rows), ROWS_PER_REPORT):
-        PreviewRow.objects.bulk_create(
-            PreviewRow(batch=batch, number=row.number, values=as_understood(sheet, row), is_known=row.is_known)
-            for row in sheet.rows[start : start + ROWS_PER_REPORT]
-        )
+    previews = (
+        PreviewRow(batch=batch, number=row.number, values=values, is_known=row.is_known)
+        for row, values in as_understood(sheet)
+    )
+    while some := list(islice(previews, ROWS_PER_REPORT)):
+        PreviewRow.objects.bulk_create(some)
 
 
 def _take_next_step(batch: Batch) -> None:

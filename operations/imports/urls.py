@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from operations.imports import views
 
 app_name = "imports"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("importaciones/", views.batch_list, name="list"),
+    path("importaciones/subir/", views.upload, name="upload"),
+    path("importaciones/plantillas/<slug:kind>/", views.template, name="template"),
+    path("importaciones/<int:pk>/", views.batch_page, name="batch"),
+    path("importaciones/<int:pk>/decidir/", views.decide, name="decide"),
+]

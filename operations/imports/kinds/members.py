@@ -96,7 +96,8 @@ def _split_names(sheet: Sheet, row: Row) -> None:
     middle, surnames, whole = (row.values.pop(name, None) for name in _WHOLE_NAMES)
     if row["document_number"] and documents.is_firm(row["document_type"], row["document_number"]):
         written = " ".join(filter(None, (*(row[name] for name in PERSON_FIELDS), surnames)))
-        row.values.update(dict.fromkeys(PERSON_FIELDS), legal_name=row["legal_name"] or whole or written)
+        row.values.update({name: None for name in PERSON_FIELDS if name in row.values})
+        row.values["legal_name"] = row["legal_name"] or whole or written
         return
     if whole and not row["given_names"]:
         if whole.count(",") != 1:

@@ -83,16 +83,15 @@ def find_layout(content: bytes, columns: Sequence[Column], sheet_name: str = "")
     if not layouts:
         message = _("No row of headings was found. The file needs at least these columns: %(labels)s.")
         raise ValidationError(message % {"labels": ", ".join(str(column.label) for column in required)})
-    complete = [layout for layout in layouts if layout.score[0] == len(required) and layout.has_rows]
-    visible = [layout for layout in complete if not layout.grid.is_hidden]
+    complete = [layout for layout in layouts if layout.score[0] == len(required)]
+    # A sheet of loans has members' documents too, but few of the other columns of a sheet of members.
+    likely = [each for each in complete if len(each.found) * 2 > max(len(other.found) for other in complete)]
+    filled = [layout for layout in likely if layout.has_rows]
+    visible = [layout for layout in filled if not layout.grid.is_hidden] or filled
     if len(visible) > 1 and visible[0].grid.sheet:
-        # A sheet of loans has members' documents too, but far fewer of a members' sheet's columns.
-        most = max(len(layout.found) for layout in visible)
-        visible = [layout for layout in visible if len(layout.found) > most / 2]
-        if len(visible) > 1:
-            message = _("Several sheets could be the one to import: %(names)s. Choose one by its name.")
-            raise ValidationError(message % {"names": ", ".join(layout.grid.sheet for layout in visible)})
-    return max(visible or complete or layouts, key=lambda layout: layout.score)
+        message = _("Several sheets could be the one to import: %(names)s. Choose one by its name.")
+        raise ValidationError(message % {"names": ", ".join(layout.grid.sheet for layout in visible)})
+    return max(visible or likely or layouts, key=lambda layout: layout.score)
 
 
 def _may_accompany_a_total(cell: Cell) -> bool:

@@ -66,8 +66,8 @@ class Command(BaseCommand):
         )
         sheet = services.understand(batch, content, today=today)
         if dry_run:
-            for row in sheet.sound_rows():
-                self.stdout.write(json.dumps(services.as_understood(sheet, row), cls=DjangoJSONEncoder, ensure_ascii=False))
+            for _row, values in services.as_understood(sheet):
+                self.stdout.write(json.dumps(values, cls=DjangoJSONEncoder, ensure_ascii=False))
         if sheet.rows:
             step = services.check_sheet if dry_run else services.import_sheet
             step(staff=_importer(options["user"]), batch=batch, sheet=sheet, today=today)

@@ -1,0 +1,95 @@
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.utils.html import format_html
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from core.filters import FilterSet
+from core.money import format_amount, format_rate
+from core.tables import DateColumn, NumberColumn, StatusColumn, Table
+from operations.imports.forms import KIND_CHOICES
+from operations.imports.kinds import KINDS
+from operations.imports.models import Batch, PreviewRow
+from operations.imports.reading.columns import Column, Holds
+
+
+class BatchTable(Table):
+    filename = tables.Column(_("File"), linkify=True)
+    kind = tables.Column(_("Contents"))
+    status = StatusColumn(_("Status"))
+    new_rows = NumberColumn(_("New rows"))
+    error_count = NumberColumn(_("Errors"))
+    created_at = DateColumn(_("Sent on"))
+    staff = tables.Column(_("Sent by"), accessor="staff__full_name")
+
+    class Meta(Table.Meta):
+        empty_text = _("No file has been sent yet.")
+
+    def render_kind(self, value: str) -> str:
+        return str(KINDS[value].label)
+
+
+class BatchFilters(FilterSet):
+    kind = django_filters.ChoiceFilter(label=_("Contents"), choices=KIND_CHOICES)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Batch.Status.choices)
+
+
+class ErrorTable(Table):
+    row = NumberColumn(_("Row"))
+    column = tables.Column(_("Column"))
+    value = tables.Column(_("In the file"), orderable=False)
+    cause = tables.Column(_("What is wrong"))
+
+
+def _as_day(day: date) -> str:
+    return f"{day:%d/%m/%Y}"
+
+
+# For each type of column: its value from the stored JSON, and that value on the page.
+_SHOWN: dict[Holds, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
+    Holds.AMOUNT: (Decimal, format_amount),
+    Holds.RATE: (Decimal, format_rate),
+    Holds.RATIO: (Decimal, str),
+    Holds.COUNT: (int, str),
+    Holds.DATE: (date.fromisoformat, _as_day),
+    Holds.BIRTH_DATE: (date.fromisoformat, _as_day),
+    Holds.YES_OR_NO: (bool, lambda answer: gettext("Yes") if answer else gettext("No")),
+}
+
+
+class UnderstoodColumn(tables.Column):
+    def __init__(self, column: Column) -> None:
+        self.restore, self.show = _SHOWN.get(column.holds, (str, str))
+        style = "num" if self.restore in (Decimal, int) else "text-nowrap"
+        attrs = {"th": {"class": style}, "td": {"class": style}}
+        super().__init__(column.label, accessor=f"values__{column.name}", orderable=False, attrs=attrs)
+
+    def render(self, value: Any) -> str:
+        return self.show(self.restore(value))
+
+    def value(self, value: Any) -> Any:
+        return self.restore(value)
+
+
+class PreviewTable(Table):
+    number = NumberColumn(_("Row"))
+    is_known = tables.Column(_("Result"))
+
+    def value_is_known(self, value: bool) -> str:
+        return gettext("Already in") if value else gettext("To import")
+
+    def render_is_known(self, value: bool) -> str:
+        tone = "status" if value else "status status-good"
+        return format_html('<span class="{}">{}</span>', tone, self.value_is_known(value))
+
+
+def preview_table(batch: Batch) -> type[Table]:
+    """With the columns that this file turned out to have."""
+    first = PreviewRow.objects.filter(batch=batch).order_by("pk").first()
+    columns = [column for column in KINDS[batch.kind].columns if first and column.name in first.values]
+    return type("PreviewTable", (PreviewTable,), {column.name: UnderstoodColumn(column) for column in columns})
