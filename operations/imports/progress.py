@@ -1,10 +1,8 @@
 """How far a batch has got. An import is one transaction, so this goes through the cache and not the database."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from django.core.cache import cache
-from redis import RedisError
 
 SECONDS_KEPT = 600
 
@@ -17,11 +15,8 @@ class Progress(NamedTuple):
 
 
 def report(batch_id: int, done: int, total: int) -> None:
-    with suppress(RedisError, OSError):
-        cache.set(f"import-{batch_id}", (done, total), SECONDS_KEPT)
+    cache.set(f"import-{batch_id}", (done, total), SECONDS_KEPT)
 
 
 def progress_of(batch_id: int) -> Progress:
-    with suppress(RedisError, OSError):
-        return Progress(*cache.get(f"import-{batch_id}", ()))
-    return Progress()
+    return Progress(*cache.get(f"import-{batch_id}", ()))

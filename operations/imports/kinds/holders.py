@@ -88,7 +88,9 @@ def identity_of(row: Row) -> str:
 
 def _identities(row: Row) -> list[str]:
     """A card that lost its zeros looks like a DNI, unless the file gives the type."""
-    may_be_a_card = row.lacks_document_type and row["document_type"] == DocumentType.DNI and row["document_number"][0] == "0"
+    may_be_a_card = (
+        row.lacks_document_type and row["document_type"] == DocumentType.DNI and row["document_number"][0] == "0"
+    )
     card = [documents.identity(DocumentType.CE, row["document_number"])] if may_be_a_card else []
     return [identity_of(row), *card]
 

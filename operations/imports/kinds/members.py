@@ -144,7 +144,9 @@ def _compare(sheet: Sheet, row: Row, member: Member, registered: Member) -> None
         sheet.refuse(row, "document_number", cause % {"name": registered.name, "document": registered.document})
         return
     row.is_known = True
-    if any(row[name] and row[name] != getattr(registered, name) for name in ("birth_date", "phone", "email", "address")):
+    if any(
+        row[name] and row[name] != getattr(registered, name) for name in ("birth_date", "phone", "email", "address")
+    ):
         sheet.remark(_("Members who are already registered keep their details, though the file's differ."), row.number)
 
 

@@ -65,7 +65,9 @@ def _sums_the_rest(last: dict[Column, Cell], cells: Cells) -> bool:
         if column.holds is Holds.AMOUNT and cell:
             if isinstance(cell, Broken):
                 return True
-            *above, total = [figure.readings for each in [*cells[column][:-1], cell] if (figure := figure_in(each))] or [{}]
+            *above, total = [
+                figure.readings for each in [*cells[column][:-1], cell] if (figure := figure_in(each))
+            ] or [{}]
             if any(abs(sum(each.get(mark, 0) for each in above) - total[mark]) < Decimal("0.01") for mark in total):
                 return True
     return False
