@@ -10,13 +10,14 @@ run: .venv/run-ready
 
 test: .venv/test-ready
 	@$(BIN)/cuadra check_system
-	$(BIN)/pytest --quiet --numprocesses auto $(ARGS)
+	$(BIN)/pytest --quiet --numprocesses auto --dist loadgroup $(ARGS)
 
 lint: .venv/test-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/cuadra makemigrations --check --dry-run
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cuadra needs Python 3.11 or later: make PYTHON=python3.11")'

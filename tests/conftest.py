@@ -120,3 +120,21 @@ def page_of(live_server, transactional_db, browser):
 
     yield signed_in
     assert problems == []
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--database-only",
+        action="store_true",
+        help="for a second run on another database: leave out tests that use no database, and those in Chromium",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_about_the_database(test):
+        uses_it = test.get_closest_marker("django_db") or {"db", "transactional_db"} & set(test.fixturenames)
+        return uses_it and "browser" not in test.fixturenames
+
+    if config.getoption("--database-only"):
+        config.hook.pytest_deselected(items=[test for test in items if not is_about_the_database(test)])
+        items[:] = filter(is_about_the_database, items)
