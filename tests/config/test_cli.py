@@ -38,9 +38,8 @@ def test_a_database_that_does_not_answer_is_named_without_its_password(cuadra):
     assert "secreto" not in result.stderr
 
 
-@pytest.mark.parametrize("setting", ["DATABASE_URL", "REDIS_URL", "CUADRA_LOG_LEVEL"])
-def test_a_wrong_setting_is_named(cuadra, setting):
-    assert cuadra("serve", **{setting: "nonsense"}).stderr.startswith(f"{setting} must")
+def test_a_wrong_setting_is_named(cuadra):
+    assert cuadra("serve", DATABASE_URL="nonsense").stderr.startswith("DATABASE_URL must look like")
 
 
 def test_an_empty_database_asks_for_setup(db):

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from core.models import Branch, Institution, StoredDocument
 from core.outbox.models import Job
-from ledger.models import JournalLine, Receipt
+from ledger.models import JournalLine, Till
 from operations.backup import saving
 from operations.backup.archive import MANIFEST
 from operations.backup.schema import models_by_table
@@ -98,8 +98,8 @@ def test_a_backup_is_one_moment_and_makes_nobody_wait(file, teller, monkeypatch)
 
     monkeypatch.setattr(saving, "write_rows", write_while_a_teller_posts)
     tables = saving.save_backup(path=file, now=timezone.now()).tables
-    assert Receipt.objects.exists()
-    assert tables[Receipt._meta.db_table].rows == tables[JournalLine._meta.db_table].rows == 0
+    assert JournalLine.objects.exists()
+    assert tables[Till._meta.db_table].rows == tables[JournalLine._meta.db_table].rows == 0
 
 
 def test_nothing_is_ever_replaced(file, branch):
