@@ -1,8 +1,9 @@
 """Interest on savings: each day's closing balance earns, and each month is credited once."""
 
 from bisect import bisect_right
+from calendar import monthrange
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -10,8 +11,8 @@ from decimal import Decimal
 from formulas.dates import ONE_DAY, add_months
 from formulas.errors import gettext_noop, refusal
 from formulas.limits import MAX_TOTAL
-from formulas.money import CONTEXT, ITF_RATE, ZERO, add_up, cents, exact, itf
-from formulas.rates import interest_factor
+from formulas.money import CONTEXT, ITF_RATE, ZERO, add_up, cents, exact, itf, round_to
+from formulas.rates import YEAR_DAYS, interest_factor
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +38,22 @@ class Movement:
     @property
     def net(self) -> Decimal:
         return CONTEXT.subtract(self.amount, self.itf)
+
+
+@dataclass(frozen=True, slots=True)
+class Drawdown:
+    """A fixed withdrawal on one day of each month, from `first_on`. The last one takes what is left."""
+
+    amount: Decimal
+    day: int
+    first_on: date
+
+    def dates(self, start: date, through: date) -> Iterator[date]:
+        month = max(start, self.first_on).replace(day=1)
+        while (on := day_of_month(month, self.day)) <= through:
+            if on >= start:
+                yield on
+            month = add_months(month, 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +83,11 @@ class Month:
     balance: Decimal
 
     @property
+    def ends_on(self) -> date:
+        """The last day that has earned."""
+        return self.segments[-1].ends_on
+
+    @property
     def accrued(self) -> Decimal:
         return add_up(segment.interest for segment in self.segments)
 
@@ -77,11 +99,16 @@ class Month:
 
 @dataclass(frozen=True, slots=True)
 class Accrual:
-    """The months that have ended, the one still open if any, and the closing balance."""
+    """The months that have ended, the one still open if any, the closing balance, and a drawdown's withdrawals."""
 
     months: tuple[Month, ...]
     open_month: Month | None
     balance: Decimal
+    withdrawals: tuple[Movement, ...] = ()
+
+    @property
+    def all_months(self) -> tuple[Month, ...]:
+        return (*self.months, self.open_month) if self.open_month else self.months
 
     @property
     def interest(self) -> Decimal:
@@ -92,23 +119,9 @@ class Accrual:
         return self.open_month.accrued if self.open_month else ZERO
 
 
-@dataclass(frozen=True, slots=True)
-class DepositYield:
-    on: date
-    amount: Decimal
-    days: int
-    interest: Decimal
-
-
-@dataclass(frozen=True, slots=True)
-class PlanYield:
-    """`interest` is rounded once, so the lines, each rounded alone, may add up to a cent less or more."""
-
-    tea: Decimal
-    lines: tuple[DepositYield, ...]
-    deposited: Decimal
-    interest: Decimal
-    total: Decimal
+def day_of_month(month: date, day: int) -> date:
+    """That day of the month, cut to its end."""
+    return month.replace(day=min(day, monthrange(month.year, month.month)[1]))
 
 
 @exact
@@ -120,22 +133,25 @@ def accrue(
     start: date | None = None,
     opening: Decimal = ZERO,
     paid_out: bool = False,
+    drawdown: Drawdown | None = None,
 ) -> Accrual:
     """Run an account through the end of a day.
 
-    It starts at the first movement, or from an `opening` balance on `start`, the 1st of a month.
-    Movements outside those days are ignored.
+    It starts at the first movement, or from an `opening` balance on `start`: the 1st of a month, or the day that
+    the account was opened. Movements outside those days are ignored.
     """
     changes: defaultdict[date, Decimal] = defaultdict(lambda: ZERO)
     for movement in movements:
         if movement.on <= through and (start is None or movement.on >= start):
             changes[movement.on] += movement.net
     teas = {rate.since: rate.tea for rate in rates}
-    rate_days, breaks = sorted(teas), sorted({*changes, *teas})
     day, balance = start or min(changes, default=through + ONE_DAY), cents(opening)
+    due = dict.fromkeys(drawdown.dates(day, through), drawdown.amount) if drawdown else {}
+    rate_days, breaks = sorted(teas), sorted({*changes, *teas, *due})
     if day <= through and not bisect_right(rate_days, day):
         raise refusal("tariff.rates", gettext_noop("No rate is in force on %(on)s."), on=day)
     months: list[Month] = []
+    withdrawals: list[Movement] = []
     while day <= through:
         first = day.replace(day=1)
         following = add_months(first, 1)
@@ -144,17 +160,20 @@ def accrue(
         for end in (*breaks[bisect_right(breaks, day) : bisect_right(breaks, stop - ONE_DAY)], stop):
             balance += changes.get(day, ZERO)
             _check_balance(balance, day)
+            if balance and day in due:
+                withdrawals.append(Movement(day, -min(balance, due[day])))
+                balance += withdrawals[-1].amount
             _extend(
                 segments, Segment(day, (end - day).days, balance, teas[rate_days[bisect_right(rate_days, day) - 1]])
             )
             day = end
         month = Month(first, tuple(segments), balance)
         if stop < following:
-            return Accrual(tuple(months), month, balance)
+            return Accrual(tuple(months), month, balance, tuple(withdrawals))
         if not paid_out:
             balance += month.credited
         months.append(replace(month, balance=balance))
-    return Accrual(tuple(months), None, balance)
+    return Accrual(tuple(months), None, balance, tuple(withdrawals))
 
 
 def _check_balance(balance: Decimal, on: date) -> None:
@@ -172,12 +191,13 @@ def _extend(segments: list[Segment], new: Segment) -> None:
         segments.append(new)
 
 
+def rate_on(rates: Iterable[Rate], day: date) -> Decimal:
+    """The TEA in force on a day; before them all, the first."""
+    ordered = sorted(rates, key=lambda rate: rate.since)
+    return ordered[max(0, bisect_right(ordered, day, key=lambda rate: rate.since) - 1)].tea
+
+
 @exact
-def deposit_yields(deposits: Sequence[Movement], tea: Decimal, through: date) -> PlanYield:
-    """What each deposit earns from its day through the plan's last day. The lines' interest is unrounded."""
-    lines = []
-    for deposit in deposits:
-        days = max(0, (through - deposit.on).days + 1)
-        lines.append(DepositYield(deposit.on, deposit.net, days, deposit.net * interest_factor(tea, days)))
-    deposited, interest = add_up(line.amount for line in lines), cents(add_up(line.interest for line in lines))
-    return PlanYield(tea, tuple(lines), deposited, interest, deposited + interest)
+def trea(tea: Decimal) -> Decimal:
+    """The yearly yield of 1,000 left for 360 days, as a percentage. These accounts have no fees to lower it."""
+    return round_to(interest_factor(tea, YEAR_DAYS) * 100, 10).normalize()

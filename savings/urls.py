@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from savings.views import explanations
 
 app_name = "savings"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("ahorros/itf/", explanations.itf, name="itf"),
+    path("ahorros/<int:pk>/intereses/<int:year>/<int:month>/", explanations.month, name="month"),
+]

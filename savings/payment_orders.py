@@ -1,0 +1,130 @@
+"""Pensions and subsidies. An order is known by its issuer and reference, and is never credited twice."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from core.access import COUNTER, require
+from core.roles import Role
+from core.text import fold
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, already_posted
+from savings import rules
+from savings.books import Books
+from savings.models import Movement, PaymentOrder, SavingsAccount, Scheme
+from savings.posting import Request, draft_movement, post_requests
+from savings.tariffs import Tariffs
+
+ISSUER_LENGTH, REFERENCE_LENGTH = 80, 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Credit:
+    """A payment order to credit, today unless `on` says otherwise."""
+
+    account: SavingsAccount
+    amount: Decimal
+    issuer: str
+    reference: str
+    on: date | None = None
+
+    @property
+    def identity(self) -> str:
+        """The same whatever the case, accents, spaces and full stops: "O.N.P." is "onp"."""
+        parts = (fold(part).replace(" ", "") for part in (self.issuer.replace(".", ""), self.reference))
+        return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+    @property
+    def detail(self) -> str:
+        return f"{self.issuer} {self.reference}"
+
+
+def credited(credits: Iterable[Credit]) -> dict[str, Receipt]:
+    """By identity, the receipts of those that have been credited already."""
+    orders = PaymentOrder.objects.filter(identity__in=[credit.identity for credit in credits], is_reversed=False)
+    return {order.identity: order.receipt for order in orders.select_related("receipt")}
+
+
+def credit_problems(credits: Sequence[Credit], today: date) -> Iterator[tuple[int, ValidationError]]:
+    """Each credit that would be refused, by its place in the list. One query."""
+    receipts, seen = credited(credits), set()
+    for place, credit in enumerate(credits):
+        try:
+            _check(credit, today)
+            if receipt := receipts.get(credit.identity):
+                message = _("This order was already credited, with receipt %(number)s.")
+                raise ValidationError({"reference": message % {"number": receipt.number}})
+            if credit.identity in seen:
+                raise ValidationError({"reference": _("This order is in the batch twice.")})
+        except ValidationError as refusal:
+            yield place, refusal
+        seen.add(credit.identity)
+
+
+def _check(credit: Credit, today: date) -> None:
+    rules.check_figure("amount", credit.amount)
+    rules.check_text("issuer", credit.issuer, ISSUER_LENGTH, required=True)
+    rules.check_text("reference", credit.reference, REFERENCE_LENGTH, required=True)
+    rules.check_not_future(credit.on or today, today)
+    rules.check_usable(credit.account, credit.on or today)
+    if credit.account.scheme != Scheme.ON_DEMAND:
+        message = _("Account %(number)s has a plan, so it receives no payment orders.")
+        raise ValidationError({"account": message % {"number": credit.account.number}})
+
+
+@transaction.atomic
+def credit_payment_order(*, order: Order, credit: Credit, reason: str = "") -> Receipt:
+    require(order.staff, *COUNTER)
+    books = Books.lock([credit.account.pk])
+    if repeated := already_posted(order, _fingerprint(order, credit)):
+        return repeated
+    reason = rules.dated(order, credit.on, reason)[1]
+    return _post(books, [order], [credit], reason)[0]
+
+
+@transaction.atomic
+def credit_payment_orders(*, order: Order, credits: Sequence[Credit], reason: str = "") -> list[Receipt]:
+    """A batch of up to a few thousand, whole or not at all. Each receipt's key is the order's, with its place."""
+    require(order.staff, Role.SUPERVISOR, Role.ADMINISTRATOR)
+    books = Books.lock({credit.account.pk for credit in credits})
+    return _post(books, [replace(order, key=f"{order.key}-{place}") for place in range(len(credits))], credits, reason)
+
+
+def _fingerprint(order: Order, credit: Credit) -> str:
+    return order.fingerprint("payment order", credit.account.pk, credit.amount, credit.identity, credit.on)
+
+
+def draft_credit(order: Order, credit: Credit, tariffs: Tariffs) -> Movement:
+    kind, on = Movement.Kind.PAYMENT_ORDER, credit.on or order.today
+    return draft_movement(credit.account, kind, credit.amount, on, order=order, tariffs=tariffs, detail=credit.detail)
+
+
+def _post(books: Books, orders: Sequence[Order], credits: Sequence[Credit], reason: str) -> list[Receipt]:
+    if not credits:
+        return []
+    credits = [replace(credit, account=books.accounts[credit.account.pk]) for credit in credits]
+    for _place, refusal in credit_problems(credits, orders[0].today):
+        raise refusal
+    tariffs = Tariffs(credit.account.product_id for credit in credits)
+    requests = []
+    for order, credit in zip(orders, credits, strict=True):
+        from_issuer = replace(order, channel=Channel.TRANSFER, reference=credit.reference)
+        movement = draft_credit(from_issuer, credit, tariffs)
+        why = reason if movement.value_date < order.today else ""
+        requests.append(Request(from_issuer, _fingerprint(order, credit), movement, why))
+    receipts = post_requests(books, requests)
+    try:
+        PaymentOrder.objects.bulk_create(
+            PaymentOrder(receipt=receipt, issuer=credit.issuer, reference=credit.reference, identity=credit.identity)
+            for credit, receipt in zip(credits, receipts, strict=True)
+        )
+    except IntegrityError as error:
+        message = _("This order has just been credited to another account.")
+        raise ValidationError({"reference": message}) from error
+    return receipts
