@@ -1,0 +1,125 @@
+"""What holds for any tariff and any payments."""
+
+import json
+import random
+from datetime import timedelta
+from decimal import Context, localcontext
+
+import pytest
+
+from formulas import storage
+from formulas.events import Payment
+from formulas.position import due, payoff
+from formulas.rows import totals_of
+from formulas.schedule import build_schedule
+from formulas.servicing import apply, replay
+from formulas.state import NOTHING, open_loan
+from tests.formulas.random_loans import random_history, random_terms
+
+
+@pytest.fixture(scope="module")
+def loans():
+    found = []
+    for seed in range(400):
+        rng = random.Random(seed)
+        terms = random_terms(rng, most_installments=30)
+        found.append((terms, build_schedule(terms), list(random_history(rng, terms))))
+    return found
+
+
+def every_payment(loans):
+    return [entry for _terms, _schedule, history in loans for entry in history]
+
+
+def every_schedule(loans):
+    signed = [(terms, schedule.rows) for terms, schedule, _history in loans]
+    return signed + [(after.terms, after.rows) for _before, _payment, after, _outcome in every_payment(loans)]
+
+
+def test_the_random_loans_reach_every_kind_of_row_and_payment(loans):
+    rows = [row for _terms, rows in every_schedule(loans) for row in rows]
+    outcomes = [outcome for *_, outcome in every_payment(loans)]
+    assert {row.cut.kind for row in rows if row.cut} == {"stand_in", "extra", "payoff"}
+    assert any(row.waiting for row in rows)
+    assert {outcome.kind for outcome in outcomes} == {"payment", "prepayment", "payoff"}
+    assert all(any(getattr(each, fact) for each in outcomes) for fact in ("excess", "ahead", "note", "itf"))
+
+
+def test_a_signed_schedule_has_every_instalment_on_a_later_day(loans):
+    for terms, schedule, _history in loans:
+        assert len(schedule.rows) == terms.installments
+        assert all(row.days > 0 for row in schedule.rows)
+
+
+def test_rows_add_up_in_whole_cents_and_nothing_is_negative(loans):
+    for _terms, rows in every_schedule(loans):
+        for row in rows:
+            figures = (row.principal, row.interest, *row.charges.values(), row.total, row.itf, row.balance)
+            assert row.total == row.principal + row.interest + sum(row.charges.values())
+            assert all(figure >= 0 and figure * 100 % 1 == 0 for figure in figures)
+
+
+def test_principals_add_up_to_the_loan(loans):
+    for terms, rows in every_schedule(loans):
+        assert [row.opening for row in rows] == [terms.amount, *(row.balance for row in rows[:-1])]
+        assert (totals_of(rows).principal, rows[-1].balance) == (terms.amount, 0)
+
+
+def test_cash_in_is_what_was_applied_plus_the_excess(loans):
+    for before, payment, after, outcome in every_payment(loans):
+        assert outcome.applied + outcome.excess == (payment.amount or payoff(before, payment.on).total)
+        assert outcome.applied == outcome.parts.total
+        assert outcome.parts.charges == sum(outcome.charges.values())
+        assert outcome.parts.principal == before.balance - after.balance
+        assert min(outcome.gross.in_order()) >= 0
+        assert after.settled or not outcome.excess
+
+
+def test_a_settled_loan_was_paid_exactly_its_rows_and_late_charges(loans):
+    for _terms, _schedule, history in loans:
+        last = history[-1][2]
+        last, closing = apply(last, Payment(last.last_on + timedelta(days=40), None, "payoff"))
+        paid = sum((outcome.parts for *_, outcome in history), NOTHING) + closing.parts
+        assert last.settled
+        assert paid.total - paid.late_charges == totals_of(last.rows).total
+
+
+def test_late_charges_never_fall_as_unpaid_days_pass(loans):
+    for _before, payment, after, _outcome in every_payment(loans):
+        owed = [due(after, payment.on + timedelta(days=days)) for days in (0, 1, 2, 15, 31, 400)]
+        for part in ("moratory", "overdue_interest"):
+            amounts = [getattr(each, part) for each in owed]
+            assert amounts == sorted(amounts)
+
+
+def test_a_replay_gives_the_same_states(loans):
+    for terms, schedule, history in loans:
+        replayed = replay(terms, schedule, [payment for _before, payment, *_ in history])
+        assert replayed == [(after, outcome) for *_, after, outcome in history]
+
+
+def through_the_database(data):
+    return json.loads(json.dumps(data, sort_keys=True))
+
+
+def test_what_is_stored_is_read_back_the_same(loans):
+    for terms, schedule, history in loans:
+        assert storage.load_terms(through_the_database(storage.dump_terms(terms))) == terms
+        assert storage.load_schedule(through_the_database(storage.dump_schedule(schedule))) == schedule
+        for before, payment, after, outcome in history:
+            stored = storage.load_state(terms, through_the_database(storage.dump_state(before)))
+            assert stored == before
+            assert apply(stored, payment) == (after, outcome)
+
+
+def test_a_newer_stored_format_is_refused(loans):
+    with pytest.raises(ValueError, match="newer release"):
+        storage.load_terms(storage.dump_terms(loans[0][0]) | {"format": storage.FORMAT + 1})
+
+
+def test_the_callers_decimal_context_changes_nothing(loans):
+    for terms, schedule, history in loans[:40]:
+        _before, payment, after, outcome = history[0]
+        with localcontext(Context(prec=4)):
+            assert build_schedule(terms) == schedule
+            assert apply(open_loan(terms, schedule), payment) == (after, outcome)
