@@ -86,7 +86,10 @@ def render_pdf(template: str, context: dict[str, Any], filename: str) -> HttpRes
 
 
 def store_pdf(html: str, filename: str) -> StoredDocument:
-    content = html_to_pdf(html, archival=True)
+    return store_rendered(html_to_pdf(html, archival=True), filename)
+
+
+def store_rendered(content: bytes, filename: str) -> StoredDocument:
     return StoredDocument.objects.create(filename=filename, content=content, sha256=hashlib.sha256(content).hexdigest())
 
 

@@ -1,4 +1,26 @@
-from django.urls import URLPattern
+from django.urls import include, path
+
+from loans.views import applications, corrections, documents, explanations, pages, payments
 
 app_name = "loans"
-urlpatterns: list[URLPattern] = []
+one_loan = [
+    path("", pages.detail, name="detail"),
+    path("aprobar/", applications.approve, name="approve"),
+    path("rechazar/", applications.reject, name="reject"),
+    path("desembolsar/", applications.disbursement, name="disburse"),
+    path("pagar/", payments.pay, name="pay"),
+    path("condonar/", corrections.waive, name="waive"),
+    path("castigar/", corrections.write_off, name="write_off"),
+    path("recuperar/", corrections.recover, name="recover"),
+    path("devolver/", corrections.refund, name="refund"),
+    path("cronograma/", documents.plan, name="plan"),
+    path("detalle-de-calculo/", documents.calculation, name="calculation"),
+    path("explicar/", explanations.figure, name="explain"),
+    path("movimientos/<int:sequence>/explicar/", explanations.movement, name="explain_movement"),
+    path("movimientos/<int:sequence>/documentos/<slug:kind>/", documents.paper, name="paper"),
+]
+urlpatterns = [
+    path("creditos/", pages.loan_list, name="list"),
+    path("creditos/nuevo/", applications.apply, name="apply"),
+    path("creditos/<slug:number>/", include(one_loan)),
+]

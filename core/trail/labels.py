@@ -10,4 +10,6 @@ LABELS = {
     "ip_address": _("Network address"),
     "logo": _("Logo"),
     "reason": _("Reason"),
+    "receipt": _("Receipt"),
+    "value_date": _("Value date"),
 }

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class LoansConfig(AppConfig):
+    name = "loans"
+
+    def ready(self) -> None:
+        from ledger.hooks import hooks
+        from loans.corrections import reverse_movements
+        from loans.links import receipt_links
+        from loans.models import Loan
+
+        hooks.reversers[Loan] = reverse_movements
+        hooks.receipt_links[Loan] = receipt_links

@@ -1,0 +1,182 @@
+"""A loan in memory, and the changes that one request makes to it. Nothing here writes: `loans.posting` does."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from core.money import format_money
+from core.refusals import engine_refusals
+from formulas.money import ZERO
+from formulas.schedule import Schedule
+from formulas.storage import dump_terms, load_schedule, load_terms
+from formulas.terms import LoanTerms
+from ledger.journal import Line, negated, netted
+from loans.journal import lines_of
+from loans.models import Loan, Movement, ScheduleVersion
+from loans.standing import Standing, Turn, replay, take_turn
+
+
+@dataclass
+class Change:
+    """A new movement, or the reversal of an old one, and all that follows from it."""
+
+    book: "Book"
+    movement: Movement
+    turn: Turn | None  # A reversal has none.
+    lines: list[Line] = field(default_factory=list)
+    corrected: list[Movement] = field(default_factory=list)
+    schedule: tuple[ScheduleVersion.Cause, Schedule] | None = None
+    reopened: bool = False
+
+    @property
+    def money(self) -> Decimal:
+        """What comes in, ITF included; negative if it goes out."""
+        return ZERO - sum((line.amount for line in self.lines), ZERO)
+
+
+class Book:
+    def __init__(self, loan: Loan) -> None:
+        self.loan = loan
+        self.current = Standing.stored_in(loan) if loan.is_disbursed else None
+        self.movement_count, self.revision = loan.movement_count, loan.revision
+        self._staged: list[Movement] = []
+
+    @property
+    def standing(self) -> Standing:
+        if self.current is None:
+            raise ValidationError(_("Loan %(number)s has not been disbursed.") % {"number": self.loan.number})
+        return self.current
+
+    @cached_property
+    def versions(self) -> list[ScheduleVersion]:
+        return list(ScheduleVersion.objects.filter(loan=self.loan).order_by("number"))
+
+    @cached_property
+    def signed(self) -> Schedule:
+        """A disbursement that was reversed and made again has signed twice. The last one counts."""
+        signings = [each for each in self.versions if each.cause == ScheduleVersion.Cause.SIGNED]
+        return load_schedule(signings[-1].schedule)
+
+    @cached_property
+    def _saved(self) -> list[Movement]:
+        return list(Movement.objects.filter(loan=self.loan, reversed_by=None, sequence__lte=self.loan.movement_count))
+
+    @property
+    def movements(self) -> list[Movement]:
+        """Those that have not been reversed."""
+        return list({each.sequence: each for each in (*self._saved, *self._staged)}.values())
+
+    def turns(self, movements: Iterable[Movement] | None = None) -> list[Turn]:
+        start = Standing.at_signing(load_terms(self.loan.terms), self.signed)
+        return list(replay(start, self.movements if movements is None else movements))
+
+    def as_posted(self, movement: Movement) -> Turn:
+        """A saved movement as its receipt shows it, before any later correction."""
+        entered = self.loan.movements.filter(sequence__lte=movement.sequence)
+        standing_then = entered.filter(Q(reversed_by=None) | Q(reversed_by__gt=movement.receipt_id))
+        return next(turn for turn in self.turns(standing_then) if turn.movement == movement)
+
+    def standing_on(self, day: date) -> Standing:
+        """As it was at the end of a day on or after the disbursement."""
+        if day >= self.standing.last_moved_on:
+            return self.standing
+        return self.turns(each for each in self.movements if each.value_date <= day)[-1].after
+
+    def check_unchanged(self, seen: int | None) -> None:
+        if seen is not None and seen != self.revision:
+            message = _(
+                "Someone else has just changed loan %(number)s, so nothing was posted. "
+                "Check the new figures, and confirm again if they are right."
+            )
+            raise ValidationError(message % {"number": self.loan.number}, code="stale")
+
+    def sign(self, terms: LoanTerms, schedule: Schedule, disbursement: Movement) -> Change:
+        self.loan.terms, self.signed = dump_terms(terms), schedule
+        self.current = Standing.at_signing(terms, schedule)
+        change = self.add(disbursement)
+        change.schedule = (ScheduleVersion.Cause.SIGNED, schedule)
+        return change
+
+    def add(self, movement: Movement) -> Change:
+        movement.loan, movement.sequence = self.loan, self.movement_count + 1
+        in_order = movement.value_date >= self.standing.last_moved_on
+        with engine_refusals():
+            turns = [take_turn(self.standing, movement)] if in_order else self.turns([*self.movements, movement])
+        own = next(turn for turn in turns if turn.movement is movement)
+        if own.outcome:
+            movement.itf = own.outcome.itf
+            movement.needs_record = own.outcome.kind == "prepayment" or own.outcome.large_advance
+        change = self._settle(Change(self, movement, own), turns)
+        self.movement_count += 1
+        self._staged.append(movement)
+        return change
+
+    def remove(self, movement: Movement) -> Change:
+        """`movement` is one of `movements`. The disbursement goes only when it is the last one left."""
+        others = [each for each in self.movements if each is not movement]
+        change = Change(self, movement, None, negated(lines_of(movement, self.loan.number)))
+        if others:
+            with engine_refusals():
+                self._settle(change, self.turns(others))
+        else:
+            self.current, self.revision = None, self.revision + 1
+        self._saved, self._staged = others, []
+        return change
+
+    def _settle(self, change: Change, turns: Sequence[Turn]) -> Change:
+        """Give each movement its split, and the journal the differences."""
+        number, before, after = self.loan.number, self.standing, turns[-1].after
+        if after.owed_to_client < 0:
+            message = _("The client was refunded %(amount)s that they would no longer be owed. Reverse that first.")
+            raise ValidationError(message % {"amount": format_money(-after.owed_to_client, self.loan.currency)})
+        for turn in turns:
+            movement, split = turn.movement, turn.split()
+            if movement is not change.movement:
+                if all(getattr(movement, name) == value for name, value in split.items()):
+                    continue
+                change.lines += negated(lines_of(movement, number))
+                change.corrected.append(movement)
+            for name, value in split.items():
+                setattr(movement, name, value)
+            change.lines += lines_of(movement, number)
+        change.lines = netted(change.lines)
+        change.reopened = before.state.settled and before.closed_on != after.closed_on
+        if after.state.rows != before.state.rows:
+            last_word = turns[-1] is change.turn and change.movement.effect in ScheduleVersion.Cause.values
+            cause = ScheduleVersion.Cause(change.movement.effect if last_word else "correction")
+            change.schedule = (cause, replace(self.signed, rows=after.state.rows, level=after.state.level))
+        self.current, self.revision = after, self.revision + 1
+        return change
+
+
+def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:
+    return loans.select_related("member", "branch", "product", "version")
+
+
+def lock_books(loan_ids: Iterable[int]) -> dict[int, Book]:
+    """Lock loans, always in the same order, until the transaction ends."""
+    loans = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True).filter(pk__in=list(loan_ids)))
+    return {loan.pk: Book(loan) for loan in loans.order_by("pk")}
+
+
+def lock_book(loan: Loan) -> Book:
+    return lock_books([loan.pk])[loan.pk]
+
+
+def load_histories(books: Iterable[Book]) -> None:
+    """Read at once what a prepayment, a past date or a reversal would otherwise read loan by loan."""
+    by_id = {book.loan.pk: book for book in books}
+    movements, versions = defaultdict(list), defaultdict(list)
+    for movement in Movement.objects.filter(loan__in=list(by_id), reversed_by=None):
+        movements[movement.loan_id].append(movement)
+    for version in ScheduleVersion.objects.filter(loan__in=list(by_id)).order_by("number"):
+        versions[version.loan_id].append(version)
+    for pk, book in by_id.items():
+        book._saved, book.versions = movements[pk], versions[pk]

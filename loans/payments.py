@@ -1,0 +1,105 @@
+"""Take a payment: on time, late, partial, in advance, a prepayment or the payoff."""
+
+from dataclasses import astuple, dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from core.access import COUNTER, require
+from core.money import format_money
+from core.refusals import engine_refusals
+from formulas.errors import refuse_any
+from formulas.events import Payment, event_problems
+from formulas.money import ZERO
+from formulas.quotes import payoff
+from formulas.state import LoanState
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, already_posted, check_value_date
+from loans.book import Book, Change, lock_book
+from loans.models import Loan, Movement
+from loans.papers import queue_papers
+from loans.posting import post_one
+from products.taxes import itf_rate_on
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tender:
+    """What the client brings and asks for. The ITF goes on top. Only a payoff may leave out the amount."""
+
+    on: date
+    amount: Decimal | None
+    intent: str = ""
+    reduce: str | None = ""  # Empty if the client made no choice; None if they have not been asked.
+    reason: str = ""
+
+
+def check_may_post(order: Order, on: date, reason: str, field: str = "on") -> None:
+    """Whoever may import has been checked by the import; history needs neither a role nor a reason here."""
+    if order.channel != Channel.OPENING:
+        require(order.staff, *COUNTER)
+    check_value_date(order, on, field)
+    if on < order.today and order.channel != Channel.OPENING and not reason.strip():
+        raise ValidationError({"reason": _("Say why this is posted on a past date.")})
+
+
+def payable_state(book: Book, on: date) -> LoanState:
+    """The loan as a payment on this day finds it."""
+    values = {"number": book.loan.number, "day": f"{book.loan.disbursed_on:%d/%m/%Y}"}
+    if book.standing.written_off is not None:
+        raise ValidationError(_("Loan %(number)s is written off. Record a recovery instead.") % values)
+    if on < book.loan.disbursed_on:
+        raise ValidationError({"on": _("The date cannot be before the disbursement, on %(day)s.") % values})
+    standing = book.standing_on(on)
+    if standing.closed_on:
+        values["day"] = f"{standing.closed_on:%d/%m/%Y}"
+        raise ValidationError(_("Loan %(number)s was paid off on %(day)s, and owes nothing.") % values)
+    return standing.state
+
+
+def stage_payment(book: Book, tender: Tender, *, channel: Channel, itf_rate: Decimal) -> Change:
+    """Work a payment out in memory: a preview stops here, and a posting goes on to `loans.posting`.
+
+    Cash, or money from an account, beyond the payoff is simply not taken. A transfer has arrived whole, so its
+    excess is held for the client.
+    """
+    state = payable_state(book, tender.on)
+    with engine_refusals():
+        refuse_any(event_problems(state, Payment(tender.on, tender.amount, tender.intent or None)))
+    needed = payoff(state, tender.on).total
+    amount = needed if tender.amount is None else tender.amount
+    if tender.intent == "payoff" and amount < needed:
+        message = _("It takes %(amount)s to pay off the loan on that day.")
+        raise ValidationError({"amount": message % {"amount": format_money(needed, book.loan.currency)}})
+    imported = channel == Channel.OPENING
+    movement = Movement(
+        kind=Movement.Kind.PAYMENT,
+        value_date=tender.on,
+        amount=min(amount, needed) if channel in (Channel.CASH, Channel.ACCOUNT) else amount,
+        itf_rate=ZERO if imported else itf_rate,
+        # A payoff is kept as its amount, so that it still applies if an earlier payment is reversed.
+        intent="" if tender.intent == "payoff" else tender.intent,
+        reduce=tender.reduce or "",
+        reason=tender.reason,
+        imported=imported,
+    )
+    return book.add(movement)
+
+
+@transaction.atomic
+def take_payment(*, order: Order, loan: Loan, tender: Tender, seen: int | None = None) -> Receipt:
+    """`seen` is the loan's revision when the person looked at the preview."""
+    book = lock_book(loan)
+    fingerprint = order.fingerprint("loan payment", loan.pk, *astuple(tender))
+    if receipt := already_posted(order, fingerprint):
+        return receipt
+    check_may_post(order, tender.on, tender.reason)
+    book.check_unchanged(seen)
+    change = stage_payment(book, tender, channel=order.channel, itf_rate=itf_rate_on(tender.on))
+    if tender.reduce is None and change.movement.effect == "prepayment":
+        raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+    receipt = post_one(order, fingerprint, change)
+    queue_papers([change])
+    return receipt

@@ -1,0 +1,52 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from core.access import EVERYONE, StaffRequest, allow
+from core.pdf import pdf_filename, render_pdf, stored_pdf_response
+from formulas.storage import load_terms
+from loans.book import Book
+from loans.calculation import volumes, whole_calculation
+from loans.models import Paper
+from loans.papers import paper_of
+from loans.views.lookup import find_disbursed, find_loan, find_movement, find_schedule, planned_offer, whole_number
+from products.pricing import Offer
+from products.taxes import itf_rate_on
+
+
+@allow(*EVERYONE)
+def plan(request: StaffRequest, number: str) -> HttpResponse:
+    loan, version = find_loan(number), None
+    if loan.is_disbursed:
+        version, schedule = find_schedule(loan, request.GET.get("version"))
+        offer = Offer(loan.version, load_terms(loan.terms), schedule)
+    else:
+        offer = planned_offer(loan)
+    context = {"loan": loan, "offer": offer, "version": version, "today": timezone.localdate()}
+    return render_pdf(
+        "loans/pdf/plan.html", context, pdf_filename("cronograma", number, version.number if version else "")
+    )
+
+
+@allow(*EVERYONE)
+def calculation(request: StaffRequest, number: str) -> HttpResponse:
+    book, today = Book(find_disbursed(number)), timezone.localdate()
+    volume = whole_number(request.GET.get("volume", "1"))
+    if volume not in volumes(book.loan, book.standing.state):
+        raise Http404
+    context = whole_calculation(book, today, itf_rate_on(today), volume)
+    return render_pdf("loans/pdf/calculation.html", context, pdf_filename("detalle de cálculo", number))
+
+
+@allow(*EVERYONE)
+def paper(request: StaffRequest, number: str, sequence: int, kind: str) -> HttpResponse:
+    movement = find_movement(number, sequence)
+    if kind not in Paper.Kind.values:
+        raise Http404
+    if issued := paper_of(movement, Paper.Kind(kind)):
+        return stored_pdf_response(issued.document)
+    if not movement.reversed_by_id and not movement.papers.filter(kind=kind).exists():
+        raise Http404
+    return render(
+        request, "loans/void_paper.html", {"loan": movement.loan, "title": Paper.Kind(kind).label}, status=410
+    )

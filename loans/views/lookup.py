@@ -1,0 +1,44 @@
+"""Find what an address names, or answer 404."""
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from formulas.schedule import Schedule, build_schedule
+from formulas.storage import load_schedule, load_terms
+from loans.book import with_parties
+from loans.models import Loan, Movement, ScheduleVersion
+from products.pricing import Offer
+
+
+def find_loan(number: str) -> Loan:
+    return get_object_or_404(with_parties(Loan.objects.all()), number=number)
+
+
+def find_disbursed(number: str) -> Loan:
+    loan = find_loan(number)
+    if not loan.is_disbursed:
+        raise Http404
+    return loan
+
+
+def find_movement(number: str, sequence: int) -> Movement:
+    return get_object_or_404(find_disbursed(number).movements, sequence=sequence)
+
+
+def whole_number(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 7):
+        raise Http404
+    return int(text)
+
+
+def find_schedule(loan: Loan, number: str | None) -> tuple[ScheduleVersion, Schedule]:
+    """With no number, the current one."""
+    wanted = {"number": whole_number(number)} if number else {"is_current": True}
+    version = get_object_or_404(loan.schedules, **wanted)
+    return version, load_schedule(version.schedule)
+
+
+def planned_offer(loan: Loan) -> Offer:
+    """What was applied for."""
+    terms = load_terms(loan.terms)
+    return Offer(loan.version, terms, build_schedule(terms))

@@ -1,0 +1,58 @@
+"""Loans in one line, through the real services. Whoever posts on a past date must be a supervisor."""
+
+from decimal import Decimal
+
+from django.utils import timezone
+
+from core.fields import new_key
+from ledger.reversal import reverse_receipt
+from loans.applications import apply_for_loan, decide_loan
+from loans.disbursements import disburse
+from loans.payments import Tender, take_payment
+from tests.ledger.builders import by_transfer
+from tests.members.builders import make_member
+from tests.products.builders import loan_request, make_product
+
+REASON = "Registro tardío"
+
+
+def approved_loan(supervisor, product=None, member=None, **terms):
+    """By default S/ 10,000 at 40% from 15/01/2026, in 24 instalments of 582.66, with late charges."""
+    loan = apply_for_loan(
+        staff=supervisor,
+        key=new_key(),
+        today=timezone.localdate(),
+        member=member or make_member(supervisor.branch),
+        request=loan_request(product or make_product(), **terms),
+        employer="Empleadora Ficticia",
+    )
+    decide_loan(staff=supervisor, loan=loan, now=timezone.now())
+    loan.refresh_from_db()
+    return loan
+
+
+def make_loan(supervisor, product=None, member=None, order=None, **terms):
+    loan = approved_loan(supervisor, product, member, **terms)
+    disburse(
+        order=order or by_transfer(supervisor),
+        loan=loan,
+        disbursed_on=loan.disbursed_on,
+        first_due_on=terms.get("first_due_on"),
+        reason=REASON,
+    )
+    loan.refresh_from_db()
+    return loan
+
+
+def pay(staff, loan, on, amount=None, order=None, **choices):
+    """With no amount it is the payoff. Gives the receipt, and refreshes the loan."""
+    if amount is None:
+        choices["intent"] = "payoff"
+    tender = Tender(on=on, amount=amount and Decimal(amount), **{"reason": REASON, **choices})
+    receipt = take_payment(order=order or by_transfer(staff), loan=loan, tender=tender)
+    loan.refresh_from_db()
+    return receipt
+
+
+def reverse(supervisor, receipt):
+    return reverse_receipt(order=by_transfer(supervisor), receipt=receipt, reason="Error de digitación")
