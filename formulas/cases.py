@@ -48,10 +48,11 @@ def simulate(case: object) -> Json:
     """The figures of a case. Raises `Invalid` with the path of each field that is wrong."""
     record = Record(case, "", [])
     record.require("kind")
+    kind = record.values({"kind": text}).get("kind", "")
     refuse_any(record.problems)
     kinds: dict[str, Callable[[Record], Json]] = {"loan": _loan, "group": _group, "savings": _savings}
-    refuse_any(check_choice("kind", record.data["kind"], tuple(kinds)))
-    return kinds[record.data["kind"]](record)
+    refuse_any(check_choice("kind", kind, tuple(kinds)))
+    return kinds[kind](record)
 
 
 def _loan(record: Record) -> Json:

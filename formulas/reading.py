@@ -11,7 +11,7 @@ from formulas.errors import Problem, gettext_noop, problem
 
 T = TypeVar("T")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,30})?")
-_WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
+_WHOLE = re.compile(r"([+-]?[0-9]{1,18})(\.0+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
@@ -26,8 +26,8 @@ def number(value: object) -> Decimal:
 
 
 def whole(value: object) -> int:
-    if isinstance(value, str | int) and _WHOLE.fullmatch(text := str(value).strip()):
-        return int(text)
+    if isinstance(value, str | int | float | Decimal) and (found := _WHOLE.fullmatch(str(value).strip())):
+        return int(found[1])
     raise Unreadable(gettext_noop("Write a whole number, such as 12."))
 
 

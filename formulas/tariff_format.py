@@ -15,7 +15,7 @@ Readers = dict[str, Callable[[object], Any]]
 
 def _frequency(value: object) -> int | str:
     try:
-        return "monthly" if value == "monthly" else whole(value)
+        return "monthly" if isinstance(value, str) and value.strip() == "monthly" else whole(value)
     except Unreadable:
         raise Unreadable(gettext_noop('Write "monthly" or a number of days.')) from None
 
@@ -57,7 +57,7 @@ def tariff_from(record: Record) -> Tariff | None:
     record.only([*_TARIFF, "skip", "rounding", "charges", "moratory"])
     record.require("tea", "frequency")
     values = record.values(_TARIFF)
-    skip = tuple(item if isinstance(item, str) else "" for item in record.items("skip", 10))
+    skip = tuple(item.strip() if isinstance(item, str) else "" for item in record.items("skip", 10))
     charges = [_read(charge, _CHARGE, "code", "basis") for charge in record.children("charges", MAX_CHARGES)]
     rounding = _read(child, _ROUNDING) if (child := record.child("rounding")) else None
     moratory = _read(child, _MORATORY, "rate") if (child := record.child("moratory")) else None

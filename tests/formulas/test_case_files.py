@@ -113,7 +113,11 @@ def test_a_missing_file_exits_2(tmp_path, capsys):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_with_bare_numbers_reads_the_same(run, encoding):
-    content = json.dumps(tariff(tea=87.91) | {"amount": 1000}, indent=2).replace("\n", "\r\n").encode(encoding)
+    content = (
+        json.dumps(tariff(tea=87.91) | {"amount": 1000, "installments": 8.0, "kind": " loan "}, indent=2)
+        .replace("\n", "\r\n")
+        .encode(encoding)
+    )
     assert run(content) == run(LOAN)
 
 
