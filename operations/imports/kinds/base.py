@@ -6,17 +6,29 @@ from datetime import date
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from core.fields import new_key
 from core.models import Staff
+from core.money import Currency
 from ledger.models import Channel
 from ledger.orders import Order
-from operations.imports.reading.columns import Column
+from operations.imports.reading.columns import Column, Holds
 from operations.imports.reading.sheet import Row, Sheet
 
 Item = TypeVar("Item")
 
 CHUNK = 500
+KEY_PREFIX = "import:"
+CURRENCY = Column(
+    "currency",
+    gettext_lazy("Currency"),
+    Holds.CURRENCY,
+    "divisa, tipo moneda, codigo moneda, mon, ccy, currency code",
+    example="PEN",
+    note=gettext_lazy("PEN or USD."),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +52,8 @@ class Run:
             self.report(start, len(items))
             yield items[start : start + size]
 
-    def order(self, key: str, *, channel: Channel = Channel.OPENING, reference: str = "") -> Order:
+    def order(self, *, channel: Channel = Channel.OPENING, reference: str = "") -> Order:
+        key = f"{KEY_PREFIX}{new_key()}"
         return Order(staff=self.staff, key=key, today=self.today, channel=channel, reference=reference)
 
 
@@ -54,6 +67,22 @@ class Kind:
     columns: Sequence[Column]
     tidy: Callable[[Sheet], None]
     load: Callable[[Run], None]
+
+
+def refuse_future(run: Run, row: Row, name: str) -> None:
+    if row[name] and row[name] > run.today:
+        run.sheet.refuse(row, name, _("The date cannot be in the future."))
+
+
+def settle_currencies(sheet: Sheet) -> None:
+    """Soles, unless the file says otherwise. Where some rows give a currency, all must."""
+    is_mixed = any(row.currency not in ("", Currency.PEN) for row in sheet.rows)
+    for row in sheet.rows:
+        if not row.currency and is_mixed:
+            sheet.refuse(row, "currency", _("Other rows are in dollars, so give this one's currency."))
+        elif not row.currency:
+            sheet.remark(_("Amounts with no currency are taken as soles."))
+        row.values["currency"] = row.currency = row.currency or Currency.PEN.value
 
 
 def refuse_repeats(sheet: Sheet, name: str, key: Callable[[Row], Hashable]) -> None:

@@ -57,10 +57,10 @@ def _type_of(number: str) -> DocumentType | None:
     return DocumentType.RUC if len(number) == 11 else None
 
 
-def tidy_documents(sheet: Sheet) -> None:
+def tidy_documents(sheet: Sheet, rows: Sequence[Row] | None = None) -> None:
     """Give each row its type of document and a checked number, or no number."""
     of_column = _type_named(sheet.heading_of("document_number"))
-    for row in sheet.rows:
+    for row in sheet.rows if rows is None else rows:
         stated, number = row["document_type"], documents.compact(row["document_number"] or "")
         if prefixed := re.fullmatch(r"(DNI|RUC|CE):?(\d+)", number):
             stated, number = stated or prefixed[1], prefixed[2]

@@ -15,7 +15,7 @@ from operations.imports.kinds.base import Kind, Run, refuse_repeats
 from operations.imports.kinds.catalogues import Catalogue
 from operations.imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, identity_of, tidy_documents
 from operations.imports.reading.columns import Column, Holds
-from operations.imports.reading.sheet import Problem, Row, Sheet
+from operations.imports.reading.sheet import Row, Sheet
 
 BRANCH = Column(
     "branch",
@@ -116,9 +116,7 @@ def _split_names(sheet: Sheet, row: Row) -> None:
 def tidy(sheet: Sheet) -> None:
     has_surnames = sheet.has("first_surname") or sheet.has("surnames")
     if not ((sheet.has("given_names") and has_surnames) or sheet.has("full_name") or sheet.has("legal_name")):
-        missing = sheet.heading_of("first_surname" if sheet.has("given_names") else "given_names")
-        sheet.problems.append(Problem(None, missing, "", _("The file has no column with this heading.")))
-        sheet.rows = []
+        sheet.refuse_missing_column("first_surname" if sheet.has("given_names") else "given_names")
     tidy_documents(sheet)
     refuse_repeats(sheet, "document_number", identity_of)
     for row in sheet.rows:

@@ -106,8 +106,7 @@ class Column:
 
     @cached_property
     def ranks(self) -> dict[str, int]:
-        exact = [self.name, *self.labels, *self.headings.split(",")]
-        ranked = [(self.vague.split(","), 1), (exact, 2)]
+        ranked = [([self.name, *self.labels, *self.headings.split(",")], 2), (self.vague.split(","), 1)]
         return {key: rank for names, rank in ranked for name in names for key in _keys(name)}
 
 

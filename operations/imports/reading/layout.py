@@ -51,10 +51,13 @@ def _grids(content: bytes) -> list[Grid]:
 
 def _layout_of(grid: Grid, columns: Sequence[Column]) -> Layout | None:
     lines = []
-    # Quotation marks look misplaced under the wrong delimiter. Under the right one, reading the rows reports them.
-    with suppress(ValidationError) if grid.delimiter else suppress():
+    try:
         for line in islice((line for line in grid.lines() if any(line[1])), ROWS_SEARCHED):
             lines.append(line)
+    except ValidationError:
+        # Quotation marks look misplaced under the wrong delimiter. Under the right one, reading the rows reports them.
+        if not grid.delimiter:
+            raise
     layouts = [Layout(grid, number, cells, match_headings(cells, columns)) for number, cells in lines]
     best = max(layouts, key=lambda layout: layout.score, default=None)
     if best is None or not best.found:

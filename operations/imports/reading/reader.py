@@ -159,6 +159,5 @@ def read_sheet(
         if not sheet.problems:
             _read_rows(sheet, layout, Conventions(today, layout.grid.epoch, decimal_mark), on_row)
     except ValidationError as refusal:
-        sheet.rows = []
-        sheet.problems += [Problem(None, "", "", message) for message in refusal.messages]
+        sheet.refuse_file(" ".join(refusal.messages))
     return sheet

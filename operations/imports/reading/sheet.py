@@ -86,6 +86,14 @@ class Sheet:
         shown = f"{shown:%d/%m/%Y}" if hasattr(shown, "year") else "" if shown is None else str(shown)
         self.problems.append(Problem(row.number, self.heading_of(name), shown[:80], cause))
 
+    def refuse_file(self, cause: str, column: str = "") -> None:
+        """For what makes every row pointless to check."""
+        self.problems.append(Problem(None, column, "", cause))
+        self.rows = []
+
+    def refuse_missing_column(self, name: str) -> None:
+        self.refuse_file(_("The file has no column with this heading."), self.heading_of(name))
+
     @contextmanager
     def refusals_of(self, row: Row, **columns: str) -> Iterator[None]:
         """List a service's refusal under the row. `columns` gives the column of each field that is named otherwise."""

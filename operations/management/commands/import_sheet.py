@@ -33,7 +33,7 @@ def _importer(username: str | None) -> Staff:
     if Batch._meta.db_table not in connection.introspection.table_names():
         raise CommandError(_("There is no database yet. Run cuadra setup or cuadra demo first."))
     active = Staff.objects.filter(is_active=True).select_related("branch")
-    allowed = active.filter(Q(is_administrator=True) | Q(is_supervisor=True)).order_by("-is_administrator", "pk")
+    allowed = active.filter(Q(is_administrator=True) | Q(is_supervisor=True)).order_by("-is_supervisor", "-is_administrator", "pk")
     if staff := (allowed.filter(username__iexact=username) if username else allowed).first():
         return staff
     raise CommandError(_("No active administrator or supervisor was found to record the import under."))
@@ -50,7 +50,7 @@ class Command(BaseCommand):
         parser.add_argument("--transfers", action="store_true", help="the payments came through the bank, not history")
         parser.add_argument("--sheet", default="", help="the sheet to read, if several have the right headings")
         parser.add_argument("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, if the file is ambiguous")
-        parser.add_argument("--user", help="whom to record it under (default: the first administrator)")
+        parser.add_argument("--user", help="whom to record it under (default: the first supervisor)")
 
     def handle(self, *args: Any, kind: str, file: Path, dry_run: bool, **options: Any) -> None:
         if options["transfers"] and kind != "payments":
