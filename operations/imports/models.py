@@ -6,7 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from core.models import Staff
+from core.money import CentsField
 from ledger.models import Channel
+from loans.models import Loan
 
 
 class Batch(models.Model):
@@ -83,3 +85,14 @@ class BatchError(models.Model):
 
     def __str__(self) -> str:
         return self.cause
+
+
+class StatedBalance(models.Model):
+    """The principal that the lender's own file said a loan still owed."""
+
+    loan = models.OneToOneField(Loan, models.CASCADE, primary_key=True, related_name="+")
+    amount = CentsField()
+    stated_on = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.loan}: {self.amount}"

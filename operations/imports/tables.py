@@ -5,13 +5,14 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django.db.models import QuerySet
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import FilterSet
+from core.filters import BranchFilter, FilterSet, SearchFilter
 from core.money import format_amount, format_rate
-from core.tables import DateColumn, NumberColumn, StatusColumn, Table
+from core.tables import AmountColumn, DateColumn, NumberColumn, StatusColumn, Table
 from operations.imports.forms import KIND_CHOICES
 from operations.imports.kinds import KINDS
 from operations.imports.models import Batch, PreviewRow
@@ -93,3 +94,28 @@ def preview_table(batch: Batch) -> type[Table]:
     first = PreviewRow.objects.filter(batch=batch).order_by("pk").first()
     columns = [column for column in KINDS[batch.kind].columns if first and column.name in first.values]
     return type("PreviewTable", (PreviewTable,), {column.name: UnderstoodColumn(column) for column in columns})
+
+
+class BalanceTable(Table):
+    code = tables.Column(_("Earlier code"), accessor="loan__legacy_code")
+    loan = tables.Column(_("Loan"), linkify=True, order_by="loan_id")
+    member = tables.Column(_("Member"), accessor="loan__member__name", order_by="loan__member__search_name")
+    currency = tables.Column(_("Currency"), accessor="loan__currency")
+    amount = AmountColumn(_("Balance in the file"))
+    rebuilt = AmountColumn(_("Rebuilt balance"))
+    difference = AmountColumn(_("Difference"))
+
+    class Meta(Table.Meta):
+        empty_text = _("No imported loan came with a balance to compare.")
+        row_attrs = {"class": lambda record: "marked" if record.difference else ""}
+
+
+class BalanceFilters(FilterSet):
+    q = SearchFilter("loan__legacy_code", "loan__number", folded=("loan__member__search_name",))
+    result = django_filters.ChoiceFilter(
+        label=_("Result"), choices=[("differs", _("They differ")), ("agrees", _("They agree"))], method="by_result"
+    )
+    branch = BranchFilter("loan__branch")
+
+    def by_result(self, balances: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        return balances.filter(difference=0) if value == "agrees" else balances.exclude(difference=0)

@@ -2,6 +2,7 @@ import io
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models.functions import Abs
 from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.text import slugify
@@ -15,13 +16,14 @@ from core.forms import refusals_shown_on
 from core.listing import list_page
 from core.roles import Role
 from operations.imports import services
+from operations.imports.balances import compared_balances, tally
 from operations.imports.blank import blank_workbook
 from operations.imports.forms import UploadForm
 from operations.imports.kinds import KINDS
 from operations.imports.models import Batch
 from operations.imports.progress import progress_of
 from operations.imports.services import IMPORTERS
-from operations.imports.tables import BatchFilters, BatchTable, ErrorTable, preview_table
+from operations.imports.tables import BalanceFilters, BalanceTable, BatchFilters, BatchTable, ErrorTable, preview_table
 
 READERS = (*IMPORTERS, Role.COMPLIANCE)
 PAGE = "imports/batch.html"
@@ -101,3 +103,18 @@ def decide(request: StaffRequest, pk: int) -> HttpResponse:
     except ValidationError as refusal:
         messages.warning(request, " ".join(refusal.messages))
     return redirect(batch)
+
+
+@allow(*READERS)
+def balances(request: StaffRequest) -> HttpResponseBase:
+    rows = within_branch(compared_balances(), request.user, "loan__branch")
+    shown = rows.select_related("loan__member").defer("loan__state", "loan__terms")
+    return list_page(
+        request,
+        title=_("Stated and rebuilt balances"),
+        table=BalanceTable,
+        rows=shown.order_by(Abs("difference").desc(), "pk"),
+        filters=BalanceFilters,
+        template="imports/balances.html",
+        context=tally(rows),
+    )

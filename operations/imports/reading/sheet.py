@@ -12,6 +12,7 @@ from core.refusals import engine_refusals
 from operations.imports.reading.columns import Column
 
 MOST_ROWS_NAMED = 8
+MOST_REMARKS = 30
 
 
 class Problem(NamedTuple):
@@ -106,6 +107,8 @@ class Sheet:
 
     def remark(self, text: str, row_number: int | None = None) -> None:
         """Something that the person should know, and that does not stop the import."""
+        if text not in self.remarks and len(self.remarks) >= MOST_REMARKS:
+            text = _("There are more remarks like these.")
         self.remarks.setdefault(text, []).extend([row_number] if row_number else [])
 
     @property

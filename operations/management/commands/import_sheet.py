@@ -7,17 +7,21 @@ from django.core.management.base import BaseCommand, CommandError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.models import Staff
+from core.money import format_amount
 from ledger.models import Channel
 from operations.imports import services
+from operations.imports.balances import compared_balances, tally
 from operations.imports.kinds import KINDS
 from operations.imports.models import Batch
 from operations.imports.reading.limits import MOST_BYTES
 from operations.imports.reading.sheet import Sheet
 
+DIFFERENCES_SHOWN = 20
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -83,3 +87,17 @@ class Command(BaseCommand):
         if not dry_run:
             counts = {"new": batch.new_rows, "known": batch.known_rows}
             self.stdout.write(_("Rows imported: %(new)s. Rows that were already in: %(known)s.") % counts)
+            if batch.kind in ("loans", "payments"):
+                self._report_balances()
+
+    def _report_balances(self) -> None:
+        balances = compared_balances()
+        if not (counts := tally(balances))["compared"]:
+            return
+        self.stdout.write(_("Stated balances that agree: %(agreeing)s. That differ: %(differing)s.") % counts)
+        differing = balances.exclude(difference=0).order_by("pk").values("loan__legacy_code", "amount", "rebuilt")
+        for each in differing[:DIFFERENCES_SHOWN]:
+            figures = {"stated": format_amount(each["amount"]), "rebuilt": format_amount(each["rebuilt"])}
+            self.stdout.write(f"  {each['loan__legacy_code']}: " + _("stated %(stated)s, rebuilt %(rebuilt)s") % figures)
+        if counts["differing"]:
+            self.stdout.write(_("The whole comparison is at %(page)s") % {"page": reverse("imports:balances")})
