@@ -2,6 +2,8 @@
 
 from operations.imports.kinds.loans import LOANS
 from operations.imports.kinds.members import MEMBERS
+from operations.imports.kinds.payment_orders import PAYMENT_ORDERS
 from operations.imports.kinds.payments import PAYMENTS
+from operations.imports.kinds.savings import SAVINGS
 
-KINDS = {kind.name: kind for kind in (MEMBERS, LOANS, PAYMENTS)}
+KINDS = {kind.name: kind for kind in (MEMBERS, LOANS, PAYMENTS, SAVINGS, PAYMENT_ORDERS)}

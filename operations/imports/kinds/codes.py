@@ -4,7 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
+from operations.imports.reading.sheet import Row, Sheet
 from operations.imports.reading.words import code_key
 
 
@@ -15,3 +17,11 @@ def ids_by_code(contracts: QuerySet[Any], *fields: str) -> dict[str, list[int]]:
         for key in {code_key(code) for code in codes if code}:
             found[key].append(pk)
     return dict(found)
+
+
+def only_id(sheet: Sheet, row: Row, ids: dict[str, list[int]], if_missing: str) -> int | None:
+    found = ids.get(code_key(row["code"]), [])
+    if len(found) == 1:
+        return found[0]
+    sheet.refuse(row, "code", _("More than one contract has this as its code or its number.") if found else if_missing)
+    return None

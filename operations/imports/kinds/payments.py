@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-
-from core.text import fold
-from ledger.models import Channel
 from loans.book import Book, load_histories, lock_books, with_parties
 from loans.models import Loan, Movement
 from loans.payments import Tender, stage_payment
 from loans.posting import Request, post_each
+
+from core.text import fold
+from ledger.models import Channel
 from operations.imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, Kind, Run, refuse_future
-from operations.imports.kinds.codes import ids_by_code
+from operations.imports.kinds.codes import ids_by_code, only_id
 from operations.imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, find_holders, tidy_documents
 from operations.imports.kinds.loan_columns import LOAN_CODE
 from operations.imports.reading.columns import Column, Holds
@@ -72,7 +72,9 @@ COLUMNS = (
         "choice",
         gettext_lazy("Client's choice"),
         headings="eleccion, opcion prepago, prepayment choice",
-        note=gettext_lazy("For a large payment: advance, shorter term or lower instalment. Without it, the usual rule."),
+        note=gettext_lazy(
+            "For a large payment: advance, shorter term or lower instalment. Without it, the usual rule."
+        ),
     ),
 )
 _CHOICE_WORDS = {"advance": ("adelanto", "advance"), "term": ("plazo", "term"), "installment": ("cuota", "instal")}
@@ -120,16 +122,13 @@ def _loans_of_holders(run: Run, rows: Sequence[Row]) -> Iterator[tuple[Row, int]
 
 def _rows_by_loan(run: Run) -> dict[int, list[Row]]:
     ids, by_loan = ids_by_code(Loan.objects.all(), "legacy_code", "number"), defaultdict(list)
+    missing = _("No loan has this code. Import the loans first.")
     for row in run.sheet.rows:
         refuse_future(run, row, "date")
         if run.channel == Channel.TRANSFER and not row["reference"]:
             run.sheet.refuse(row, "reference", _("Give the transfer's reference."))
-        if len(found := ids.get(code_key(row["code"] or ""), [])) == 1:
-            by_loan[found[0]].append(row)
-        elif found:
-            run.sheet.refuse(row, "code", _("This is one loan's earlier code and another's number."))
-        elif row["code"]:
-            run.sheet.refuse(row, "code", _("No loan has this code. Import the loans first."))
+        if row["code"] and (loan_id := only_id(run.sheet, row, ids, missing)):
+            by_loan[loan_id].append(row)
     for rows in run.chunks([row for row in run.sheet.rows if not row["code"]]):
         for row, loan_id in _loans_of_holders(run, rows):
             by_loan[loan_id].append(row)
@@ -208,10 +207,7 @@ def load(run: Run) -> None:
         for loan_id in loan_ids:
             book = books[loan_id]
             for row in by_loan[loan_id]:
-                if row.currency not in ("", book.loan.currency):
-                    cause = _("This is in %(marked)s, and the loan is in %(expected)s.")
-                    run.sheet.refuse(row, "amount", cause % {"marked": row.currency, "expected": book.loan.currency})
-                row.currency = book.loan.currency
+                run.sheet.expect_currency(row, book.loan.currency)
             rows = sorted((row for row in by_loan[loan_id] if row.is_sound), key=lambda row: (row["date"], row.number))
             _mark_known(run.sheet, rows, posted[loan_id])
             requests += filter(None, (_stage(run, book, row, itf_rates) for row in rows if not row.is_known))

@@ -87,6 +87,12 @@ class Sheet:
         shown = f"{shown:%d/%m/%Y}" if hasattr(shown, "year") else "" if shown is None else str(shown)
         self.problems.append(Problem(row.number, self.heading_of(name), shown[:80], cause))
 
+    def expect_currency(self, row: Row, currency: str) -> None:
+        if row.currency not in ("", currency):
+            cause = _("This is in %(marked)s, and the loan or account is in %(expected)s.")
+            self.refuse(row, "amount", cause % {"marked": row.currency, "expected": currency})
+        row.currency = currency
+
     def refuse_file(self, cause: str, column: str = "") -> None:
         """For what makes every row pointless to check."""
         self.problems.append(Problem(None, column, "", cause))

@@ -37,7 +37,9 @@ def _importer(username: str | None) -> Staff:
     if Batch._meta.db_table not in connection.introspection.table_names():
         raise CommandError(_("There is no database yet. Run cuadra setup or cuadra demo first."))
     active = Staff.objects.filter(is_active=True).select_related("branch")
-    allowed = active.filter(Q(is_administrator=True) | Q(is_supervisor=True)).order_by("-is_supervisor", "-is_administrator", "pk")
+    allowed = active.filter(Q(is_administrator=True) | Q(is_supervisor=True)).order_by(
+        "-is_supervisor", "-is_administrator", "pk"
+    )
     if staff := (allowed.filter(username__iexact=username) if username else allowed).first():
         return staff
     raise CommandError(_("No active administrator or supervisor was found to record the import under."))
@@ -98,6 +100,8 @@ class Command(BaseCommand):
         differing = balances.exclude(difference=0).order_by("pk").values("loan__legacy_code", "amount", "rebuilt")
         for each in differing[:DIFFERENCES_SHOWN]:
             figures = {"stated": format_amount(each["amount"]), "rebuilt": format_amount(each["rebuilt"])}
-            self.stdout.write(f"  {each['loan__legacy_code']}: " + _("stated %(stated)s, rebuilt %(rebuilt)s") % figures)
+            self.stdout.write(
+                f"  {each['loan__legacy_code']}: " + _("stated %(stated)s, rebuilt %(rebuilt)s") % figures
+            )
         if counts["differing"]:
             self.stdout.write(_("The whole comparison is at %(page)s") % {"page": reverse("imports:balances")})

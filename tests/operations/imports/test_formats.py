@@ -180,7 +180,7 @@ def test_the_limits_on_size(monkeypatch):
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.sampled_from(list(FILES)), st.integers(0, 9), st.text("0123456789.,-/ %S$e()\"\n:TZ٣²", max_size=14))
+@given(st.sampled_from(list(FILES)), st.integers(0, 9), st.text('0123456789.,-/ %S$e()"\n:TZ٣²', max_size=14))
 def test_any_cell_gives_a_row_or_a_problem(kind, position, text):
     rows = FILES[kind]
     sheet = read(kind, with_column(rows, rows[0][position % len(rows[0])], text))

@@ -10,13 +10,13 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.models import Sum
 from django.test.utils import CaptureQueriesContext
+from loans.models import Loan, Movement
+from loans.payments import Tender, take_payment
 
 from core.models import AuditRecord
 from ledger.accounts import Account
 from ledger.models import Channel, JournalLine, Receipt
 from ledger.orders import Order
-from loans.models import Loan, Movement
-from loans.payments import Tender, take_payment
 from members.models import Member
 from members.search import find_members
 from operations.imports import services
@@ -101,13 +101,18 @@ def test_payments_that_come_in_later_files_fall_into_date_order(supervisor, read
 
 def test_a_payment_with_three_decimals_is_refused(supervisor, ready_for_payments):
     rows = with_column(PAYMENTS, "Monto", "515.13", "582.655")
-    for file in (rows, with_column(PAYMENTS, "Monto", "515", "582.655"), as_xlsx(with_column(rows, "Monto", 5, 582.655))):
+    for file in (
+        rows,
+        with_column(PAYMENTS, "Monto", "515", "582.655"),
+        as_xlsx(with_column(rows, "Monto", 5, 582.655)),
+    ):
         assert places(send(supervisor, "payments", file)) == [(3, "Monto")]
     assert not Movement.objects.filter(kind="payment").exists()
 
 
 @pytest.mark.parametrize(
-    ("save", "cells"), [(as_csv, ("5000.30", "5.25%", "09900011")), (as_xlsx, (5000.3, Shown(0.0525, "0.00%"), 9900011))]
+    ("save", "cells"),
+    [(as_csv, ("5000.30", "5.25%", "09900011")), (as_xlsx, (5000.3, Shown(0.0525, "0.00%"), 9900011))],
 )
 def test_values_are_kept_exactly_and_a_bad_row_stops_the_file(supervisor, ready_for_loans, save, cells):
     amount, tea, dni = cells

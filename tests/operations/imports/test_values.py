@@ -80,7 +80,9 @@ def test_a_currency_mark_counts():
     assert understood("loans", unmarked)[0]["currency"] == "USD"
 
 
-@pytest.mark.parametrize(("cell", "tea"), [("5.25%", "5.25"), ("5,25 %", "5.25"), ("42.585", "42.585"), ("0.9%", "0.9")])
+@pytest.mark.parametrize(
+    ("cell", "tea"), [("5.25%", "5.25"), ("5,25 %", "5.25"), ("42.585", "42.585"), ("0.9%", "0.9")]
+)
 def test_rates(cell, tea):
     assert understood("loans", with_column(LOANS, "TEA", cell))[0]["tea"] == Decimal(tea)
 
