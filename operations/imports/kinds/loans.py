@@ -104,7 +104,7 @@ def _draft(run: Run, pricer: Pricer, row: Row, member: Member, product: Product)
     if offer.optional_charges and row["insured"] is None:
         run.sheet.remark(_("Loans that do not say otherwise are taken to have the optional insurance."), row.number)
     for warning in offer.warnings:
-        run.sheet.remark(_("Imported as signed, though outside the tariff: %(why)s") % {"why": warning}, row.number)
+        run.sheet.remark(_("Imported as signed, with this remark: %(why)s") % {"why": warning}, row.number)
     return Draft(row, order, loan, offer)
 
 
