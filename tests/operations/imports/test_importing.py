@@ -56,7 +56,7 @@ def test_a_portfolio_is_rebuilt_to_the_cent(supervisor, ready_for_payments):
     assert imported(supervisor, "payments", [PAYMENTS[0], *PAYMENTS[:0:-1]]) == 3
     assert balances() == BALANCES
     assert [each.difference for each in compared_balances()] == [0, 0]
-    assert booked(Account.OPENING) == Decimal("1471.94") - 18600
+    assert booked(Account.OPENING) == -sum(BALANCES.values())
     assert booked(Account.CASH) is booked(Account.BANK) is booked(Account.ITF) is None
     assert [member.name for member in find_members("nusta")] == ["María Inés Ejemplo Ñusta"]
 

@@ -42,7 +42,7 @@ def test_upload_preview_and_confirm(post, ready_for_loans):
     assert "no está esperando" in page_text(post(address))
     assert (Movement.objects.count(), Upload.objects.count(), PreviewRow.objects.count()) == (2, 0, 0)
     differing = page_text(post.client.get("/importaciones/saldos/?result=differs"))
-    assert "María Inés Ejemplo Ñusta PEN 8,110.18 8,600.00 489.82" in differing
+    assert "María Inés Ejemplo Ñusta S/ 8,110.18 8,600.00 489.82" in differing
 
 
 def test_errors_are_listed_and_can_be_downloaded(post, ready_for_payments):
