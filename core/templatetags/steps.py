@@ -15,6 +15,8 @@ register = template.Library()
 
 # A table of this many lines is printed in two halves, side by side. A longer one must be free to break across pages.
 _IN_HALVES = range(10, 73)
+# The characters of a line's figures that fit in half a page.
+_HALF_WIDTH = 28
 
 
 @register.inclusion_tag("core/step.html", name="step")
@@ -72,13 +74,14 @@ def _table(step: Step, varying: list[Term]) -> dict[str, Any]:
     for number, line in enumerate(step.lines, 1):
         by_symbol = {term.symbol: term for term in (*line.formula.terms(), line.result)}
         rows.append((number, line.on, [value_of(by_symbol[column.symbol]) for column in columns]))
-    half = (len(rows) + 1) // 2 if len(rows) in _IN_HALVES else len(rows)
+    is_narrow = all(len("".join(cells)) <= _HALF_WIDTH for _number, _on, cells in rows)
+    half = (len(rows) + 1) // 2 if is_narrow and len(rows) in _IN_HALVES else len(rows)
     return {
         "line_symbol": symbol_of(first.result),
         "first_working": typeset(first.formula, value_of),
         "first_result": value_of(first.result),
         "heads": [symbol_of(column) for column in columns],
-        "is_long": len(rows) >= _IN_HALVES.stop,
+        "is_long": half > _IN_HALVES.stop // 2,
         "halves": [part for part in (rows[:half], rows[half:]) if part],
         "sum": f"{step.unrounded:,f}" if step.unrounded != step.result.value else "",
     }

@@ -1,13 +1,13 @@
 """Formulas as small trees. Python's operators build them, and a tree is worth what its printed values give."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import reduce
 
 from formulas.money import CONTEXT, round_to
 
-_OPERATIONS = {
+_OPERATIONS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "+": CONTEXT.add,
     "-": CONTEXT.subtract,
     "*": CONTEXT.multiply,

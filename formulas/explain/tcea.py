@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import amount, number, percent
+from formulas.explain.expressions import Expression, amount, number, percent
 from formulas.explain.steps import Line, Step, step, table_step
 from formulas.money import exact
 from formulas.rates import MONTH_DAYS, YEAR_DAYS
@@ -26,6 +26,7 @@ def tcea_steps(tariff: Tariff, rows: Sequence[Row]) -> list[Step]:
     def rate_for(days: int) -> Decimal:
         return ((log_growth * days / YEAR_DAYS).exp() - 1) * 100
 
+    yearly: Expression
     if periodic:
         rate = percent("r", _("Internal rate of return of one period"), rate_for(tariff.period_days), 6)
         times = [number("k", _("Number of the instalment"), place) for place in range(1, len(rows) + 1)]

@@ -13,7 +13,7 @@ from formulas.explain.rows import cell_steps, row_steps
 from formulas.explain.tcea import tcea_steps
 from formulas.group import group_schedule
 from formulas.money import CENT
-from formulas.schedule import Schedule, build_schedule
+from formulas.schedule import build_schedule
 from formulas.servicing import ADVANCE_LIMIT
 from products.conditions import ListedCharge
 from products.disclosure import events
@@ -92,7 +92,7 @@ def _before_rounding(offer: Offer, names: Names) -> dict[str, Any] | None:
 
 
 def _group(offer: Offer, names: Names, members: int) -> dict[str, Any]:
-    summed: Schedule = group_schedule(offer.terms.tariff, [offer.schedule] * members)
+    summed = group_schedule(offer.terms.tariff, [offer.schedule] * members)
     return {
         "members": range(1, members + 1),
         "size": members,

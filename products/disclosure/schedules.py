@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from core.money import format_amount
 from formulas.explain.charges import Names
 from formulas.money import ZERO
 from formulas.rows import Row, Totals, totals_of
@@ -12,6 +13,8 @@ from formulas.rows import Row, Totals, totals_of
 _MOST_CHARGE_COLUMNS = 3
 # A table of up to this many rows is kept on one page.
 _SHORT = 14
+# From this many characters in a figure or a word, a table needs smaller type to fit across the page.
+_WIDE = 12
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,11 @@ class PrintedSchedule:
     @property
     def is_short(self) -> bool:
         return len(self.rows) <= _SHORT
+
+    @property
+    def is_wide(self) -> bool:
+        words = " ".join([format_amount(self.totals.total), *self.charge_names]).split()
+        return max(map(len, words)) >= _WIDE
 
 
 def printed(
