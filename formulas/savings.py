@@ -14,6 +14,8 @@ from formulas.limits import MAX_TOTAL
 from formulas.money import CONTEXT, ITF_RATE, ZERO, add_up, cents, exact, itf, round_to
 from formulas.rates import YEAR_DAYS, interest_factor
 
+SEGMENT_PLACES = 4
+
 
 @dataclass(frozen=True, slots=True)
 class Rate:
@@ -72,6 +74,10 @@ class Segment:
     @property
     def interest(self) -> Decimal:
         return CONTEXT.multiply(self.balance, interest_factor(self.tea, self.days))
+
+    @property
+    def printed_interest(self) -> Decimal:
+        return round_to(self.interest, SEGMENT_PLACES)
 
 
 @dataclass(frozen=True, slots=True)

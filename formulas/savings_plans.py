@@ -52,6 +52,10 @@ class DepositYield:
     days: int
     interest: Decimal
 
+    @property
+    def credited(self) -> Decimal:
+        return cents(self.interest)
+
 
 @dataclass(frozen=True, slots=True)
 class PlanYield:

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from core.guards import Posted
@@ -153,6 +153,13 @@ class Movement(Posted):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.value_date} {self.amount}"
+
+    @property
+    def label(self) -> str:
+        kind = self.get_kind_display()
+        if self.reverses_id:
+            return gettext("Reversal: %(operation)s") % {"operation": kind}
+        return gettext("Correction: %(operation)s") % {"operation": kind} if self.is_correction else kind
 
     @property
     def net(self) -> Decimal:

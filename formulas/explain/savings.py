@@ -9,10 +9,9 @@ from formulas.explain.rates import tea_term
 from formulas.explain.steps import Line, Step, step, table_step
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS, daily_rate, interest_factor
-from formulas.savings import Month, Segment, trea
+from formulas.savings import SEGMENT_PLACES, Month, Segment, trea
 from formulas.savings_plans import PlanYield
 
-SEGMENT_PLACES = 4
 TREA_DEPOSIT = Decimal("1000.00")
 
 

@@ -1,0 +1,110 @@
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from core.filters import BranchFilter, FilterSet, SearchFilter
+from core.money import Currency
+from core.tables import AmountColumn, DateColumn, Table
+from members.models import Member
+from members.search import matching
+from products.models import Product
+from savings.models import SavingsAccount
+from savings.queries import numbered
+
+
+class AccountTable(Table):
+    number = tables.Column(_("Account"), linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}})
+    old_code = tables.Column(_("Old code"), visible=False)
+    holder = tables.Column(_("Holder"), accessor="member__name", order_by="member__search_name")
+    document = tables.Column(_("Document number"), accessor="member__document_number", orderable=False)
+    product = tables.Column(_("Product"), accessor="product__name")
+    branch = tables.Column(_("Branch"), accessor="branch__name")
+    opened_on = DateColumn(_("Opened on"))
+    currency = tables.Column(_("Currency"), visible=False)
+    balance = AmountColumn(_("Balance"), currency="currency")
+    accrued = AmountColumn(_("Accrued interest"))
+    status_label = tables.Column(_("Status"), order_by="closed_on")
+
+    class Meta(Table.Meta):
+        empty_text = _("No savings accounts yet. Open the first one, or import them from a spreadsheet.")
+
+    def render_status_label(self, record: SavingsAccount) -> str:
+        return format_html('<span class="status status-{}">{}</span>', record.status, record.status_label)
+
+    def value_status_label(self, record: SavingsAccount) -> str:
+        return str(record.status_label)
+
+
+class AccountSearchFilter(SearchFilter):
+    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
+        if not value:
+            return queryset
+        exact = queryset.filter(numbered(value))
+        return exact if exact.exists() else queryset.filter(member__in=Member.objects.filter(matching(value)))
+
+
+class AccountFilters(FilterSet):
+    q = AccountSearchFilter(label=_("Holder or account"))
+    product = django_filters.ModelChoiceFilter(
+        label=_("Product"), queryset=Product.objects.filter(kind=Product.Kind.SAVINGS)
+    )
+    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)
+    status = django_filters.ChoiceFilter(
+        label=_("Status"),
+        choices=[("open", pgettext_lazy("account", "Open")), ("closed", pgettext_lazy("account", "Closed"))],
+        method="by_status",
+    )
+    branch = BranchFilter()
+
+    def by_status(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        return queryset.filter(closed_on__isnull=value == "open")
+
+
+class MovementTable(Table):
+    """Rows of `savings.statements`, which keep their order because each balance follows from the one before."""
+
+    value_date = DateColumn(_("Value date"), accessor="movement__value_date")
+    booked_on = DateColumn(_("Booking date"), accessor="movement__booked_on", visible=False)
+    operation = tables.TemplateColumn(verbose_name=_("Operation"), template_name="savings/movement_cell.html")
+    receipt = tables.Column(
+        _("Receipt"), accessor="movement__receipt", linkify=True, default="", attrs={"td": {"class": "text-nowrap"}}
+    )
+    credit = AmountColumn(_("Paid in"), default="")
+    debit = AmountColumn(_("Paid out"), default="")
+    itf = AmountColumn("ITF", accessor="movement__itf")
+    balance = AmountColumn(_("Balance"))
+
+    class Meta(Table.Meta):
+        orderable = False
+        empty_text = _("No movements yet.")
+        row_attrs = {"class": lambda record: "struck" if hasattr(record.movement, "reversal") else None}
+
+    def render_credit(self, value: Any, record: Any, column: AmountColumn) -> str:
+        figure = column.render(value, record)
+        return _explained(figure, record.movement.month_url) if record.movement.kind == "interest" else figure
+
+    def render_itf(self, value: Any, record: Any, column: AmountColumn) -> str:
+        return _explained(column.render(value, record), record.movement.itf_url) if value else ""
+
+    def value_credit(self, value: Any) -> Any:
+        return value
+
+    def value_itf(self, value: Any) -> Any:
+        return value
+
+    def value_operation(self, record: Any) -> str:
+        return f"{record.movement.label} {record.movement.detail}".strip()
+
+    def value_receipt(self, value: Any) -> str:
+        return str(value)
+
+
+def _explained(figure: str, url: str) -> str:
+    return format_html(
+        '<button type="button" class="explain" hx-get="{}" hx-target="#explanation-body">{}</button>', url, figure
+    )

@@ -1,0 +1,61 @@
+"""Open an account: first who and what, then the terms that this product asks for."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from core.access import COUNTER, StaffRequest, allow
+from core.forms import refusals_shown_on
+from ledger.models import Receipt
+from savings.applications import build_account
+from savings.forms import ChoiceForm, OpeningForm
+from savings.models import Movement, SavingsAccount
+from savings.opening import open_account
+from savings.plans import outlook_of
+from savings.posting import draft_movement, receipt_items
+from savings.tariffs import Tariffs
+
+
+@allow(*COUNTER)
+def open_page(request: StaffRequest) -> HttpResponse:
+    today = timezone.localdate()
+    choice = ChoiceForm(request.GET if "currency" in request.GET else None, today=today, initial=request.GET.dict())
+    if not choice.is_valid():
+        return render(request, "savings/choose.html", {"title": _("Open an account"), "form": choice})
+    form = OpeningForm(request.POST or None, staff=request.user, today=today, **choice.cleaned_data)
+    if request.htmx:
+        return _preview(request, form)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            order = form.order(request.user, today)
+            account = open_account(order=order, application=form.application(), reason=form.dating["reason"])
+            _announce(request, account)
+            return redirect(Receipt.objects.filter(key=order.key).first() or account)
+    context = {"title": _("Open an account"), "form": form, "tea": form.version.savings.tea_in(form.currency)}
+    return render(request, "savings/open.html", context)
+
+
+def _announce(request: StaffRequest, account: SavingsAccount) -> None:
+    link = format_html('<a href="{}" target="_blank">{}</a>', reverse("savings:information", args=[account.pk]), _("Print its information sheet"))
+    messages.success(request, format_html(_("Account {number} is open. {print}."), number=account.number, print=link))
+
+
+def _preview(request: StaffRequest, form: OpeningForm) -> HttpResponse:
+    context: dict[str, Any] = {"form": form, "currency": form.currency, "today": form.today}
+    if form.is_valid():
+        with refusals_shown_on(form):
+            application, order = form.application(), form.order(request.user, form.today)
+            account, movements = build_account(application, form.today), []
+            if amount := application.amount:
+                tariffs = Tariffs([account.product_id])
+                first = draft_movement(account, Movement.Kind.DEPOSIT, amount, application.on, order=order, tariffs=tariffs)
+                context |= {"movement": first, "items": receipt_items(first), "cash": form.cash(amount)}
+                movements = [first]
+            context |= {"account": account, "outlook": outlook_of(account, application.on, movements)}
+    return render(request, "savings/opening_preview.html", context)
