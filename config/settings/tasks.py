@@ -1,6 +1,6 @@
 """Background work: Celery with REDIS_URL, and in the process without it."""
 
-from celery.schedules import schedule
+from celery.schedules import crontab, schedule
 from django.core.exceptions import ImproperlyConfigured
 
 from config.settings.environment import env
@@ -16,5 +16,6 @@ CELERY_TIMEZONE = "America/Lima"
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
+    "close-day": {"task": "operations.closing.tasks.close_yesterday", "schedule": crontab(minute=1)},
     "resend-jobs": {"task": "core.outbox.tasks.resend_jobs", "schedule": schedule(5), "options": {"expires": 5}},
 }

@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from operations.closing import views
 
 app_name = "closing"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("cierre/", views.status, name="status"),
+    path("cierre/ejecutar/", views.run, name="run"),
+]
