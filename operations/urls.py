@@ -1,6 +1,12 @@
 from django.urls import path
 
 from operations import home
+from operations.member_page import member_page
+from operations.search import search
 
 app_name = "operations"
-urlpatterns = [path("", home.home, name="home")]
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("buscar/", search, name="search"),
+    path("socios/<int:pk>/", member_page, name="member"),
+]

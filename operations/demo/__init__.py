@@ -1,0 +1,14 @@
+"""A made-up institution with some history, to try the product on."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from operations.demo import loans
+from operations.demo.cast import make_cast
+
+
+@transaction.atomic
+def load_demo(*, now: datetime, password: str) -> None:
+    cast = make_cast(now, password)
+    loans.load(cast)
