@@ -1,5 +1,6 @@
 """What every kind of file has in common."""
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +13,7 @@ from django_stubs_ext import StrOrPromise
 from core.fields import new_key
 from core.models import Staff
 from core.money import Currency
+from core.text import fold
 from ledger.models import Channel
 from ledger.orders import Order
 from operations.imports.reading.columns import Column, Holds
@@ -29,6 +31,8 @@ CURRENCY = Column(
     example="PEN",
     note=gettext_lazy("PEN or USD."),
 )
+STATUS = Column("status", gettext_lazy("Status"), vague="estado, status, situacion", in_template=False)
+_VOID = re.compile(r"anulad|extornad|rechazad|revertid|castigad|void|reversed|rejected|written")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +71,13 @@ class Kind:
     columns: Sequence[Column]
     tidy: Callable[[Sheet], None]
     load: Callable[[Run], None]
+
+
+def refuse_void(sheet: Sheet) -> None:
+    """An export may list what was cancelled beside what stands."""
+    for row in sheet.rows:
+        if row["status"] and _VOID.search(fold(row["status"])):
+            sheet.refuse(row, "status", _("The file marks this row as void or written off. Take it out of the file."))
 
 
 def refuse_future(run: Run, row: Row, name: str) -> None:

@@ -1,8 +1,10 @@
 """The columns of a file of loans."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext_lazy as _
 
-from operations.imports.kinds.base import CURRENCY
+from operations.imports.kinds.base import CURRENCY, STATUS
 from operations.imports.kinds.holders import HOLDER
 from operations.imports.reading.columns import Column, Holds
 
@@ -30,7 +32,7 @@ PRODUCT = Column(
 _VEHICLE = _("Only for products that insure a vehicle.")
 
 COLUMNS = (
-    LOAN_CODE,
+    replace(LOAN_CODE, vague=f"{LOAN_CODE.vague}, operacion, numero operacion"),
     *HOLDER,
     PRODUCT,
     CURRENCY,
@@ -129,4 +131,5 @@ COLUMNS = (
     ),
     Column("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
     Column("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
+    STATUS,
 )

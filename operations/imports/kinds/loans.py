@@ -19,7 +19,7 @@ from ledger.models import Channel
 from ledger.orders import Order
 from members.models import Member
 from operations.imports.balances import keep_stated_balances
-from operations.imports.kinds.base import Kind, Run, refuse_future, refuse_repeats, settle_currencies
+from operations.imports.kinds.base import Kind, Run, refuse_future, refuse_repeats, refuse_void, settle_currencies
 from operations.imports.kinds.catalogues import Catalogue
 from operations.imports.kinds.codes import ids_by_code
 from operations.imports.kinds.holders import find_holders, tidy_documents
@@ -58,6 +58,7 @@ def tidy(sheet: Sheet) -> None:
     tidy_documents(sheet)
     refuse_repeats(sheet, "code", lambda row: code_key(row["code"]))
     settle_currencies(sheet)
+    refuse_void(sheet)
     is_annual = re.search(r"t\.?e\.?a|ann?ual|ear", fold(sheet.heading_of("tea")))
     for row in sheet.rows:
         if not is_annual and row["tea"] and row["tea"] < _LOWEST_UNNAMED_TEA:

@@ -16,7 +16,7 @@ from loans.posting import Request, post_each
 
 from core.text import fold
 from ledger.models import Channel
-from operations.imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, Kind, Run, refuse_future
+from operations.imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, STATUS, Kind, Run, refuse_future, refuse_void
 from operations.imports.kinds.codes import ids_by_code, only_id
 from operations.imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, find_holders, tidy_documents
 from operations.imports.kinds.loan_columns import LOAN_CODE
@@ -76,6 +76,7 @@ COLUMNS = (
             "For a large payment: advance, shorter term or lower instalment. Without it, the usual rule."
         ),
     ),
+    STATUS,
 )
 _CHOICE_WORDS = {"advance": ("adelanto", "advance"), "term": ("plazo", "term"), "installment": ("cuota", "instal")}
 
@@ -92,6 +93,7 @@ class Posted(NamedTuple):
 def tidy(sheet: Sheet) -> None:
     if not sheet.has("code") and not sheet.has("document_number"):
         sheet.refuse_missing_column("code")
+    refuse_void(sheet)
     tidy_documents(sheet, [row for row in sheet.rows if not row["code"] and row["document_number"]])
     for row in sheet.rows:
         if not row["code"] and not row["document_number"] and "document_number" not in row.refused:

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from core.fields import YEARS
 from core.text import fold
@@ -50,6 +51,7 @@ _FORMS = [
         )
     ),
 ]
+DAY_FIRST = gettext_lazy("The day must come before the month, as in 21/12/2026. Check the whole column.")
 # Five digits run from 1927 on. A shorter number is more likely a year or a slip.
 _SERIAL = re.compile(r"([1-9]\d{4})([.,]\d+)?", re.ASCII)
 
@@ -68,7 +70,7 @@ def _written_date(text: str, latest_year: int) -> date:
     with suppress(ValueError):
         return date(year, month, day)
     if parts.re is _NUMERIC and day <= 12 < month <= 31:
-        raise Unreadable(_("The day must come before the month, as in 21/12/2026. Check the whole column."))
+        raise Unreadable(DAY_FIRST)
     raise Unreadable(_("That day is not in the calendar."))
 
 
@@ -97,6 +99,20 @@ def read_date(cell: Cell, *, epoch: date, latest_year: int) -> date:
     return day
 
 
+def _written_in_figures(cells: Sequence[Cell]) -> dict[Cell, tuple[int, int]]:
+    """The first two numbers of each date such as 12/02/2014."""
+    found = ((cell, _NUMERIC.fullmatch(_bare(cell[:80]))) for cell in set(cells) if isinstance(cell, str))
+    return {cell: (int(parts["day"]), int(parts["month"])) for cell, parts in found if parts}
+
+
+def month_first(cells: Sequence[Cell]) -> set[Cell]:
+    """If a column only makes sense with the month first, correcting its impossible dates would leave the rest wrong."""
+    written = _written_in_figures(cells)
+    if any(first > 12 for first, _second in written.values()):
+        return set()
+    return set(written) if any(12 < second <= 31 for _first, second in written.values()) else set()
+
+
 def swapped_by_excel(cells: Sequence[Cell]) -> set[Cell]:
     """An Excel set to English turns 12/02/2014 into 2 December, and leaves 15/03/2014 as text.
 
@@ -105,7 +121,7 @@ def swapped_by_excel(cells: Sequence[Cell]) -> set[Cell]:
     days = {cell for cell in cells if isinstance(cell, Day)}
     if not days or any(day.value.day > 12 or not day.follows_locale for day in days):
         return set()
-    written = [parts for cell in set(cells) if isinstance(cell, str) and (parts := _NUMERIC.fullmatch(_bare(cell)))]
-    if not written or any(int(parts["day"]) <= 12 for parts in written):
+    written = _written_in_figures(cells)
+    if not written or any(first <= 12 for first, _second in written.values()):
         return set()
     return {day for day in days if day.value.day != day.value.month}

@@ -26,6 +26,7 @@ _ACCENTED_HEADINGS = ("ódigo", "úmero", "éfono", "ección", "édito", "éstam
 # What the accents of MS-DOS and of old Macs look like when they are read as Windows-1252.
 _MISPLACED_SYMBOL = re.compile(r"[A-Za-z][‚¡¢£¤¥‡Žœ„][a-z]|[a-z][—–][a-z]")
 _UTF8_ACCENT = re.compile(rb"\xc3[\x81\x89\x8d\x91\x93\x9a\xa1\xa9\xad\xb1\xb3\xba]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _LONGEST_LINE = 1_000_000
 
 
@@ -87,7 +88,7 @@ def text_grids(content: bytes) -> list[Grid]:
     """One grid for each delimiter. The right one is the one that finds the headings."""
     text, encoding = _decode(content)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text:
+    if text.startswith("%PDF") or len(_CONTROL_CHARACTER.findall(text[:2000])) > len(text[:2000]) / 20:
         raise ValidationError(_("This is not a spreadsheet. Send an XLSX, XLS or CSV file."))
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
         raise ValidationError(_("This is a web page or XML, whatever its name. Open it in Excel and save it as XLSX."))

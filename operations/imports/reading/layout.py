@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from django.core.exceptions import ValidationError
@@ -38,6 +39,14 @@ class Layout:
     @property
     def score(self) -> tuple[int, int]:
         return sum(column.required for column in self.found), len(self.found)
+
+    @cached_property
+    def unheaded(self) -> list[int]:
+        return [position for position, heading in enumerate(self.headings) if not heading]
+
+    @cached_property
+    def code_positions(self) -> set[int]:
+        return {positions[0] for column, positions in self.found.items() if column.holds is Holds.CODE}
 
 
 def _grids(content: bytes) -> list[Grid]:
@@ -126,11 +135,17 @@ def has_only_figures(by_column: dict[Column, Cell]) -> bool:
 
 def is_split_at_a_comma(cells: Sequence[Cell], layout: Layout) -> bool:
     """An unquoted 1,234.50 or "Av. Perú 450, Int. 2" pushes the rest of its row one cell to the right."""
-    width = len(layout.headings)
-    if not layout.grid.delimiter or len(cells) <= width:
+    delimiter, width = layout.grid.delimiter, len(layout.headings)
+    if not delimiter:
         return False
     if any(cells[width:]):
         return True
-    figures = (at for column, (at, *_) in layout.found.items() if column.holds in (Holds.AMOUNT, Holds.RATE))
-    pairs = (f"{cells[at]}{layout.grid.delimiter}{cells[at + 1]}" for at in figures)
-    return any(figure_in(pair) for pair in pairs)
+    is_long = len(cells) > width or any(cells[at] for at in layout.unheaded if at < len(cells))
+    for column, (at, *_others) in layout.found.items():
+        if delimiter == "," and column.holds in (Holds.AMOUNT, Holds.RATE) and at + 1 < len(cells):
+            joined = f"{cells[at]},{cells[at + 1]}"
+            # A row that leaves out its last cell is not made longer, but 234.50 is no reference.
+            is_telling = at + 1 in layout.code_positions and re.fullmatch(r"\d{1,3},\d{3}\.\d\d", joined)
+            if is_telling or (is_long and figure_in(joined)):
+                return True
+    return False

@@ -97,6 +97,8 @@ def _collect(sheet: Sheet, layout: Layout, on_row: Callable[[int], None]) -> tup
             sheet.remark(_("Rows with only a note are not imported."), number)
         else:
             sheet.rows.append(Row(number))
+            if any(line[len(layout.headings) :]) or any(line[at] for at in layout.unheaded if at < len(line)):
+                sheet.remark(_("Cells under no heading are not imported."), number)
             for column, cell in by_column.items():
                 cells[column].append(cell)
     if len(sheet.rows) > 1:

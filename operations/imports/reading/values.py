@@ -39,10 +39,12 @@ def decimal_styles(cells: dict[Column, list[Cell]], stated: str) -> dict[Column,
 
 
 def _date_reader(column: Column, cells: Sequence[Cell], conventions: Conventions) -> Callable[[Cell], date]:
-    doubtful = dates.swapped_by_excel(cells)
+    doubtful, month_first = dates.swapped_by_excel(cells), dates.month_first(cells)
     latest_year = conventions.today.year + (0 if column.holds is Holds.BIRTH_DATE else YEARS_AHEAD)
 
     def read(cell: Cell) -> date:
+        if cell in month_first:
+            raise Unreadable(dates.DAY_FIRST)
         if cell in doubtful:
             raise Unreadable(
                 _(

@@ -39,6 +39,8 @@ def read_code(cell: Cell) -> str:
     too_long = isinstance(cell, Number) and cell.value.adjusted() >= _EXCEL_DIGITS
     if too_long or re.fullmatch(r"\d([.,]\d+)?E\+\d+", text, re.IGNORECASE):
         raise Unreadable(_("Excel dropped digits from this number. Format the column as text and type it again."))
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}){2,}(\.00)?", text):
+        text = text.replace(",", "")
     return whole[1] if (whole := re.fullmatch(r"(\d{4,})[.,]00?", text)) else text
 
 

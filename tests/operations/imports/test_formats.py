@@ -151,6 +151,7 @@ def test_a_firm_called_total_is_not_a_total():
         (as_csv(PAYMENTS).replace(b"Referencia", b"Referenica"), "give it that heading"),
         (as_csv(PAYMENTS) + b"A-0001,15/05/2014,1,234.50,OP-9\n", "more cells"),
         (as_csv(PAYMENTS) + b"A-0001,15/05/2014,1,234.50,\n", "more cells"),
+        (as_csv(PAYMENTS) + b"A-0001,15/05/2014,1,234.50\n", "more cells"),
         (as_csv(PAYMENTS) + b'A-0001,15/05/2014,1.00,"OP\nA-0001,15/06/2014,1.00,OP\n', "Row 5 has a quotation mark"),
         (as_csv(PAYMENTS) + "A-1,15/05/2014,1.00,Año\n".encode("cp1252"), "Line 5"),
         (as_xlsx(PAYMENTS)[:900], "damaged"),

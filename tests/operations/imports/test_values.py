@@ -125,6 +125,17 @@ def test_dates_that_are_refused(cell, cause):
     assert cause in read("payments", with_column(PAYMENTS, "Fecha", cell)).problems[0].cause
 
 
+def test_a_column_with_the_month_first_is_refused_whole():
+    assert places(read("payments", with_column(PAYMENTS, "Fecha", "2/12/2014", "3/15/2014"))) == [
+        (2, "Fecha"),
+        (3, "Fecha"),
+    ]
+
+
+def test_a_payment_that_the_file_calls_void_is_refused():
+    assert places(read("payments", with_column(PAYMENTS, "Estado", "Pagado", "EXTORNADO"))) == [(3, "Estado")]
+
+
 def test_dates_that_an_english_excel_swapped_are_caught():
     swapped = Shown(date(2014, 12, 2), "mm-dd-yy")
     assert places(read("payments", as_xlsx(with_column(PAYMENTS, "Fecha", "15/03/2014", swapped)))) == [(3, "Fecha")]
