@@ -31,39 +31,9 @@ LOGINS = {
     "cumplimiento": ("Celia Cumplimiento Demo", (Role.COMPLIANCE,)),
     "admin": ("Adán Administrador Demo", (Role.ADMINISTRATOR,)),
 }
-WOMEN = [
-    "Ana",
-    "Berta",
-    "Carmen",
-    "Delia",
-    "Elena",
-    "Flor",
-    "Gladys",
-    "Hilda",
-    "Irma",
-    "Julia",
-    "Karina",
-    "Luz",
-    "Marta",
-    "Nélida",
-    "Olga",
-    "Pilar",
-    "Rocío",
-]
-MEN = ["Abel", "Braulio", "César", "Darío", "Efraín", "Félix", "Germán", "Hugo", "Iván", "Julián"]
-SURNAMES = [
-    "Ejemplo",
-    "Muestra",
-    "Prueba",
-    "Modelo",
-    "Ficción",
-    "Ensayo",
-    "Maqueta",
-    "Borrador",
-    "Supuesto",
-    "Simulacro",
-    "Boceto",
-]
+WOMEN = ("Ana", "Berta", "Carmen", "Delia", "Elena", "Flor", "Gladys", "Hilda", "Irma", "Luz", "Nélida", "Rocío")
+MEN = ("Abel", "Braulio", "César", "Darío", "Efraín", "Félix", "Germán", "Hugo", "Iván", "Julián")
+SURNAMES = ("Ejemplo", "Muestra", "Prueba", "Modelo", "Ficción", "Ensayo", "Maqueta")
 FIRMS = ("Panadería Ejemplo S.A.C.", "Transportes Ficticios E.I.R.L.", "Textiles de Muestra S.R.L.")
 FLOATS = {"PEN": Decimal("200000.00"), "USD": Decimal("30000.00")}
 
@@ -108,7 +78,7 @@ def _staff(username: str, name: str, roles: tuple[Role, ...], branch: Branch, pa
     return Staff.objects.create(username=username, full_name=name, branch=branch, password=password_hash, **held)
 
 
-def _people(names: list[str], count: int, first_dni: int, branches: list[Branch], random: Random) -> list[Member]:
+def _people(names: tuple[str, ...], count: int, first_dni: int, branches: list[Branch], random: Random) -> list[Member]:
     return [
         build_member(
             branch=branch,

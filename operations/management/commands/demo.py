@@ -1,3 +1,4 @@
+import logging
 import os
 import secrets
 from argparse import ArgumentParser
@@ -74,4 +75,5 @@ class Command(BaseCommand):
             self.stdout.write(f"  {username:<14}{password:<{len(password) + 4}}{held}")
         self.stdout.write(f"\nIts data is in {settings.DATA_DIR}. Ctrl+C stops it.")
         self.stdout.flush()
+        logging.getLogger("core.logs").setLevel(logging.WARNING)
         server.serve(HOST, port, WORKERS)
