@@ -13,8 +13,9 @@ from formulas.rows import Row, Totals, totals_of
 _MOST_CHARGE_COLUMNS = 3
 # A table of up to this many rows is kept on one page.
 _SHORT = 14
-# From this many characters in a figure or a word, a table needs smaller type to fit across the page.
-_WIDE = 12
+# With a longer figure or word, a table needs smaller type to fit across the page.
+_LONGEST_FIGURE = 10
+_LONGEST_WORD = 13
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class PrintedSchedule:
 
     @property
     def is_wide(self) -> bool:
-        words = " ".join([format_amount(self.totals.total), *self.charge_names]).split()
-        return max(map(len, words)) >= _WIDE
+        has_long_word = any(len(word) > _LONGEST_WORD for name in self.charge_names for word in name.split())
+        return has_long_word or len(format_amount(self.totals.total)) > _LONGEST_FIGURE
 
 
 def printed(
