@@ -36,8 +36,9 @@ class Credit:
 
     @property
     def identity(self) -> str:
-        """The same whatever the case, accents, spaces and full stops: "O.N.P." is "onp"."""
-        parts = (fold(part).replace(" ", "") for part in (self.issuer.replace(".", ""), self.reference))
+        """The same whatever the case, accents and spaces. "O.N.P." is "onp", and Excel turns 000123 into 123."""
+        issuer, reference = (fold(part).replace(" ", "") for part in (self.issuer, self.reference))
+        parts = issuer.replace(".", ""), reference.lstrip("0")
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
     @property

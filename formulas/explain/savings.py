@@ -10,7 +10,7 @@ from formulas.explain.steps import Line, Step, step, table_step
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS, daily_rate, interest_factor
 from formulas.savings import SEGMENT_PLACES, Month, Segment, trea
-from formulas.savings_plans import PlanYield
+from formulas.savings_plans import DepositYield
 
 TREA_DEPOSIT = Decimal("1000.00")
 
@@ -84,19 +84,19 @@ def month_total_steps(month: Month) -> list[Step]:
     return [*total, step(_("Interest credited, rounded to the cent"), _credited(month), accrued)]
 
 
+def capitalisation_step(month: Month) -> Step:
+    """For a month that has ended, in an account that keeps its interest."""
+    before = amount("S", _("Balance on the month's last day"), month.segments[-1].balance)
+    after = amount("S_1", _("Balance that earns from the 1st"), month.balance)
+    return step(_("Capitalisation"), after, before + _credited(month))
+
+
 @exact
-def plan_yield_step(plan: PlanYield, tea: Decimal) -> Step:
-    """Deposit by deposit, at one rate."""
-    lines = [
-        Line(
-            line.on,
-            amount("I", _("Interest of the deposit"), line.interest, SEGMENT_PLACES),
-            amount("D", _("Deposit"), line.amount)
-            * ((1 + ted_term(tea)) ** number("n", _("Days until the plan ends"), line.days) - 1),
-        )
-        for line in plan.lines
-    ]
-    return table_step(_("Yield, deposit by deposit"), amount("I_T", _("Interest of the plan"), plan.interest), lines)
+def deposit_yield_step(line: DepositYield, tea: Decimal) -> Step:
+    days = number("n", _("Days until the plan ends"), line.days)
+    formula = amount("D", _("Deposit"), line.amount) * ((1 + ted_term(tea)) ** days - 1)
+    title = text(_("Deposit of %(on)s"), on=line.on)
+    return step(title, amount("I", _("Interest of the deposit"), line.interest), formula)
 
 
 @exact

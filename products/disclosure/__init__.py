@@ -4,14 +4,13 @@ from core.pdf import document_html
 from formulas.money import ITF_STEP, SMALLEST_COIN
 from formulas.rates import YEAR_DAYS
 from products.disclosure.loans import loan_document
+from products.disclosure.savings import savings_document
 from products.models import TariffVersion
 
 
 def disclosure_html(version: TariffVersion) -> str:
     """It works for a draft too, which is marked as one."""
     if version.product.is_savings:
-        from products.disclosure.savings import savings_document
-
         template, context = savings_document(version)
     else:
         template, context = loan_document(version)

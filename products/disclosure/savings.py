@@ -1,0 +1,76 @@
+"""The disclosure of a savings tariff: its typical operation, worked at the version's own rate."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from formulas.explain import savings as explain
+from formulas.explain.rates import itf_step
+from formulas.money import ZERO, add_up, round_to
+from formulas.savings import SEGMENT_PLACES, Month, Movement, Rate, accrue, trea
+from formulas.savings_plans import deposit_yields
+from products.models import Product, TariffVersion
+from products.taxes import itf_rate_on
+
+
+def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
+    conditions, typical = version.savings, version.typical_savings
+    tea = conditions.tea_in(typical.currency) or ZERO
+    rates, paid_out = [Rate(date.min, tea)], conditions.interest == "paid_out"
+    tax_rate = itf_rate_on(version.effective_from) if conditions.itf else ZERO
+    asked = sorted((each for each in typical.movements if each.on <= typical.as_of), key=lambda each: each.on)
+    movements = [Movement.taxed(each.on, each.amount, tax_rate) for each in asked]
+    accrual = accrue(rates, movements, typical.as_of, paid_out=paid_out)
+    months = accrual.all_months
+    first = months[0]
+    context = {
+        "offered": [{"currency": each.currency, "tea": each.tea, "trea": trea(each.tea)} for each in conditions.rates],
+        "tea": tea,
+        "trea": trea(tea),
+        "paid_out": paid_out,
+        "no_fee": ZERO,
+        "tax_rate": tax_rate,
+        "tax_step": itf_step(movements[0].amount, tax_rate),
+        "movements": movements,
+        "as_of": typical.as_of,
+        "accrual": accrual,
+        "interest": add_up(month.credited for month in months),
+        "first": first,
+        "ted_step": explain.ted_step(tea),
+        "segment_steps": [explain.segment_steps(segment, place) for place, segment in enumerate(first.segments, 1)],
+        "total_steps": explain.month_total_steps(first),
+        "capitalisation": explain.capitalisation_step(first) if accrual.months and not paid_out else None,
+        "months": [_month_row(month, movements) for month in months],
+        "deposited": _deposited(movements),
+        "withdrawn": _withdrawn(movements),
+        "taxes": add_up(each.itf for each in movements),
+        "trea_steps": explain.trea_steps(tea),
+    }
+    if version.product.savings_type == Product.SavingsType.DEPOSIT_PLAN and not _withdrawn(movements):
+        plan = deposit_yields(movements, rates, typical.as_of)
+        context |= {
+            "plan": plan,
+            "plan_step": explain.deposit_yield_step(plan.lines[0], tea),
+            "plan_lines_total": add_up(line.credited for line in plan.lines),
+        }
+    return "products/disclosure/savings.html", context
+
+
+def _deposited(movements: Sequence[Movement]) -> Decimal:
+    return add_up(each.amount for each in movements if each.amount > 0)
+
+
+def _withdrawn(movements: Sequence[Movement]) -> Decimal:
+    return add_up(-each.amount for each in movements if each.amount < 0)
+
+
+def _month_row(month: Month, movements: Sequence[Movement]) -> dict[str, Any]:
+    own = [each for each in movements if month.month <= each.on <= month.ends_on]
+    return {
+        "month": month,
+        "accrued": round_to(month.accrued, SEGMENT_PLACES),
+        "deposited": _deposited(own),
+        "withdrawn": _withdrawn(own),
+        "taxes": add_up(each.itf for each in own),
+    }
