@@ -109,7 +109,7 @@ def _plan(application: Application, *, has_term: bool) -> Plan:
     day = starts_on.day if application.plan_day is None else application.plan_day
     if amount is None or months is None:
         missing = [name for name, value in (("plan_amount", amount), ("plan_months", months)) if value is None]
-        raise ValidationError(dict.fromkeys(missing, _("This field is required.")))
+        raise ValidationError(dict.fromkeys(missing, _("Give a value for this.")))
     rules.check_figure("plan_amount", amount)
     with engine_refusals():
         term = check_count("plan_months", months, 1, MOST_MONTHS) if has_term else ()

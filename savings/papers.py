@@ -60,5 +60,10 @@ def working(account: SavingsAccount, today: date) -> Paper:
             steps.append(month_step(months[first]))
         is_accruing = account.is_open and first in months and months[first] is accrual.open_month
         sections.append({"month": first, "rows": rows[first], "steps": steps, "is_accruing": is_accruing})
-    context = {"rate_steps": ted_steps(accrual.all_months), "sections": sections, "defined": set(), "year_days": YEAR_DAYS}
+    context = {
+        "rate_steps": ted_steps(accrual.all_months),
+        "sections": sections,
+        "defined": set(),
+        "year_days": YEAR_DAYS,
+    }
     return "savings/pdf/working.html", _common(account, today, account.closed_on or today) | context

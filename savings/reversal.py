@@ -58,7 +58,7 @@ def reverse_movement(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     opposite.receipt = reversal
     _replayed(opposite).save()
     PaymentOrder.objects.filter(receipt=receipt).update(is_reversed=True)
-    after = {"receipt": receipt.number, "reversal": reversal.number, "reason": reason}
+    after = {"receipt": receipt.number, "reason": reason}
     audit.record(order.staff, gettext_noop("Reversed a savings movement"), account, after=after)
     return reversal
 

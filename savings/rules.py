@@ -27,7 +27,7 @@ def check_figure(field: str, amount: Decimal) -> None:
 
 def check_text(field: str, text: str, longest: int, *, required: bool = False) -> None:
     if required and not text.strip():
-        raise ValidationError({field: _("This field is required.")})
+        raise ValidationError({field: _("Give a value for this.")})
     if len(text) > longest:
         raise ValidationError({field: _("Use %(most)s characters at most.") % {"most": longest}})
 

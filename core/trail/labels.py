@@ -8,6 +8,7 @@ LABELS = {
     "amount": _("Amount"),
     "home_branch": _("Home branch"),
     "ip_address": _("Network address"),
+    "itf": "ITF",
     "logo": _("Logo"),
     "reason": _("Reason"),
     "receipt": _("Receipt"),

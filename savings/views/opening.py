@@ -42,7 +42,11 @@ def open_page(request: StaffRequest) -> HttpResponse:
 
 
 def _announce(request: StaffRequest, account: SavingsAccount) -> None:
-    link = format_html('<a href="{}" target="_blank">{}</a>', reverse("savings:information", args=[account.pk]), _("Print its information sheet"))
+    link = format_html(
+        '<a href="{}" target="_blank">{}</a>',
+        reverse("savings:information", args=[account.pk]),
+        _("Print its information sheet"),
+    )
     messages.success(request, format_html(_("Account {number} is open. {print}."), number=account.number, print=link))
 
 
@@ -54,7 +58,9 @@ def _preview(request: StaffRequest, form: OpeningForm) -> HttpResponse:
             account, movements = build_account(application, form.today), []
             if amount := application.amount:
                 tariffs = Tariffs([account.product_id])
-                first = draft_movement(account, Movement.Kind.DEPOSIT, amount, application.on, order=order, tariffs=tariffs)
+                first = draft_movement(
+                    account, Movement.Kind.DEPOSIT, amount, application.on, order=order, tariffs=tariffs
+                )
                 context |= {"movement": first, "items": receipt_items(first), "cash": form.cash(amount)}
                 movements = [first]
             context |= {"account": account, "outlook": outlook_of(account, application.on, movements)}
