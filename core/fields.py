@@ -1,5 +1,6 @@
 """Form fields for amounts, rates and dates."""
 
+import re
 import uuid
 from datetime import date
 from decimal import Decimal
@@ -71,15 +72,30 @@ class RateField(forms.Field):
 
 
 class DateInput(forms.DateInput):
-    input_type = "date"
+    """Typed as text, with a calendar beside it: a browser's own date box puts the month first if it is in English."""
+
+    template_name = "core/forms/date.html"
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
-        super().__init__({"max": f"{YEARS[-1]}-12-31", **(attrs or {})}, format="%Y-%m-%d")
+        typing = {"placeholder": _("dd/mm/yyyy"), "inputmode": "numeric", "autocomplete": "off"}
+        super().__init__({**typing, **(attrs or {})}, format="%d/%m/%Y")
+
+    def format_value(self, value: Any) -> str | None:
+        if isinstance(value, str):
+            return re.sub(r"^(\d{4})-(\d\d)-(\d\d)$", r"\3/\2/\1", value)
+        return super().format_value(value)
 
 
 class DateField(forms.DateField):
     widget = DateInput
+    input_formats = ["%d/%m/%Y", "%Y-%m-%d", "%d-%m-%Y", "%d.%m.%Y"]
     default_error_messages = {"invalid": _("That is not a date. Give the day, the month and a four-digit year.")}
+
+    def to_python(self, value: Any) -> date | None:
+        if isinstance(value, str):
+            # A phone's number pad has no slash.
+            value = re.sub(r"^\s*(\d\d)(\d\d)(\d{4})\s*$", r"\1/\2/\3", value)
+        return super().to_python(value)
 
     def validate(self, value: date | None) -> None:
         super().validate(value)

@@ -40,7 +40,7 @@ class LoanTable(Table):
     disbursed_on = DateColumn(_("Disbursement"))
     currency = tables.Column(_("Currency"), visible=False)
     amount = AmountColumn(_("Amount"), currency="currency")
-    tea = RateColumn("TEA")
+    tea = RateColumn("TEA", visible=False)
     balance = AmountColumn(_("Principal balance"), currency="currency")
     next_due_on = DateColumn(_("Next due date"))
     late = DaysLateColumn(_("Days late"), accessor="next_due_on", order_by="-next_due_on")

@@ -42,6 +42,14 @@ document.getElementById("explanation")?.addEventListener("click", (event) => {
   if (event.target === event.currentTarget && outside) event.currentTarget.close();
 });
 
+// The calendar beside a date starts on what is typed, and types what is picked.
+function onCalendar(type, act) {
+  const listener = ({ target }) => target.matches?.(".calendar") && act(target, target.previousElementSibling);
+  document.addEventListener(type, listener, { capture: true });
+}
+onCalendar("pointerdown", (calendar, box) => (calendar.value = box.value.split("/").reverse().join("-")));
+onCalendar("input", (calendar, box) => (box.value = calendar.value.split("-").reverse().join("/")));
+
 function showConnectionLost(lost) {
   const notice = document.getElementById("connection-lost");
   if (notice) notice.hidden = !lost;
