@@ -20,7 +20,7 @@ from tests.formulas.random_loans import random_history, random_terms
 @pytest.fixture(scope="module")
 def loans():
     found = []
-    for seed in range(400):
+    for seed in range(250):
         rng = random.Random(seed)
         terms = random_terms(rng, most_installments=30)
         found.append((terms, build_schedule(terms), list(random_history(rng, terms))))

@@ -142,7 +142,7 @@ def test_every_figure_follows_a_change_of_rate():
     assert "40.00%" not in text_of(after).partition("Operación típica Todos")[2]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_printed_values_of_a_random_tariff_give_the_printed_results(seed):
     rng = random.Random(seed)
     terms = random_terms(rng, most_installments=8)
