@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from core.money import Currency, format_rate
-from formulas.money import denoised, round_to
+from formulas.money import denoised
 from formulas.terms import Moratory
 from products.models import Product, RateCap
 
@@ -74,6 +74,6 @@ class Caps:
                 "A nominal moratory rate of %(rate)s is above the cap of %(cap)s in %(currency)s on %(day)s "
                 "(Ley 31143; Circular 008-2021-BCRP)."
             )
-            rates = {"rate": format_rate(round_to(moratory.nominal_rate, 5)), "cap": format_rate(moratory_cap)}
+            rates = {"rate": format_rate(moratory.printed_nominal_rate), "cap": format_rate(moratory_cap)}
             found.breaches.append(("product", text % (rates | values)))
         return found

@@ -1,3 +1,5 @@
+import hashlib
+import json
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property
@@ -182,6 +184,12 @@ class TariffVersion(Posted):
         if self.product.withdrawn_on:
             ends.append(self.product.withdrawn_on)
         return min(ends, default=None)
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with the content, so that nobody approves or overwrites what they have not seen."""
+        content = [str(self.effective_from), self.conditions_data, self.typical_data, self.notes]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def fill(self, conditions: LoanConditions | SavingsConditions, typical: TypicalLoan | TypicalSavings) -> None:
         self.conditions_data, self.typical_data = to_json(conditions), to_json(typical)

@@ -144,7 +144,7 @@ class Pricer:
         """Price with a given version, approved or not, whatever its dates."""
         conditions = version.loan
         _refuse_unreadable(request)
-        frequency = _frequency(conditions, request)
+        frequency = frequency_for(conditions, request)
         terms = self._terms(conditions, request, frequency.every)
         found = limit_findings(conditions, request, frequency)
         tariff = terms.tariff
@@ -230,7 +230,7 @@ def _refuse_unreadable(request: LoanRequest) -> None:
         refuse_any(problems)
 
 
-def _frequency(conditions: LoanConditions, request: LoanRequest) -> Frequency:
+def frequency_for(conditions: LoanConditions, request: LoanRequest) -> Frequency:
     for frequency in conditions.frequencies:
         if request.frequency in (None, frequency.every):
             return frequency

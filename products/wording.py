@@ -19,6 +19,21 @@ PERIODS = {
     "daily": _("for every 30 days, by the day"),
     "monthly": _("once a month"),
 }
+SKIPS = {"saturday": _("Saturdays"), "sunday": _("Sundays"), "holiday": _("Holidays")}
+INSTALLMENT_METHODS = {
+    "level": _("Principal plus interest; charges go on top"),
+    "level_total": _("The whole instalment, charges included"),
+    "annuity_plus_first_charges": _("The annuity plus the first instalment's charges"),
+}
+ROUNDING_MODES = {"nearest": _("To the nearest"), "down": _("Downwards"), "up": _("Upwards")}
+PRECISIONS = {"cents": _("Round to the cent in every row"), "carried": _("Carry all decimals, as a spreadsheet does")}
+TCEA_METHODS = {"dated": _("By the real days to each instalment"), "periodic": _("By equal periods")}
+MORATORY_METHODS = {
+    "nominal": _("Nominal annual rate"),
+    "nominal_from_effective": _("Effective rate, applied as nominal"),
+    "effective": _("Effective rate, compounded (before July 2021)"),
+}
+SAVINGS_INTEREST = {"capitalised": _("Added to the balance each month"), "paid_out": _("Paid to the holder each month")}
 
 
 def frequency_name(every: Every) -> str:

@@ -10,15 +10,12 @@ from django.forms.utils import ErrorDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, RateField
+from core.fields import DateField
 from core.forms import refusals_shown_on
-from core.money import Currency
-from formulas.limits import MAX_INSTALLMENTS
 from products.conditions import Every, LoanConditions
-from products.forms.fields import VEHICLE_FIELDS, CountField, VehicleFields, as_every
+from products.forms.fields import VEHICLE_FIELDS, FrequencyField, LoanFields
 from products.models import Product
 from products.pricing import REQUEST_FIELDS, LoanRequest, Offer, price
-from products.wording import frequency_name
 
 USED_WHEN: dict[str, Callable[[LoanConditions], bool]] = {
     "frequency": lambda conditions: len(conditions.frequencies) > 1,
@@ -28,30 +25,22 @@ USED_WHEN: dict[str, Callable[[LoanConditions], bool]] = {
 
 
 class FrequencySelect(forms.Select):
-    """Each option shows only while a product that offers it is chosen."""
+    """Each option shows only while a tariff that offers it is chosen."""
 
-    offered_by: dict[Every, str] = {}
+    show_when: dict[Every, str] = {}
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)
-        if value in self.offered_by:
-            option["attrs"]["data-show-when"] = self.offered_by[value]
+        if value in self.show_when:
+            option["attrs"]["data-show-when"] = self.show_when[value]
         return option
 
 
-class LoanRequestForm(VehicleFields):
-    """A subclass may drop a field by setting it to None, and pass its value to `loan_request`."""
+class TariffBoundForm(LoanFields):
+    """A loan's terms under a tariff that is picked in the same form, in the field named `chooser`."""
 
-    product = forms.TypedChoiceField(label=_("Product"))
-    amount = AmountField(label=_("Amount"))
-    currency = forms.ChoiceField(label=_("Currency"), choices=Currency.choices, initial=Currency.PEN)
-    installments = CountField(label=_("Instalments"), most=MAX_INSTALLMENTS)
-    frequency = forms.TypedChoiceField(
-        label=_("Frequency"), required=False, coerce=as_every, empty_value=None, widget=FrequencySelect
-    )
-    tea = RateField(label=_("Agreed TEA"), required=False, help_text=_("Empty: the tariff's."))
-    disbursed_on = DateField(label=_("Disbursement date"), initial=timezone.localdate)
-    first_due_on = DateField(label=_("First due date"), required=False, help_text=_("Empty: one period later."))
+    chooser: str
+    frequency = FrequencyField(label=_("Frequency"), empty_label=_("The tariff's usual one"), widget=FrequencySelect)
     insurance_consent = forms.ChoiceField(
         label=_("Optional insurance"),
         choices=[("yes", _("The client accepts it")), ("no", _("The client declines it"))],
@@ -59,6 +48,58 @@ class LoanRequestForm(VehicleFields):
         required=False,
         widget=forms.RadioSelect,
     )
+
+    def follow(self, tariffs: dict[str, list[LoanConditions]]) -> None:
+        """`tariffs` gives the conditions behind each of the chooser's values."""
+        self._tariffs = tariffs
+        if isinstance(field := self.fields.get("frequency"), FrequencyField):
+            offered = [each.every for group in tariffs.values() for one in group for each in one.frequencies]
+            field.offer(offered)
+            field.widget.show_when = {every: self._offering(every) for every in set(offered)}
+
+    @property
+    def show_when(self) -> dict[str, str]:
+        """For each field that only some tariffs use, the rule that shows it. Empty if none does."""
+        return {name: self._rule(uses) for name, uses in USED_WHEN.items()}
+
+    def _rule(self, holds: Callable[[LoanConditions], bool]) -> str:
+        keys = [key for key, group in self._tariffs.items() if any(map(holds, group))]
+        return f"{self.add_prefix(self.chooser)}={','.join(keys)}" if keys else ""
+
+    def _offering(self, every: Every) -> str:
+        return self._rule(lambda conditions: any(each.every == every for each in conditions.frequencies))
+
+    @property
+    def as_typed(self) -> Self:
+        """The same form without its errors, for a page whose live result states them and so can also clear them."""
+        twin = copy(self)
+        twin._errors, twin._bound_fields_cache = ErrorDict(), {}  # type: ignore[attr-defined]
+        return twin
+
+    def clean(self) -> dict[str, Any]:
+        """What was left in a field that is now hidden counts for nothing, even if it is wrong."""
+        if chosen := self.cleaned_data.get(self.chooser):
+            for name, uses in USED_WHEN.items():
+                if not any(map(uses, self._tariffs[str(chosen.pk)])):
+                    self.cleaned_data.pop(name, None)
+                    self.errors.pop(name, None)
+        return self.cleaned_data
+
+    def loan_request(self, **changes: Any) -> LoanRequest:
+        values = {name: self.cleaned_data[name] for name in REQUEST_FIELDS if name in self.cleaned_data}
+        values["insurance_consent"] = values.get("insurance_consent") != "no"
+        return LoanRequest(**values | changes)
+
+
+class LoanRequestForm(TariffBoundForm):
+    """A subclass may drop a field by setting it to None, and pass its value to `loan_request`."""
+
+    chooser = "product"
+    field_order = ["product"]
+    product = forms.TypedChoiceField(
+        label=_("Product"), error_messages={"invalid_choice": _("Choose one of the products in the list.")}
+    )
+    disbursed_on = DateField(label=_("Disbursement date"), initial=timezone.localdate)
 
     def __init__(
         self,
@@ -80,58 +121,7 @@ class LoanRequestForm(VehicleFields):
             choices.append((_("Not on sale today"), [(product.pk, product.name) for product in others]))
         chooser: Any = self.fields["product"]
         chooser.choices, chooser.coerce = choices, self.products.get
-        chooser.error_messages["invalid_choice"] = _("Choose one of the products in the list.")
-        if "frequency" in self.fields:
-            self._list_frequencies(self.fields["frequency"])
-
-    @property
-    def show_when(self) -> dict[str, str]:
-        """For each field that only some products use, the rule that shows it. Empty if no product does."""
-        return {name: self._products_where(uses) for name, uses in USED_WHEN.items()}
-
-    @property
-    def as_typed(self) -> Self:
-        """The same form without its errors, for a page whose live result states them and so can also clear them."""
-        twin = copy(self)
-        twin._errors, twin._bound_fields_cache = ErrorDict(), {}  # type: ignore[attr-defined]
-        return twin
-
-    def _products_where(self, holds: Callable[[LoanConditions], bool]) -> str:
-        keys = [
-            key
-            for key, product in self.products.items()
-            if any(holds(version.loan) for version in product.approved_versions())
-        ]
-        return f"{self.add_prefix('product')}={','.join(keys)}" if keys else ""
-
-    def _list_frequencies(self, field: Any) -> None:
-        offered: dict[Every, dict[str, None]] = {}
-        for key, product in self.products.items():
-            for version in product.approved_versions():
-                for frequency in version.loan.frequencies:
-                    offered.setdefault(frequency.every, {})[key] = None
-        field.choices = [("", _("The tariff's usual one")), *((every, frequency_name(every)) for every in offered)]
-        name = self.add_prefix("product")
-        field.widget.offered_by = {every: f"{name}={','.join(keys)}" for every, keys in offered.items()}
-
-    def clean_amount(self) -> Any:
-        """An amount typed with the other currency's symbol is refused."""
-        currency = self["currency"].data if "currency" in self.fields else None
-        return AmountField(currency=currency if currency in Currency.values else None).clean(self["amount"].data)
-
-    def clean(self) -> dict[str, Any]:
-        """What was left in a field that is now hidden counts for nothing, even if it is wrong."""
-        product = self.cleaned_data.get("product")
-        for name, uses in USED_WHEN.items():
-            if product and not any(uses(version.loan) for version in product.approved_versions()):
-                self.cleaned_data.pop(name, None)
-                self.errors.pop(name, None)
-        return self.cleaned_data
-
-    def loan_request(self, **changes: Any) -> LoanRequest:
-        values = {name: self.cleaned_data[name] for name in REQUEST_FIELDS if name in self.cleaned_data}
-        values["insurance_consent"] = values.get("insurance_consent") != "no"
-        return LoanRequest(**values | changes)
+        self.follow({key: [each.loan for each in product.approved_versions()] for key, product in self.products.items()})
 
     def offer(self) -> Offer | None:
         """None if the form is wrong or the tariff refuses it; the reasons are then the form's errors."""

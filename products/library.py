@@ -1,0 +1,92 @@
+"""The disclosure of each approved version: rendered once, stored as PDF/A, never changed."""
+
+import hashlib
+import io
+import logging
+import threading
+import zipfile
+from collections.abc import Iterable
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from core import audit, exports, pdf
+from core.access import require
+from core.models import Staff, StoredDocument
+from core.roles import Role
+from core.tasks import queue
+from products.disclosure import disclosure_html
+from products.models import Disclosure, TariffVersion
+
+logger = logging.getLogger(__name__)
+
+KEEPERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
+# A download that arrives while the queued task renders waits for it, instead of rendering again.
+_rendering = threading.Lock()
+
+
+def filename_of(version: TariffVersion) -> str:
+    return pdf.pdf_filename("formulas y ejemplos", version.product.code, f"v{version.number}", version.effective_from)
+
+
+def queue_disclosure(version: TariffVersion) -> None:
+    queue(store_disclosure, version.pk)
+
+
+def store_disclosure(version_id: int) -> Disclosure:
+    """Safe to repeat. A failure is recorded, not raised: the approval stands, and the library shows it."""
+    version = TariffVersion.objects.select_related("product").get(pk=version_id, status=TariffVersion.Status.APPROVED)
+    stored = Disclosure.objects.filter(version=version, document__isnull=False)
+    if disclosure := stored.first():
+        return disclosure
+    with _rendering:
+        if disclosure := stored.first():
+            return disclosure
+        try:
+            # Outside the transaction: it takes seconds, and SQLite has one writer.
+            content = pdf.html_to_pdf(disclosure_html(version), archival=True)
+        except Exception as error:
+            logger.exception("The disclosure of tariff version %s could not be rendered.", version_id)
+            return _keep(version, failure=f"{type(error).__name__}: {error}"[:300])
+        return _keep(version, content=content)
+
+
+@transaction.atomic
+def _keep(version: TariffVersion, *, content: bytes = b"", failure: str = "") -> Disclosure:
+    disclosure, _new = Disclosure.objects.select_for_update().get_or_create(version=version)
+    if disclosure.document_id is None:
+        if content:
+            sha256 = hashlib.sha256(content).hexdigest()
+            disclosure.document = StoredDocument.objects.create(filename=filename_of(version), content=content, sha256=sha256)
+            audit.record(None, gettext_noop("Stored a disclosure"), version, after={"SHA-256": sha256})
+        disclosure.failure = failure
+        disclosure.save(update_fields=["document", "failure"])
+    return disclosure
+
+
+@transaction.atomic
+def retry_disclosure(*, staff: Staff, version: TariffVersion) -> None:
+    require(staff, *KEEPERS)
+    if not version.is_approved:
+        raise ValidationError(_("Only an approved version has a stored disclosure."))
+    Disclosure.objects.filter(version=version, document=None).update(failure="")
+    audit.record(staff, gettext_noop("Asked again for a disclosure"), version)
+    queue_disclosure(version)
+
+
+def zip_of(versions: Iterable[TariffVersion]) -> bytes:
+    """The PDFs, rendered now if need be, with an index that gives each one's SHA-256 or says that it failed."""
+    index: list[tuple[object, ...]] = [("Producto", "Versión", "Vigente desde", "Vigente hasta", "Archivo", "SHA-256")]
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as files:
+        for version in versions:
+            document = store_disclosure(version.pk).document
+            if document:
+                files.writestr(document.filename, bytes(document.content))
+            file = (document.filename, document.sha256) if document else ("No se pudo generar", "")
+            index.append((version.product, version.number, version.effective_from, version.effective_until, *file))
+        with files.open("indice.csv", "w") as listing:
+            exports.write_csv(index, listing)
+    return archive.getvalue()
