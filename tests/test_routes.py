@@ -3,7 +3,7 @@
 import uuid
 
 import pytest
-from django.urls import path, reverse
+from django.urls import get_resolver, path, reverse
 from django.urls.converters import IntConverter, UUIDConverter
 
 from core.access import PUBLIC, routes
@@ -20,7 +20,8 @@ urlpatterns = [path("undeclared/", lambda request: pytest.fail("an undeclared vi
 
 def address_of(name):
     """With ids that match nothing: the role is checked before any record is read."""
-    converters = ROUTES[name].pattern.converters
+    namespace, short_name = name.split(":")
+    *_, converters = get_resolver().namespace_dict[namespace][1].reverse_dict[short_name]
     return reverse(name, kwargs={key: SAMPLES.get(type(converter), "x") for key, converter in converters.items()})
 
 

@@ -43,5 +43,5 @@ def test_a_bad_document_is_refused_with_its_cause(document_type, typed, cause):
 
 
 def test_documents_of_one_holder_share_an_identity():
-    assert identity("RUC", "10045128730") == identity("DNI", "04512873") != identity("CE", "04512873")
+    assert identity("RUC", "10045128739") == identity("DNI", "04512873") != identity("CE", "04512873")
     assert identity("CE", "001234567") == identity("CE", "1234567")

@@ -11,7 +11,7 @@ def rosa(branch):
     return make_member(branch, document_number="04512873", given_names="Rosa", first_surname="Cóndor")
 
 
-@pytest.mark.parametrize("typed", ["04512873", " dni 04512873 ", "04.512.873", "10045128730", "Otra · DNI 04512873"])
+@pytest.mark.parametrize("typed", ["04512873", " dni 04512873 ", "04.512.873", "10045128739", "Otra · DNI 04512873"])
 def test_a_document_needs_no_choosing(rosa, typed):
     form = OneMember({"member_text": typed})
     assert form.is_valid()
@@ -54,11 +54,11 @@ def test_an_initial_id_shows_the_name(rosa):
 
 @pytest.mark.urls("tests.members.picker_site")
 def test_picking_by_keyboard_and_mouse(page_of, teller, rosa, other_branch):
-    make_member(other_branch, given_names="Rosa <b>Elena</b>", first_surname="Ñahui")
+    make_member(other_branch, given_names="Rosa Luz <b>Elena</b>", first_surname="Ñahui")
     page = page_of(teller)
     page.goto("/picker/")
 
-    page.locator("#id_member").press_sequentially("rosa")
+    page.fill("#id_member", "rosa")
     expect(page.get_by_role("option")).to_have_count(2)
     assert Axe().run(page, context="form.panel").response["violations"] == []
     page.keyboard.press("ArrowDown")
@@ -70,7 +70,7 @@ def test_picking_by_keyboard_and_mouse(page_of, teller, rosa, other_branch):
 
     page.keyboard.press("Enter")
     expect(page.locator("#id_note_error")).to_be_visible()
-    assert page.input_value("#id_member").startswith("Rosa <b>Elena</b> Ñahui")
+    assert page.input_value("#id_member").startswith("Rosa Luz <b>Elena</b> Ñahui")
 
     page.evaluate("row.after(row.content.cloneNode(true))")
     page.fill("#id_later-member", "CONDOR ro")
@@ -78,5 +78,5 @@ def test_picking_by_keyboard_and_mouse(page_of, teller, rosa, other_branch):
     page.fill("#id_note", "nota")
     page.keyboard.press("Enter")
     expect(page.locator("body")).to_have_text(
-        "Rosa <b>Elena</b> Ñahui Ficticia | Rosa Cóndor Ficticia | Rosa Cóndor Ficticia"
+        "Rosa Luz <b>Elena</b> Ñahui Ficticia | Rosa Cóndor Ficticia | Rosa Cóndor Ficticia"
     )

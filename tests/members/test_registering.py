@@ -37,7 +37,7 @@ def test_a_firm_has_a_ruc_and_a_legal_name(client_of, teller):
     [
         ({"document_number": "123"}, "document_number", "8 dígitos"),
         ({"document_type": "RUC", "document_number": "20000000001"}, "document_number", "Elija “Empresa”"),
-        ({"kind": "firm", "document_number": "10045128730"}, "document_number", "Elija “Persona”"),
+        ({"kind": "firm", "document_number": "10045128739"}, "document_number", "Elija “Persona”"),
         ({"kind": "firm", "document_number": "20000000001"}, "legal_name", "razón social"),
         ({"kind": "firm", "document_number": "2000"}, "legal_name", "razón social"),
         ({"first_surname": " - "}, "first_surname", "apellido"),
@@ -54,7 +54,7 @@ def test_bad_details_are_named_and_nothing_typed_is_lost(client_of, teller, type
     assert not Member.objects.exists()
 
 
-@pytest.mark.parametrize("document", [{}, {"document_type": "RUC", "document_number": "10045128730"}])
+@pytest.mark.parametrize("document", [{}, {"document_type": "RUC", "document_number": "10045128739"}])
 def test_a_duplicate_links_to_the_member(client_of, teller, other_branch, document):
     first = make_member(other_branch, **MARIA)
     response = client_of(teller).post(f"{NEW}?next=/creditos/", {**MARIA, **document})
@@ -67,7 +67,7 @@ def test_a_duplicate_links_to_the_member(client_of, teller, other_branch, docume
 def test_the_database_refuses_a_duplicate(branch):
     make_member(branch, **MARIA)
     with pytest.raises(IntegrityError):
-        make_member(branch, document_type="RUC", document_number="10045128730")
+        make_member(branch, document_type="RUC", document_number="10045128739")
 
 
 def test_registering_returns_to_the_page_that_asked(client_of, teller):
