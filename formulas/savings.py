@@ -98,6 +98,10 @@ class Month:
         return add_up(segment.interest for segment in self.segments)
 
     @property
+    def printed_accrued(self) -> Decimal:
+        return round_to(self.accrued, SEGMENT_PLACES)
+
+    @property
     def credited(self) -> Decimal:
         """The sum of the segments, rounded once: credited at the month's end, or on closing the account."""
         return cents(self.accrued)

@@ -21,7 +21,7 @@ class AccountTable(Table):
     number = tables.Column(_("Account"), linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}})
     old_code = tables.Column(_("Old code"), visible=False)
     holder = tables.Column(_("Holder"), accessor="member__name", order_by="member__search_name")
-    document = tables.Column(_("Document number"), accessor="member__document_number", orderable=False)
+    document = tables.Column(_("Document number"), accessor="member__document_number", visible=False)
     product = tables.Column(_("Product"), accessor="product__name")
     branch = tables.Column(_("Branch"), accessor="branch__name")
     opened_on = DateColumn(_("Opened on"))

@@ -7,8 +7,8 @@ from typing import Any
 
 from formulas.explain import savings as explain
 from formulas.explain.rates import itf_step
-from formulas.money import ZERO, add_up, round_to
-from formulas.savings import SEGMENT_PLACES, Month, Movement, Rate, accrue, trea
+from formulas.money import ZERO, add_up
+from formulas.savings import Month, Movement, Rate, accrue, trea
 from formulas.savings_plans import deposit_yields
 from products.models import Product, TariffVersion
 from products.taxes import itf_rate_on
@@ -69,7 +69,6 @@ def _month_row(month: Month, movements: Sequence[Movement]) -> dict[str, Any]:
     own = [each for each in movements if month.month <= each.on <= month.ends_on]
     return {
         "month": month,
-        "accrued": round_to(month.accrued, SEGMENT_PLACES),
         "deposited": _deposited(own),
         "withdrawn": _withdrawn(own),
         "taxes": add_up(each.itf for each in own),
