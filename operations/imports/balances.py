@@ -7,9 +7,9 @@ from typing import Any
 
 from django.db.models import ExpressionWrapper, F, OuterRef, QuerySet, Subquery, Sum, Value
 from django.db.models.functions import Coalesce
-from loans.models import Movement
 
 from core.money import CentsField
+from loans.models import Movement
 from operations.imports.models import StatedBalance
 
 

@@ -4,11 +4,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
-from loans.models import Loan
 
 from core.models import Staff
 from core.money import CentsField
 from ledger.models import Channel
+from loans.models import Loan
 
 
 class Batch(models.Model):

@@ -7,16 +7,16 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from loans.applications import VEHICLE_FIELDS, draft_loan, save_drafts
-from loans.book import Book
-from loans.disbursements import stage_disbursement
-from loans.models import Loan
-from loans.posting import Request, post_each
 
 from core.text import fold
 from formulas.storage import load_terms
 from ledger.models import Channel
 from ledger.orders import Order
+from loans.applications import VEHICLE_FIELDS, draft_loan, save_drafts
+from loans.book import Book
+from loans.disbursements import stage_disbursement
+from loans.models import Loan
+from loans.posting import Request, post_each
 from members.models import Member
 from operations.imports.balances import keep_stated_balances
 from operations.imports.kinds.base import Kind, Run, refuse_future, refuse_repeats, refuse_void, settle_currencies

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+
+from core.text import fold
+from ledger.models import Channel
 from loans.book import Book, load_histories, lock_books, with_parties
 from loans.models import Loan, Movement
 from loans.payments import Tender, stage_payment
 from loans.posting import Request, post_each
-
-from core.text import fold
-from ledger.models import Channel
 from operations.imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, STATUS, Kind, Run, refuse_future, refuse_void
 from operations.imports.kinds.codes import ids_by_code, only_id
 from operations.imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, find_holders, tidy_documents
@@ -109,8 +109,8 @@ def _loans_of_holders(run: Run, rows: Sequence[Row]) -> Iterator[tuple[Row, int]
     holders = find_holders(run.sheet, rows)
     loans = defaultdict(list)
     disbursed = Loan.objects.filter(member__in=holders.values(), last_moved_on__isnull=False)
-    for member_id, *loan in disbursed.values_list("member_id", "pk", "disbursed_on", "closed_on"):
-        loans[member_id].append(loan)
+    for member_id, pk, start, end in disbursed.values_list("member_id", "pk", "disbursed_on", "closed_on"):
+        loans[member_id].append((pk, start, end))
     for row in rows:
         if row.number in holders and row["date"]:
             day = row["date"]
@@ -205,7 +205,8 @@ def load(run: Run) -> None:
     # A loan may bring years of payments, so fewer loans go in a chunk.
     size = max(1, CHUNK * len(by_loan) // max(len(run.sheet.rows) // 4, len(by_loan), 1))
     for loan_ids in run.chunks(sorted(by_loan), size):
-        books, posted, requests = _books(run, loan_ids), _posted_payments(loan_ids), []
+        books, posted = _books(run, loan_ids), _posted_payments(loan_ids)
+        requests: list[Request] = []
         for loan_id in loan_ids:
             book = books[loan_id]
             for row in by_loan[loan_id]:

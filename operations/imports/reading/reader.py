@@ -65,9 +65,8 @@ def _sums_the_rest(last: dict[Column, Cell], cells: Cells) -> bool:
         if column.holds is Holds.AMOUNT and cell:
             if isinstance(cell, Broken):
                 return True
-            *above, total = [
-                figure.readings for each in [*cells[column][:-1], cell] if (figure := figure_in(each))
-            ] or [{}]
+            above = [figure.readings for figure in map(figure_in, cells[column][:-1]) if figure]
+            total = figure.readings if (figure := figure_in(cell)) else {}
             if any(abs(sum(each.get(mark, 0) for each in above) - total[mark]) < Decimal("0.01") for mark in total):
                 return True
     return False
@@ -113,7 +112,7 @@ def _collect(sheet: Sheet, layout: Layout, on_row: Callable[[int], None]) -> tup
 def _compare_totals(sheet: Sheet, totals: dict[Column, Cell]) -> None:
     for column, cell in totals.items():
         if column.holds is Holds.AMOUNT and (stated := figure_in(cell)):
-            added = sum((row[column.name] or 0 for row in sheet.rows), Decimal(0))
+            added = sum((row[column.name] or Decimal(0) for row in sheet.rows), Decimal(0))
             if all(abs(reading - added) >= Decimal("0.01") for reading in stated.readings.values()):
                 message = _("The total under “%(heading)s” is %(stated)s, but the rows add up to %(added)s.")
                 heading = sheet.heading_of(column.name)
@@ -128,15 +127,11 @@ def _read_rows(sheet: Sheet, layout: Layout, conventions: Conventions, on_row: C
     # The currency goes first, so that it is an amount marked otherwise that gets the blame.
     for column in sorted(cells, key=lambda column: column.holds is not Holds.CURRENCY):
         read_column(sheet, column, cells[column], styles[column], conventions)
-    sheet.headings = [
-        heading._replace(
-            example=str(next(filter(None, cells[column]), ""))[:80],
-            style=style_in_words(column, cells[column], styles[column]),
-        )
-        if (column := heading.column)
-        else heading
-        for heading in sheet.headings
-    ]
+    for place, heading in enumerate(sheet.headings):
+        if heading.column:
+            example = str(next(filter(None, cells[heading.column]), ""))[:80]
+            style = style_in_words(heading.column, cells[heading.column], styles[heading.column])
+            sheet.headings[place] = heading._replace(example=example, style=style)
     if len(totals) == 1 and not sheet.problems:
         _compare_totals(sheet, totals[0])
 

@@ -64,8 +64,8 @@ def test_each_way_of_saving_reads_the_same(way):
     [
         ("members", "Document type,ID number,First name,Last name,Second surname,Birth date,Phone,Address"),
         ("members", "Tipo Doc.,N° Doc.,NOMBRES,Ap. Paterno,Ap. Materno,F. Nac.,Celular,Domicilio"),
-        ("loans", "Code,Document number,Product,Currency,Amount,TEA,Installments,Disbursement date,First due date,Balance"),
-        ("loans", "Nro. préstamo,D.N.I.,Producto,Moneda,Importe (S/),T.E.A. %,Nº cuotas,FechaDesembolso,1er vcto.,Saldo"),
+        ("loans", "Code,Document number,Product,Currency,Amount,TEA,Term,Disbursement date,First due,Balance"),
+        ("loans", "N° préstamo,DNI,Producto,Moneda,Importe (S/),T.E.A. %,Nº cuotas,FechaDesembolso,1er vcto.,Saldo"),
         ("payments", "Loan code,Payment date (dd/mm/yyyy),Amount paid,Reference"),
     ],
 )  # fmt: skip

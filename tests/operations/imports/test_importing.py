@@ -10,13 +10,13 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.models import Sum
 from django.test.utils import CaptureQueriesContext
-from loans.models import Loan, Movement
-from loans.payments import Tender, take_payment
 
 from core.models import AuditRecord
 from ledger.accounts import Account
 from ledger.models import Channel, JournalLine, Receipt
 from ledger.orders import Order
+from loans.models import Loan, Movement
+from loans.payments import Tender, take_payment
 from members.models import Member
 from members.search import find_members
 from operations.imports import services

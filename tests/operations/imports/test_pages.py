@@ -3,8 +3,8 @@ import io
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from loans.models import Movement
 
+from loans.models import Movement
 from members.models import Member
 from operations.imports import progress, services
 from operations.imports.kinds import KINDS
