@@ -44,7 +44,7 @@ def _today(book: Book, today: date, itf_rate: Decimal) -> dict[str, list[Step]]:
     state, names = book.standing.state, book.loan.version.charge_names
     return {
         "due_steps": due_steps(state, today) if due(state, today).total else [],
-        "payoff_steps": payoff_steps(state, today, "total", names, itf_rate),
+        "payoff_steps": payoff_steps(state, today, "total", names, itf_rate=itf_rate),
     }
 
 

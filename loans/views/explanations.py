@@ -63,7 +63,7 @@ def figure(request: StaffRequest, number: str) -> HttpResponse:
     elif wanted == "due":
         steps = due_steps(state, on)
     elif wanted == "payoff":
-        steps = payoff_steps(state, on, "total", book.loan.version.charge_names, itf_rate_on(on))
+        steps = payoff_steps(state, on, "total", book.loan.version.charge_names, itf_rate=itf_rate_on(on))
     else:
         raise Http404
     return _answer(request, book.loan, steps)
