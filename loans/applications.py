@@ -37,7 +37,7 @@ def draft_loan(
         officer=officer,
         product=request.product,
         version=offer.version,
-        amount=Money(request.amount, request.currency),
+        amount=Money(request.amount, request.currency),  # type: ignore[misc]  # The stubs take it for a decimal.
         tea=offer.terms.tariff.tea,
         disbursed_on=request.disbursed_on,
         terms=dump_terms(offer.terms),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -19,7 +20,7 @@ def loans_behind(day: date) -> QuerySet[Loan]:
 @transaction.atomic
 def bring_up_to(day: date, loan_ids: Sequence[int]) -> None:
     """It posts nothing, so it can be repeated, and any number of missed days is one step."""
-    behind = loans_behind(day).filter(pk__in=loan_ids).select_for_update(no_key=True).order_by("pk")
+    behind: QuerySet[Any] = loans_behind(day).filter(pk__in=loan_ids).select_for_update(no_key=True).order_by("pk")
     rows = [
         (*ageing(load_state(load_terms(terms), state), day), day, pk)
         for pk, terms, state in behind.values_list("pk", "terms", "state")

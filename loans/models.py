@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import ClassVar
 
 from django.db import models
 from django.urls import reverse
@@ -72,6 +73,10 @@ class Loan(models.Model):
     accrued_interest = CentsField(default=ZERO)
     overdue_amount = CentsField(default=ZERO)  # With late charges.
     overdue_principal = CentsField(default=ZERO)
+
+    # django-money makes the managers at run time, where mypy cannot see them.
+    objects: ClassVar[models.Manager["Loan"]]
+    _default_manager: ClassVar[models.Manager["Loan"]]
 
     class Meta:
         verbose_name = _("loan")

@@ -38,7 +38,7 @@ def _cell(book: Book, query: QueryDict) -> list[Step]:
     index, column, code = _row_index(query, len(rows)), query["figure"], query.get("code")
     if code is not None and code not in rows[index].charges:
         raise Http404
-    return cell_steps(book.standing.state.terms, rows, index, str(column), book.loan.version.charge_names, code)
+    return cell_steps(book.standing.state.terms, rows, index, str(column), book.loan.version.charge_names, code=code)
 
 
 def _day(book: Book, query: QueryDict) -> date:

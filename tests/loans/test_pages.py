@@ -45,8 +45,14 @@ def counter(client_of, teller, loan):
     return client_of(teller)
 
 
-def application(product, member, **changes):
-    fields = {"product": product.pk, "member": member.pk, "amount": "S/ 5,000", "currency": "PEN", "installments": "12"}
+def application(product, member, /, **changes):
+    fields = {
+        "product": product.pk,
+        "member": member.pk,
+        "amount": "S/ 5,000.00",
+        "currency": "PEN",
+        "installments": "12",
+    }
     return fields | {"key": new_key(), "disbursed_on": "21/12/2026", "insurance_consent": "yes"} | changes
 
 
@@ -81,7 +87,7 @@ def test_a_refused_application_names_the_field_and_keeps_what_was_typed(client_o
     sent = application(catalogue_product("emprendedor"), make_member(teller.branch), **change)
     response = client_of(teller).post(reverse("loans:apply"), sent)
     assert list(response.context["form"].errors) == [field]
-    assert 'value="S/ 5,000"' in response.text
+    assert 'value="S/ 5,000.00"' in response.text
     assert not Loan.objects.exists()
 
 
@@ -143,7 +149,7 @@ def test_a_prepayments_preview_stored_schedule_and_pdf_agree(client_of, supervis
     office, loan = client_of(supervisor), make_loan(supervisor)
     for month in (2, 3, 4):
         pay(supervisor, loan, date(2026, month, 15), "582.66")
-    sent = payment(amount="2,000", on="15/04/2026", reason="Registro tardío")
+    sent = payment(amount="2,000.00", on="15/04/2026", reason="Registro tardío")
     options = {option.reduce: option for option in office.post(url("pay", loan), sent, headers=HTMX).context["options"]}
     assert list(office.post(url("pay", loan), sent).context["form"].errors) == ["reduce"]
     assert office.post(url("pay", loan), sent | {"reduce": choice}).status_code == 302
