@@ -4,18 +4,18 @@ import os
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from django.contrib.sessions.models import Session
-from django.db import connection, transaction
+from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import ProjectState
 from django.db.models import BinaryField, Model
 
+from core.snapshot import snapshot
 from operations.backup.archive import BackupError, Manifest, Table, write_manifest, write_rows
 from operations.backup.schema import columns_of, in_order, models_by_table, quoted
 
@@ -32,7 +32,7 @@ def save_backup(*, path: Path, now: datetime) -> Manifest:
             draft = Path(folder, "backup.zip")
             draft.touch(mode=0o600)
             with draft.open("wb") as file:
-                with _snapshot(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+                with snapshot(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
                     manifest = _write(archive, now)
                 file.flush()
                 os.fsync(file.fileno())
@@ -40,22 +40,6 @@ def save_backup(*, path: Path, now: datetime) -> Manifest:
     except OSError as error:
         raise BackupError(f"{path} cannot be written: {error.strerror}.") from None
     return manifest
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    if connection.vendor == "sqlite":
-        # atomic() would take SQLite's write lock, and stop the counter for the whole backup.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")
-    else:
-        with transaction.atomic(durable=True), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            yield
 
 
 def _write(archive: zipfile.ZipFile, now: datetime) -> Manifest:

@@ -1,0 +1,1 @@
+"""Reports, the summaries behind the home page, and the verification of the books."""
