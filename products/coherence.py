@@ -51,7 +51,10 @@ def _bands(conditions: LoanConditions) -> Problems:
             if not 0 <= band.min_amount <= band.max_amount <= MAX_AMOUNT:
                 yield "bands", _("The band from %(start)s must end between that amount and %(most)s.") % values
             if not 0 <= band.lowest_tea <= band.tea <= band.highest_tea <= MAX_TEA:
-                yield "bands", _("In the band from %(start)s, the TEA must lie between its lowest and highest.") % values
+                yield (
+                    "bands",
+                    _("In the band from %(start)s, the TEA must lie between its lowest and highest.") % values,
+                )
         for lower, upper in pairwise(bands):
             if not 0 < upper.min_amount - lower.max_amount <= WIDEST_GAP:
                 text = _("Bands cannot overlap or leave a gap: after the one to %(end)s, start the next at %(next)s.")
@@ -77,7 +80,10 @@ def _charges(conditions: LoanConditions) -> Problems:
     loans = [(currency, each.every) for currency in conditions.currencies for each in conditions.frequencies]
     for listed in conditions.charges:
         if loans and not any(listed.applies_to(*loan) for loan in loans):
-            yield "charges", _("%(name)s is for a currency or frequency that this tariff does not offer.") % vars(listed)
+            yield (
+                "charges",
+                _("%(name)s is for a currency or frequency that this tariff does not offer.") % vars(listed),
+            )
     twins = [first for first, second in combinations(conditions.charges, 2) if _collide(first, second)]
     for listed in twins:
         yield "charges", _("%(name)s is listed twice for the same loans.") % vars(listed)

@@ -1,6 +1,5 @@
 """The disclosure of each approved version: rendered once, stored as PDF/A, never changed."""
 
-import hashlib
 import io
 import logging
 import threading
@@ -9,22 +8,33 @@ from collections.abc import Iterable
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, exports, pdf
 from core.access import require
-from core.models import Staff, StoredDocument
+from core.models import Staff
 from core.roles import Role
 from core.tasks import queue
 from products.disclosure import disclosure_html
 from products.models import Disclosure, TariffVersion
+from products.standing import all_versions
 
 logger = logging.getLogger(__name__)
 
 KEEPERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 # A download that arrives while the queued task renders waits for it, instead of rendering again.
 _rendering = threading.Lock()
+
+
+def is_keeper(staff: Staff) -> bool:
+    return not set(KEEPERS).isdisjoint(staff.roles)
+
+
+def versions_for(staff: Staff) -> QuerySet[TariffVersion]:
+    """The counter sees only what is approved, so that nobody quotes a draft to a client."""
+    return all_versions() if is_keeper(staff) else all_versions().filter(status=TariffVersion.Status.APPROVED)
 
 
 def filename_of(version: TariffVersion) -> str:
@@ -58,9 +68,8 @@ def _keep(version: TariffVersion, *, content: bytes = b"", failure: str = "") ->
     disclosure, _new = Disclosure.objects.select_for_update().get_or_create(version=version)
     if disclosure.document_id is None:
         if content:
-            sha256 = hashlib.sha256(content).hexdigest()
-            disclosure.document = StoredDocument.objects.create(filename=filename_of(version), content=content, sha256=sha256)
-            audit.record(None, gettext_noop("Stored a disclosure"), version, after={"SHA-256": sha256})
+            document = disclosure.document = pdf.store_rendered(content, filename_of(version))
+            audit.record(None, gettext_noop("Stored a disclosure"), version, after={"SHA-256": document.sha256})
         disclosure.failure = failure
         disclosure.save(update_fields=["document", "failure"])
     return disclosure

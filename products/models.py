@@ -177,13 +177,21 @@ class TariffVersion(Posted):
 
     @property
     def effective_until(self) -> date | None:
-        """The last day in force, as far as is known: the eve of the next version, or the product's withdrawal."""
+        """The last day in force, as far as is known: the eve of the next version, or a loan product's withdrawal."""
         approved = self.product.approved_versions()
         later = approved[approved.index(self) + 1 :] if self in approved else []
         ends = [version.effective_from - timedelta(days=1) for version in later[:1]]
-        if self.product.withdrawn_on:
+        if self.product.withdrawn_on and not self.product.is_savings:
             ends.append(self.product.withdrawn_on)
         return min(ends, default=None)
+
+    @property
+    def stored_document(self) -> StoredDocument | None:
+        return self.disclosure.document if hasattr(self, "disclosure") else None
+
+    @property
+    def rendering_failure(self) -> str:
+        return self.disclosure.failure if hasattr(self, "disclosure") else ""
 
     @property
     def fingerprint(self) -> str:

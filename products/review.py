@@ -31,6 +31,25 @@ class Effect(NamedTuple):
     change: str
 
 
+class Appraisal(NamedTuple):
+    replaced: TariffVersion | None
+    breaches: list[str]
+    warnings: list[str]
+    effects: list[Effect]
+
+
+def appraise(version: TariffVersion, today: date) -> Appraisal:
+    """An approved version is past review: only its effects are given."""
+    replaced = predecessor(version)
+    try:
+        found = Findings() if version.is_approved else review(version, today)
+        return Appraisal(
+            replaced, [text for _field, text in found.breaches], found.warnings, effects(replaced, version)
+        )
+    except ValidationError as refusal:
+        return Appraisal(replaced, refusal.messages, [], [])
+
+
 def predecessor(version: TariffVersion) -> TariffVersion | None:
     """The approved version that this one replaces, or would replace."""
     approved = version.product.approved_versions()
@@ -71,7 +90,9 @@ def _loan_rules(version: TariffVersion, today: date) -> Findings:
             found.warnings += [refused % {"reason": text} for _field, text in against_caps(today).breaches]
     request = typical_request(version)
     for _field, text in limit_findings(version.loan, request, frequency_for(version.loan, request)).breaches:
-        found.breaches.append(("typical", _("The typical operation is outside the tariff. %(reason)s") % {"reason": text}))
+        found.breaches.append(
+            ("typical", _("The typical operation is outside the tariff. %(reason)s") % {"reason": text})
+        )
     return found
 
 

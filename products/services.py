@@ -59,7 +59,9 @@ def update_product(*, staff: Staff, product: Product, **details: Any) -> Product
     for name, value in details.items():
         setattr(product, name, value)
     _save_checked(product)
-    audit.record(staff, gettext_noop("Edited a product"), product, before=before, after=audit.values_of(product, DETAILS))
+    audit.record(
+        staff, gettext_noop("Edited a product"), product, before=before, after=audit.values_of(product, DETAILS)
+    )
     return product
 
 
@@ -102,7 +104,9 @@ def save_dated(*, staff: Staff, row: Dated, **values: Any) -> Dated:
 def remove_dated(*, staff: Staff, row: RateCap | ItfRate | Holiday) -> None:
     require(staff, Role.ADMINISTRATOR)
     if isinstance(row, ItfRate) and ItfRate.objects.count() == 1:
-        raise ValidationError(_("The only ITF rate cannot be removed. To stop withholding, see the institution's page."))
+        raise ValidationError(
+            _("The only ITF rate cannot be removed. To stop withholding, see the institution's page.")
+        )
     audit.record(staff, REMOVED[type(row)], row, before=_values(row))
     row.delete()
 

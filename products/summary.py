@@ -66,7 +66,10 @@ def _section(title: str, lines: Lines, *, internal: bool = False) -> Section:
 def _bands(conditions: LoanConditions) -> Lines:
     for currency in conditions.currencies:
         for band in conditions.bands_in(currency):
-            amounts = {"least": format_money(band.min_amount, currency), "most": format_money(band.max_amount, currency)}
+            amounts = {
+                "least": format_money(band.min_amount, currency),
+                "most": format_money(band.max_amount, currency),
+            }
             text = f"TEA {format_rate(band.tea)}"
             if band.is_negotiable:
                 rates = {"least": format_rate(band.lowest_tea), "most": format_rate(band.highest_tea)}

@@ -165,7 +165,9 @@ def _locked(version: TariffVersion, *statuses: str, seen: str | None = None) -> 
         }
         raise ValidationError(reasons[current.status])
     if seen is not None and seen != current.fingerprint:
-        raise ValidationError(_("Someone changed this version after you opened it. Open it again to see how it is now."))
+        raise ValidationError(
+            _("Someone changed this version after you opened it. Open it again to see how it is now.")
+        )
     return current
 
 

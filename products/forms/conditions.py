@@ -79,7 +79,9 @@ class LoanSettingsForm(forms.Form):
     tcea = forms.ChoiceField(
         label="TCEA",
         choices=wording.TCEA_METHODS,
-        help_text=_("Equal periods is a spreadsheet's IRR. Daily loans and irregular first periods always use real days."),
+        help_text=_(
+            "Equal periods is a spreadsheet's IRR. Daily loans and irregular first periods always use real days."
+        ),
     )
     itf = forms.BooleanField(
         label=_("Withhold the ITF"),
@@ -160,12 +162,17 @@ class SavingsSettingsForm(forms.Form):
 
 
 class TypicalLoanForm(LoanFields):
-    disbursed_on = DateField(label=_("Disbursement date"), required=False, help_text=_("Empty: the version's first day."))
+    disbursed_on = DateField(
+        label=_("Disbursement date"), required=False, help_text=_("Empty: the version's first day.")
+    )
     members = CountField(label=_("Members of a group"), most=MAX_GROUP_MEMBERS)
     late_installment = CountField(label=_("Instalment paid late"), most=MAX_INSTALLMENTS)
     late_days = CountField(label=_("Days late"), most=720)
     prepayment_installment = CountField(
-        label=_("Prepayment with instalment"), most=MAX_INSTALLMENTS, required=False, help_text=_("Empty: chosen for you.")
+        label=_("Prepayment with instalment"),
+        most=MAX_INSTALLMENTS,
+        required=False,
+        help_text=_("Empty: chosen for you."),
     )
     prepayment_amount = AmountField(label=_("Amount prepaid"), required=False, help_text=_("Empty: chosen for you."))
 

@@ -57,7 +57,9 @@ class VersionEditor:
             self.rows["frequencies"] = rows_of(FrequencyForm, "frequencies", data, conditions.frequencies)
             self.rows["charges"] = rows_of(ChargeForm, "charges", data, conditions.charges, frequencies=offered)
         initial = TypicalLoanForm.initial_for(version.typical_loan, version.effective_from)
-        self.typical = TypicalLoanForm(data, prefix="typical", initial=initial, for_groups=for_groups, frequencies=offered)
+        self.typical = TypicalLoanForm(
+            data, prefix="typical", initial=initial, for_groups=for_groups, frequencies=offered
+        )
 
     def edited(self) -> TariffVersion | None:
         """An unsaved version as typed, or None if it is wrong; the reasons are then on the forms."""

@@ -34,7 +34,10 @@ class FrequencyField(forms.TypedChoiceField):
         super().__init__(coerce=as_every, empty_value=None, required=False, **kwargs)
 
     def offer(self, frequencies: Any) -> None:
-        self.choices = [("", self.empty_label), *((every, frequency_name(every)) for every in dict.fromkeys(frequencies))]
+        self.choices = [
+            ("", self.empty_label),
+            *((every, frequency_name(every)) for every in dict.fromkeys(frequencies)),
+        ]
 
 
 class LoanFields(forms.Form):

@@ -121,7 +121,9 @@ class LoanRequestForm(TariffBoundForm):
             choices.append((_("Not on sale today"), [(product.pk, product.name) for product in others]))
         chooser: Any = self.fields["product"]
         chooser.choices, chooser.coerce = choices, self.products.get
-        self.follow({key: [each.loan for each in product.approved_versions()] for key, product in self.products.items()})
+        self.follow(
+            {key: [each.loan for each in product.approved_versions()] for key, product in self.products.items()}
+        )
 
     def offer(self) -> Offer | None:
         """None if the form is wrong or the tariff refuses it; the reasons are then the form's errors."""

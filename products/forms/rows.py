@@ -82,7 +82,9 @@ class ChargeForm(forms.Form):
         initial="installment",
     )
     minimum = AmountField(label=_("Minimum"), required=False, allow_zero=True)
-    currency = forms.ChoiceField(label=_("For loans in"), choices=[("", _("Any currency")), *Currency.choices], required=False)
+    currency = forms.ChoiceField(
+        label=_("For loans in"), choices=[("", _("Any currency")), *Currency.choices], required=False
+    )
     frequency = FrequencyField(label=_("For the frequency"), empty_label=_("Any frequency"))
     insurer = forms.CharField(label=_("Insurer"), max_length=80, required=False)
     policy = forms.CharField(label=_("Policy number"), max_length=40, required=False)
@@ -127,7 +129,11 @@ class MovementForm(forms.Form):
 
     @staticmethod
     def initial_for(movement: TypicalMovement) -> dict[str, Any]:
-        return {"on": movement.on, "kind": "deposit" if movement.amount > 0 else "withdrawal", "amount": abs(movement.amount)}
+        return {
+            "on": movement.on,
+            "kind": "deposit" if movement.amount > 0 else "withdrawal",
+            "amount": abs(movement.amount),
+        }
 
     def value(self) -> TypicalMovement:
         data = self.cleaned_data

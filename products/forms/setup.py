@@ -14,7 +14,10 @@ from products.services import DETAILS, settled_fields
 class ProductForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=80, widget=forms.TextInput({"autofocus": True}))
     code = forms.SlugField(
-        label=_("Code"), max_length=40, required=False, help_text=_("For imports and file names. Empty: made from the name.")
+        label=_("Code"),
+        max_length=40,
+        required=False,
+        help_text=_("For imports and file names. Empty: made from the name."),
     )
     description = forms.CharField(
         label=_("Description"),
@@ -32,13 +35,10 @@ class ProductForm(forms.Form):
         required=False,
         help_text=_("It decides how arrears are classed. The rate caps cover every type but mortgages."),
     )
-    savings_type = forms.ChoiceField(label=_("How the account works"), choices=Product.SavingsType.choices, required=False)
-    records_employer = forms.BooleanField(label=_("Record the employer, for payroll deduction"), required=False)
-    withdrawn_on = DateField(
-        label=_("Last day on sale"),
-        required=False,
-        help_text=_("Only to withdraw it. It takes no contracts dated later, and keeps serving the ones it has."),
+    savings_type = forms.ChoiceField(
+        label=_("How the account works"), choices=Product.SavingsType.choices, required=False
     )
+    records_employer = forms.BooleanField(label=_("Record the employer, for payroll deduction"), required=False)
 
     def __init__(self, data: Any, *, product: Product | None = None) -> None:
         super().__init__(data, initial={name: getattr(product, name) for name in DETAILS} if product else None)
@@ -46,8 +46,14 @@ class ProductForm(forms.Form):
             self.fields[name].disabled = True
 
 
+class WithdrawalForm(forms.Form):
+    withdrawn_on = DateField(label=_("Last day on sale"), required=False, help_text=_("Empty: it stays on sale."))
+
+
 class CapForm(forms.Form):
-    since = DateField(label=_("In force from"), help_text=_("The central bank resets the cap each 1 May and 1 November."))
+    since = DateField(
+        label=_("In force from"), help_text=_("The central bank resets the cap each 1 May and 1 November.")
+    )
     soles = RateField(label=_("Highest TEA in soles"), places=4, required=False, help_text=_("Empty: unknown."))
     dollars = RateField(label=_("Highest TEA in dollars"), places=4, required=False, help_text=_("Empty: unknown."))
     moratory_share = RateField(label=_("Highest moratory rate, as a share of the cap"), places=4, most=Decimal(100))
@@ -55,7 +61,9 @@ class CapForm(forms.Form):
 
 class ItfRateForm(forms.Form):
     since = DateField(label=_("In force from"))
-    rate = RateField(label=_("Rate"), most=Decimal(5), help_text=_("As a percentage: 0.005 is five céntimos on 1,000 soles."))
+    rate = RateField(
+        label=_("Rate"), most=Decimal(5), help_text=_("As a percentage: 0.005 is five céntimos on 1,000 soles.")
+    )
 
 
 class HolidayForm(forms.Form):

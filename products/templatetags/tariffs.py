@@ -1,6 +1,31 @@
 from django import template
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
 
 from products import wording
+from products.models import Product, TariffVersion
+from products.standing import sale_of, standing_of
 
 register = template.Library()
 register.filter("charge_price", wording.charge_price)
+
+TONES = {"in_force": "good", "on_sale": "good", "submitted": "warn", "upcoming": "info", "not_yet": "info"}
+
+
+@register.filter
+def badge(subject: Product | TariffVersion) -> str:
+    """Where it stands today."""
+    today = timezone.localdate()
+    state = sale_of(subject, today) if isinstance(subject, Product) else standing_of(subject, today)
+    return format_html('<span class="status status-{}">{}</span>', TONES.get(state, "plain"), state.label)
+
+
+@register.filter
+def validity(version: TariffVersion) -> str:
+    start, end = version.effective_from, version.effective_until
+    if end is None or not version.is_approved:
+        return _("From %(day)s") % {"day": f"{start:%d/%m/%Y}"}
+    if end < start:
+        return _("Never in force")
+    return _("From %(first)s to %(last)s") % {"first": f"{start:%d/%m/%Y}", "last": f"{end:%d/%m/%Y}"}

@@ -1,0 +1,96 @@
+"""The list of products, and each one's page and details."""
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.access import EVERYONE, StaffRequest, allow
+from core.forms import refusals_shown_on
+from core.listing import list_page
+from core.roles import Role
+from products import services
+from products.forms.setup import ProductForm, WithdrawalForm
+from products.library import is_keeper, versions_for
+from products.models import Product
+from products.summary import describe
+from products.tables import KeepersProductTable, ProductFilters, ProductTable, VersionTable
+
+
+@allow(*EVERYONE)
+def product_list(request: StaffRequest) -> HttpResponseBase:
+    keeper = is_keeper(request.user)
+    products = Product.objects.all() if keeper else Product.objects.with_tariff()
+    return list_page(
+        request,
+        title=_("Products and tariffs"),
+        table=KeepersProductTable if keeper else ProductTable,
+        rows=products.prefetch_related("versions"),
+        filters=ProductFilters,
+        template="products/setup/list.html",
+    )
+
+
+@allow(*EVERYONE)
+def product_page(request: StaffRequest, pk: int) -> HttpResponseBase:
+    product = get_object_or_404(Product.objects.prefetch_related("versions"), pk=pk)
+    current = product.version_on(timezone.localdate())
+    return list_page(
+        request,
+        title=product.name,
+        table=VersionTable,
+        rows=versions_for(request.user).filter(product=product).order_by("-number"),
+        template="products/setup/product.html",
+        context={"product": product, "current": current, "sections": describe(current) if current else []},
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def new_product(request: StaffRequest) -> HttpResponse:
+    form = ProductForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            product = services.create_product(staff=request.user, today=timezone.localdate(), **form.cleaned_data)
+            messages.success(request, _("The product is created. Now set its first tariff."))
+            return redirect("products:edit_version", product.versions.get().pk)
+    context = {
+        "title": _("New product"),
+        "submit_label": _("Continue to the tariff"),
+        "back_url": reverse("products:list"),
+    }
+    return render(request, "products/setup/product_form.html", context | {"form": form})
+
+
+@allow(Role.ADMINISTRATOR)
+def edit_product(request: StaffRequest, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    form = ProductForm(request.POST or None, product=product)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            services.update_product(staff=request.user, product=product, **form.cleaned_data)
+            messages.success(request, _("The changes are saved."))
+            return redirect(product)
+    context = {"title": _("Edit details"), "form": form, "product": product, "back_url": product.get_absolute_url()}
+    return render(request, "products/setup/product_form.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+def withdraw_product(request: StaffRequest, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    data = request.POST if request.method == "POST" else None
+    form = WithdrawalForm(data, initial={"withdrawn_on": product.withdrawn_on or timezone.localdate()})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            services.update_product(staff=request.user, product=product, **form.cleaned_data)
+            messages.success(request, _("The changes are saved."))
+            return redirect(product)
+    context = {
+        "title": _("Change the withdrawal") if product.withdrawn_on else _("Withdraw from sale"),
+        "intro": _("A withdrawn product takes no contracts dated later, and keeps serving the ones it has."),
+        "form": form,
+        "product": product,
+        "back_url": product.get_absolute_url(),
+    }
+    return render(request, "products/setup/form.html", context)

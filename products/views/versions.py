@@ -1,0 +1,112 @@
+"""A version's page, and the steps from draft to approval."""
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from core.access import EVERYONE, StaffRequest, allow
+from core.forms import refusals_shown_on
+from core.models import Institution
+from core.roles import Role
+from products import versions
+from products.forms.setup import ReasonForm
+from products.library import versions_for
+from products.models import Product, TariffVersion
+from products.review import appraise
+from products.summary import compare, describe
+
+
+@allow(*EVERYONE)
+def version_page(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(versions_for(request.user), pk=pk)
+    appraisal = appraise(version, timezone.localdate())
+    context = {
+        "title": str(version),
+        "version": version,
+        "product": version.product,
+        "appraisal": appraisal,
+        "sections": describe(version),
+        "comparison": compare(appraisal.replaced, version) if appraisal.replaced else None,
+        "needs_another": versions.is_author(request.user, version) and Institution.current().needs_second_approver,
+    }
+    return render(request, "products/setup/version.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+@require_POST
+def new_version(request: StaffRequest, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    if draft := product.versions.filter(status=TariffVersion.Status.DRAFT).last():
+        messages.info(request, _("This product already has a draft. Here it is."))
+    else:
+        draft = versions.start_version(staff=request.user, product=product, today=timezone.localdate())
+    return redirect("products:edit_version", draft.pk)
+
+
+@allow(Role.ADMINISTRATOR)
+@require_POST
+def copy_version(request: StaffRequest, pk: int) -> HttpResponse:
+    source = get_object_or_404(TariffVersion, pk=pk)
+    draft = versions.start_version(
+        staff=request.user, product=source.product, today=timezone.localdate(), source=source
+    )
+    return redirect("products:edit_version", draft.pk)
+
+
+@allow(Role.ADMINISTRATOR)
+@require_POST
+def submit(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(TariffVersion, pk=pk)
+    try:
+        versions.submit(staff=request.user, version=version, today=timezone.localdate())
+        messages.success(request, _("The version now awaits approval."))
+    except ValidationError as refusal:
+        messages.error(request, " ".join((_("It was not submitted."), *refusal.messages)))
+    return redirect(version)
+
+
+@allow(Role.ADMINISTRATOR)
+@require_POST
+def approve(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(TariffVersion, pk=pk)
+    try:
+        versions.approve(staff=request.user, version=version, today=timezone.localdate(), seen=request.POST.get("seen"))
+        messages.success(request, _("The version is approved, and its disclosure goes to the library."))
+    except ValidationError as refusal:
+        messages.error(request, " ".join((_("It was not approved."), *refusal.messages)))
+    return redirect(version)
+
+
+@allow(Role.ADMINISTRATOR)
+def send_back(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(TariffVersion, pk=pk)
+    form = ReasonForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            versions.send_back(staff=request.user, version=version, **form.cleaned_data)
+            messages.success(request, _("The version is a draft again."))
+            return redirect(version)
+    return _step_page(request, version, _("Return to draft"), form=form)
+
+
+@allow(Role.ADMINISTRATOR)
+def discard(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(TariffVersion, pk=pk)
+    if request.method == "POST":
+        try:
+            versions.discard(staff=request.user, version=version)
+            messages.success(request, _("The draft is discarded."))
+        except ValidationError as refusal:
+            messages.error(request, " ".join(refusal.messages))
+        return redirect(version.product)
+    intro = _("The draft is deleted. The audit trail keeps what it said.")
+    return _step_page(request, version, _("Discard the draft"), intro=intro, danger=True)
+
+
+def _step_page(request: StaffRequest, version: TariffVersion, title: str, **context: object) -> HttpResponse:
+    about = {"version": version, "product": version.product, "back_url": version.get_absolute_url()}
+    return render(request, "products/setup/form.html", {"title": title, "submit_label": title, **about, **context})
