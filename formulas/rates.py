@@ -12,9 +12,9 @@ _LARGEST_FACTOR = Decimal("1e30")
 
 
 def _root(value: Decimal, degree: int) -> Decimal:
-    # Newton's method from a float reaches full precision several times sooner than a fractional power.
+    # Two steps of Newton's method take a float to full precision, several times sooner than a fractional power.
     root = +Decimal(float(value) ** (1 / degree))
-    for _ in range(3):
+    for _ in range(2):
         root += (value / root ** (degree - 1) - root) / degree
     return root
 
