@@ -10,5 +10,5 @@ class LoansConfig(AppConfig):
         from loans.links import receipt_links
         from loans.models import Loan
 
-        hooks.reversers[Loan] = reverse_movements
+        hooks.reversers.setdefault(Loan, reverse_movements)  # `groups` adds a check to it, and may load first.
         hooks.receipt_links[Loan] = receipt_links

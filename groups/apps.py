@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class GroupsConfig(AppConfig):
+    name = "groups"
+
+    def ready(self) -> None:
+        from groups.models import Cycle
+        from groups.reversal import reverse_shares
+        from ledger.hooks import hooks
+        from loans.models import Loan
+
+        # A share paid at the counter has a receipt of its own, whose reversal needs the same check.
+        hooks.reversers[Cycle] = hooks.reversers[Loan] = reverse_shares

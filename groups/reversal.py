@@ -1,0 +1,35 @@
+"""Reverse a receipt that may bring shares back to life."""
+
+from collections import defaultdict
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from groups.models import Share, Status
+from groups.queries import lock_members, shares_held
+from ledger.models import Receipt
+from ledger.orders import Order
+from loans.book import lock_books
+from loans.corrections import reverse_movements
+
+
+def _check_one_live_loan_each(member_ids: list[int]) -> None:
+    live = defaultdict(list)
+    for share in shares_held(member_ids, [Status.ACTIVE]).order_by("pk"):
+        live[share.loan.member].append(share.cycle)
+    for member, cycles in live.items():
+        if len(cycles) > 1:
+            message = _("This would leave %(member)s in two live group loans: %(first)s, and %(second)s.")
+            raise ValidationError(message % {"member": member, "first": cycles[0], "second": cycles[1]})
+
+
+@transaction.atomic
+def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
+    members = dict(Share.objects.filter(loan__movements__receipt=receipt).values_list("loan", "loan__member"))
+    # The same order of locks as a disbursement: loans, members, and then the till.
+    lock_books(members)
+    lock_members(members.values())
+    reversal = reverse_movements(order=order, receipt=receipt, reason=reason)
+    _check_one_live_loan_each(list(members.values()))
+    return reversal
