@@ -58,9 +58,13 @@ def _figures(change: Change) -> Iterable[Figure]:
 
 
 def items_of(change: Change) -> list[Item]:
-    page = reverse("loans:explain_movement", args=[change.book.loan.number, change.movement.sequence])
+    loan, movement = change.book.loan, change.movement
+    page = reverse("loans:explain_movement", args=[loan.number, movement.sequence])
+    taxed = format_lazy(_("on {amount}"), amount=format_money(movement.amount, loan.currency))
     return [
-        Item(label, amount, "", part and f"{page}?part={part}") for part, label, amount in _figures(change) if amount
+        Item(label, amount, taxed if part == "itf" else "", part and f"{page}?part={part}")
+        for part, label, amount in _figures(change)
+        if amount
     ]
 
 
