@@ -60,6 +60,9 @@ def _build_tables(manifest: Manifest) -> dict[str, type[Model]]:
 
 def _fill_tables(archive: zipfile.ZipFile, manifest: Manifest, models: dict[str, type[Model]]) -> None:
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            # A migration that adds a foreign key leaves it immediate, and the tables come in no particular order.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for name in models:
             cursor.execute(f"DELETE FROM {quoted(name)}")  # A migration may have put rows there.
         for name, table in manifest.tables.items():
