@@ -12,7 +12,7 @@ _databases = count(1)
 
 @pytest.fixture(scope="package")
 def portfolio(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("portfolio"))
+    site = Site(tmp_path_factory.mktemp("portfolio"), DJANGO_SETTINGS_MODULE="config.settings")
     site.run(sys.executable, "-m", "tests.faults.portfolio")
     return site
 
@@ -40,8 +40,7 @@ def redis(tmp_path):
 def _until_the_test_ends(site):
     yield site
     site.stop()
-    for log in site.folder.glob("*.log"):
-        print(f"--- {log.name}\n{log.read_text()[-6000:]}")
+    print(site.logs())
 
 
 @pytest.fixture

@@ -12,7 +12,10 @@ from zoneinfo import ZoneInfo
 from django.urls import reverse
 
 from core.fields import new_key
+from tests.faults.client import Client
+from tests.faults.portfolio import USERNAME
 from tests.faults.servers import wait_for
+from tests.support import PASSWORD
 
 PEOPLE = 8
 REFUSED = "refused"
@@ -24,7 +27,7 @@ def lima_today():
 
 class Counter:
     def __init__(self, site):
-        self.site, self.client = site, site.sign_in()
+        self.site, self.client = site, Client(site.port).sign_in(USERNAME, PASSWORD)
         self.pay = reverse("loans:pay", args=[site.value("SELECT min(number) FROM loans_loan")])
         self.account_id = site.value("SELECT min(id) FROM savings_savingsaccount")
         self.withdraw = reverse("savings:withdraw", args=[self.account_id])

@@ -5,35 +5,30 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import psycopg
 
-from config.settings.environment import CODE_DIR
 from tests.faults.client import Client
-from tests.faults.portfolio import USERNAME
 from tests.faults.servers import PATIENCE_SECONDS, Process, free_port, wait_for
-from tests.support import PASSWORD
 
-CUADRA = [sys.executable, CODE_DIR / "manage.py"]
+CHECKOUT = Path(__file__).resolve().parents[2]
 
 
 class Site:
-    def __init__(self, folder, database_url="", redis_url=""):
+    """It runs the checkout, or the `installed` program from a folder of its own."""
+
+    def __init__(self, folder, database_url="", redis_url="", installed=None, **variables):
         folder.mkdir(exist_ok=True)
         self.folder, self.database_url, self.redis_url = folder, database_url, redis_url
         self.port = free_port()
         self._processes = []
-
-    @property
-    def _options(self):
-        settings = {
-            "CUADRA_DATA_DIR": str(self.folder),
-            "DATABASE_URL": self.database_url,
-            "REDIS_URL": self.redis_url,
-            "DJANGO_SETTINGS_MODULE": "config.settings",
-        }
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("CUADRA_")}
-        return {"cwd": CODE_DIR, "env": inherited | settings}
+        self._program = [installed] if installed else [sys.executable, CHECKOUT / "manage.py"]
+        # Without bytecode, each of the many processes would compile everything again.
+        dropped = ("CUADRA_", "DJANGO_", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
+        settings = {"CUADRA_DATA_DIR": str(folder), "DATABASE_URL": database_url, "REDIS_URL": redis_url}
+        self._options = {"cwd": folder if installed else CHECKOUT, "env": inherited | settings | variables}
 
     def run(self, *command):
         result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_SECONDS, **self._options)
@@ -41,23 +36,23 @@ class Site:
         return result
 
     def cuadra(self, *arguments):
-        return self.run(*CUADRA, *arguments)
+        return self.run(*self._program, *arguments)
 
     def start(self, name, *options):
-        self._processes.append(Process([*CUADRA, name, *options], self.folder / f"{name}.log", **self._options))
+        self._processes.append(Process([*self._program, name, *options], self.folder / f"{name}.log", **self._options))
         return self._processes[-1]
 
-    def serve(self):
-        server = self.start("serve", "--port", str(self.port), "--workers", "2")
+    def serve(self, command=("serve", "--workers", "2")):
+        server = self.start(*command, "--port", str(self.port))
         wait_for(lambda: server.alive() and Client(self.port).is_served(), "the web server")
         return server
-
-    def sign_in(self):
-        return Client(self.port).sign_in(USERNAME, PASSWORD)
 
     def stop(self):
         for process in self._processes:
             process.kill()
+
+    def logs(self):
+        return "".join(f"--- {log.name}\n{log.read_text()[-6000:]}\n" for log in self.folder.glob("*.log"))
 
     def column(self, query):
         if self.database_url:
