@@ -76,13 +76,13 @@ def pdf_filename(*words: object) -> str:
     return f"{slugify(' '.join(map(str, words)))[:140]}.pdf"
 
 
-def pdf_response(content: bytes, filename: str) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=False, filename=filename)
+def pdf_response(content: bytes, filename: str, *, download: bool = False) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=download, filename=filename)
     return HttpResponse(content, content_type="application/pdf", headers={"Content-Disposition": disposition})
 
 
-def render_pdf(template: str, context: dict[str, Any], filename: str) -> HttpResponse:
-    return pdf_response(html_to_pdf(document_html(template, context)), filename)
+def render_pdf(template: str, context: dict[str, Any], filename: str, *, download: bool = False) -> HttpResponse:
+    return pdf_response(html_to_pdf(document_html(template, context)), filename, download=download)
 
 
 def store_pdf(html: str, filename: str) -> StoredDocument:

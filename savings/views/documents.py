@@ -23,7 +23,7 @@ def statement(request: StaffRequest, pk: int) -> HttpResponse:
         start, end = form.cleaned_data["start"], min(form.cleaned_data["end"], today)
         if start <= end:
             filename = pdf_filename("estado de cuenta", account.number, start, end)
-            return render_pdf(*papers.statement(account, start, end, today), filename)
+            return render_pdf(*papers.statement(account, start, end, today), filename, download=True)
         form.add_error("start", _("The date cannot be in the future."))
     return render(request, "savings/statement.html", {"title": _("Statement"), "account": account, "form": form})
 
