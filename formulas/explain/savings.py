@@ -7,12 +7,14 @@ from formulas.errors import gettext_noop as _
 from formulas.explain.expressions import Expression, Term, added, amount, number, percent, text
 from formulas.explain.rates import tea_term
 from formulas.explain.steps import Line, Step, step, table_step
-from formulas.money import ZERO, exact
+from formulas.money import ZERO, exact, round_to
 from formulas.rates import YEAR_DAYS, daily_rate, interest_factor
 from formulas.savings import SEGMENT_PLACES, Month, Segment, trea
 from formulas.savings_plans import DepositYield
 
 TREA_DEPOSIT = Decimal("1000.00")
+# Extra decimals to try, for a segment's interest and for its rate.
+_WIDTHS = ((0, 0), (0, 4), (2, 6), (6, 10))
 
 
 @exact
@@ -40,8 +42,13 @@ def _factor(segment: Segment) -> Expression:
     return (1 + ted_term(segment.tea)) ** number("n", _("Days of the segment"), segment.days) - 1
 
 
-def _interest(segment: Segment, symbol: str = "I") -> Term:
-    return amount(symbol, _("Interest of the segment"), segment.interest, SEGMENT_PLACES)
+def _interest(segment: Segment, symbol: str = "I", extra: int = 0) -> Term:
+    return amount(symbol, _("Interest of the segment"), segment.interest, SEGMENT_PLACES + extra)
+
+
+def _line(segment: Segment, extra: int, rate_extra: int) -> Line:
+    formula = (_balance(segment) * _factor(segment)).widened(rate_extra)
+    return Line(segment.starts_on, _interest(segment, extra=extra), formula)
 
 
 def _credited(month: Month) -> Term:
@@ -56,8 +63,14 @@ def month_step(month: Month) -> Step:
     held = [segment for segment in month.segments if segment.balance] or [first]
     if len(held) == 1:
         return step(title, _credited(month), _balance(held[0]) * _factor(held[0]))
-    lines = [Line(segment.starts_on, _interest(segment), _balance(segment) * _factor(segment)) for segment in held]
-    return table_step(title, _credited(month), lines)
+    printed = [*(segment.printed_interest for segment in held), month.printed_accrued]
+    # With as many decimals as it takes for the lines and their sum to agree with the statement.
+    for width in _WIDTHS:
+        table = table_step(title, _credited(month), [_line(segment, *width) for segment in held])
+        figures = [*(line.result.value for line in table.lines), table.unrounded]
+        if [round_to(figure, SEGMENT_PLACES) for figure in figures] == printed:
+            break
+    return table
 
 
 def month_steps(month: Month) -> list[Step]:
