@@ -27,9 +27,6 @@ PLANS = (
 def load(cast: Cast) -> None:
     pensions = _pensions(cast, [*cast.women[:4], *cast.men[:2]])
     _plans(cast, cast.women[3:6])
-    for linked, amount, monthly in ((pensions[0], 5000, 350), (pensions[4], 12000, 500)):
-        terms = {"linked": linked, "plan_amount": Decimal(monthly)}
-        _open(cast, linked.member, "retiro-programado", _months_ago(cast, 4), amount, **terms)
     _firms(cast)
     _corrections(cast, pensions[1])
     left_on = cast.today - timedelta(12)
@@ -62,10 +59,17 @@ def _pensions(cast: Cast, members: list[Member]) -> list[SavingsAccount]:
             for account, pension in zip(accounts, pensions, strict=True)
         ]
         credit_payment_orders(order=cast.order(cast.supervisor, on), credits=credits)
+        if month == 1:
+            _drawdown(cast, accounts[0], on, 5000, monthly=350)
+            _drawdown(cast, accounts[4], on, 12000, monthly=500)
         for account in accounts[:2]:
             order = cast.order(cast.teller, on + timedelta(cast.random.randrange(2, 15)))
             counter.withdraw(order=order, account=account, amount=Decimal(cast.random.randrange(200, 600, 50)))
     return accounts
+
+
+def _drawdown(cast: Cast, linked: SavingsAccount, on: date, amount: int, *, monthly: int) -> None:
+    _open(cast, linked.member, "retiro-programado", on, amount, linked=linked, plan_amount=Decimal(monthly))
 
 
 def _plans(cast: Cast, members: list[Member]) -> None:
