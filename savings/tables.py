@@ -88,14 +88,15 @@ class MovementTable(Table):
         figure = column.render(value, record)
         return _explained(figure, record.movement.month_url) if record.movement.kind == "interest" else figure
 
+    render_debit = render_credit
+
     def render_itf(self, value: Any, record: Any, column: AmountColumn) -> str:
         return _explained(column.render(value, record), record.movement.itf_url) if value else ""
 
     def value_credit(self, value: Any) -> Any:
         return value
 
-    def value_itf(self, value: Any) -> Any:
-        return value
+    value_debit = value_itf = value_credit
 
     def value_operation(self, record: Any) -> str:
         return f"{record.movement.label} {record.movement.detail}".strip()

@@ -58,6 +58,7 @@ def account_page(request: StaffRequest, pk: int) -> HttpResponse:
         "currency": account.currency,
         "today": today,
         "tea": rate_on(rates, account.closed_on or today),
+        "version": account.product.version_on(account.closed_on or today),
         "next_rate": next((rate for rate in rates if rate.since > today and account.is_open), None),
         "itf_rate": Tariffs([account.product_id]).itf_rate(account, today),
         "earned": add_up(each.amount for each in movements if each.kind == Movement.Kind.INTEREST),
