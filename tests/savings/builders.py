@@ -1,6 +1,8 @@
 from datetime import timedelta
 from decimal import Decimal
 
+import pytest
+from django.core.exceptions import ValidationError
 from django.db.models import Sum
 from django.utils import timezone
 
@@ -51,6 +53,18 @@ def close_through(day):
 
 def fresh(account):
     return SavingsAccount.objects.get(pk=account.pk)
+
+
+def refusal(action, *args, **kwargs):
+    """The field that a service refuses, and its message."""
+    with pytest.raises(ValidationError) as raised:
+        action(*args, **kwargs)
+    ((field, errors),) = raised.value.update_error_dict({}).items()
+    return field, errors[0].messages[0].replace("\xa0", " ")
+
+
+def amounts(account, kind):
+    return [str(each.amount) for each in account.movements.filter(kind=kind).order_by("value_date", "pk")]
 
 
 def assert_books_agree():

@@ -13,16 +13,8 @@ from savings.payment_orders import Credit, credit_payment_order, credit_payment_
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.members.builders import make_firm, make_member
 from tests.products.builders import make_savings_product
-from tests.savings.builders import assert_books_agree, fresh, make_account, move, undo
+from tests.savings.builders import assert_books_agree, fresh, make_account, move, refusal, undo
 from tests.support import TODAY
-
-
-def refusal(action, *args, **kwargs):
-    """The field that a service refuses, and its message."""
-    with pytest.raises(ValidationError) as raised:
-        action(*args, **kwargs)
-    ((field, errors),) = raised.value.update_error_dict({}).items()
-    return field, errors[0].messages[0].replace("\xa0", " ")
 
 
 def test_the_itf_comes_out_of_the_account_and_never_overdraws_it(teller):

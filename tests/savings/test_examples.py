@@ -7,13 +7,9 @@ from formulas.money import round_to
 from savings.history import accrual_of
 from savings.models import Movement
 from tests.products.builders import catalogue_product, make_savings_product
-from tests.savings.builders import assert_books_agree, close_through, fresh, make_account, move
+from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move
 
 JUNE_30 = date(2025, 6, 30)
-
-
-def amounts(account, kind):
-    return [str(each.amount) for each in account.movements.filter(kind=kind).order_by("value_date", "pk")]
 
 
 def test_orden_de_pago(teller, set_today):
