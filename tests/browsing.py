@@ -16,5 +16,5 @@ def shows(page, *texts):
 
 def download(page, link):
     """The text of the PDF behind a link."""
-    address = page.get_by_role("link", name=link).first.get_attribute("href")
+    address = page.locator("main").get_by_role("link", name=link).first.get_attribute("href")
     return pdf_text(page.request.get(address, timeout=120_000).body())

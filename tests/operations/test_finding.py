@@ -8,6 +8,7 @@ from django.urls import reverse
 from ledger.models import Receipt
 from tests.loans.builders import make_loan
 from tests.members.builders import make_member
+from tests.products.builders import make_product
 from tests.savings.builders import make_account
 from tests.support import page_text
 
@@ -35,8 +36,8 @@ def test_odd_text_finds_nobody(client_of, teller, rosa, typed):
 
 def test_a_members_page_never_adds_two_currencies(client_of, teller, supervisor, rosa, set_today):
     set_today(date(2026, 2, 25))
-    product = make_loan(supervisor, member=rosa).product
-    make_loan(supervisor, product, rosa, currency="USD", disbursed_on=date(2026, 2, 20))
+    make_loan(supervisor, member=rosa)
+    make_loan(supervisor, make_product(moratory=None), rosa, currency="USD", disbursed_on=date(2026, 2, 20))
     make_account(supervisor, "250", member=rosa)
     page = page_text(client_of(teller).get(rosa.get_absolute_url()))
     assert all(figure in page for figure in ("S/ 589.33", "S/ 10,000.00", "US$ 10,000.00", "S/ 250.00"))
