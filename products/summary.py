@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from core.money import Currency, format_amount, format_money, format_rate
+from core.money import SYMBOLS, Currency, format_amount, format_money, format_rate
 from products import wording
 from products.conditions import Frequency, ListedCharge, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
 from products.models import TariffVersion
@@ -57,6 +57,17 @@ def compare(old: TariffVersion | None, new: TariffVersion) -> list[tuple[str, li
         was, now = before.get(title, {}), after.get(title, {})
         compared.append((title, [ComparedLine(label, was.get(label), now.get(label)) for label in now | was]))
     return compared
+
+
+def tea_ranges(version: TariffVersion) -> str:
+    """For example: 28.00% – 55.00% (S/) · 22.00% (US$)."""
+    priced = version.savings.rates if version.product.is_savings else version.loan.bands
+    ranges = []
+    for currency in version.conditions.currencies:
+        teas = [each.tea for each in priced if each.currency == currency]
+        ends = dict.fromkeys(map(format_rate, (min(teas), max(teas))))
+        ranges.append(f"{' – '.join(ends)} ({SYMBOLS[currency]})")
+    return " · ".join(ranges)
 
 
 def _section(title: str, lines: Lines, *, internal: bool = False) -> Section:

@@ -12,11 +12,11 @@ from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from core.filters import DateFilter, FilterSet
-from core.money import SYMBOLS, format_rate
 from core.tables import DateColumn, Table
 from core.text import fold
 from products.models import Product, TariffVersion
 from products.standing import Sale, Standing, sale_of, standing_of
+from products.summary import tea_ranges
 from products.templatetags.tariffs import badge
 
 
@@ -43,15 +43,8 @@ class ProductTable(Table):
         return str(sale_of(record, timezone.localdate()).label)
 
     def render_teas(self, record: Product) -> str:
-        if (version := _latest_in_force(record)) is None:
-            return "—"
-        priced = version.savings.rates if record.is_savings else version.loan.bands
-        ranges = []
-        for currency in version.conditions.currencies:
-            teas = [each.tea for each in priced if each.currency == currency]
-            ends = dict.fromkeys(map(format_rate, (min(teas), max(teas))))
-            ranges.append(f"{' – '.join(ends)} ({SYMBOLS[currency]})")
-        return " · ".join(ranges)
+        version = _latest_in_force(record)
+        return tea_ranges(version) if version else "—"
 
     def render_tariff(self, record: Product) -> str:
         if (version := _latest_in_force(record)) is None:

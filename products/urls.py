@@ -1,16 +1,41 @@
 from django.urls import path
 
-from products.views import library, products, simulator, versions
+from products.views import dated, editor, library, products, public, sheet, simulator, versions
 
 app_name = "products"
 urlpatterns = [
     path("simulador/", simulator.simulator, name="simulator"),
     path("simulador/simulacion.pdf", simulator.simulation_pdf, name="simulation_pdf"),
     path("productos/", products.product_list, name="list"),
+    path("productos/nuevo/", products.new_product, name="new"),
     path("productos/<int:pk>/", products.product_page, name="product"),
+    path("productos/<int:pk>/editar/", products.edit_product, name="edit"),
+    path("productos/<int:pk>/retirar/", products.withdraw_product, name="withdraw"),
+    path("productos/<int:pk>/nueva-version/", versions.new_version, name="new_version"),
     path("productos/versiones/<int:pk>/", versions.version_page, name="version"),
+    path("productos/versiones/<int:pk>/editar/", editor.edit_version, name="edit_version"),
+    path("productos/versiones/<int:pk>/notas/", editor.annotate, name="annotate"),
+    path("productos/versiones/<int:pk>/copiar/", versions.copy_version, name="copy_version"),
+    path("productos/versiones/<int:pk>/enviar/", versions.submit, name="submit"),
+    path("productos/versiones/<int:pk>/aprobar/", versions.approve, name="approve"),
+    path("productos/versiones/<int:pk>/devolver/", versions.send_back, name="send_back"),
+    path("productos/versiones/<int:pk>/descartar/", versions.discard, name="discard"),
+    path("topes/", dated.caps, name="caps"),
+    path("topes/nuevo/", dated.edit_row, {"dated": dated.CAP}, name="new_cap"),
+    path("topes/<int:pk>/", dated.edit_row, {"dated": dated.CAP}, name="cap"),
+    path("topes/itf/nuevo/", dated.edit_row, {"dated": dated.ITF}, name="new_itf_rate"),
+    path("topes/itf/<int:pk>/", dated.edit_row, {"dated": dated.ITF}, name="itf_rate"),
+    path("feriados/", dated.holiday_list, name="holidays"),
+    path("feriados/nuevo/", dated.edit_row, {"dated": dated.HOLIDAY}, name="new_holiday"),
+    path("feriados/<int:pk>/", dated.edit_row, {"dated": dated.HOLIDAY}, name="holiday"),
     path("formulas/", library.library_page, name="library"),
     path("formulas/todas.zip", library.library_zip, name="library_zip"),
     path("formulas/<int:pk>.pdf", library.disclosure, name="disclosure"),
     path("formulas/<int:pk>/reintentar/", library.retry, name="retry_disclosure"),
+    path("revisar-cronograma/", sheet.check_sheet, name="check_sheet"),
+    path("transparencia/", public.index, name="public"),
+    path("transparencia/tarifario/", public.tariffs, name="public_tariffs"),
+    path("transparencia/formulas/<int:pk>.pdf", public.disclosure, name="public_disclosure"),
+    path("transparencia/simulador/", public.simulator, name="public_simulator"),
+    path("transparencia/simulador/simulacion.pdf", public.simulation_pdf, name="public_simulation_pdf"),
 ]

@@ -18,14 +18,13 @@ from products.caps import Findings
 from products.coherence import incoherences
 from products.conditions import LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
 from products.drafts import copied_draft, first_draft
-from products.library import queue_disclosure
+from products.library import KEEPERS, queue_disclosure
 from products.models import Product, TariffVersion
 from products.pricing import typical_offer
 from products.review import predecessor, review, typical_accrual
 from products.summary import describe
 
 Status = TariffVersion.Status
-ANNOTATORS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 
 
 def check_workable(version: TariffVersion) -> None:
@@ -84,7 +83,7 @@ def annotate(
     *, staff: Staff, version: TariffVersion, typical: TypicalLoan | TypicalSavings, notes: str, seen: str | None = None
 ) -> TariffVersion:
     """What compliance may change before approval: what the disclosure says, and nothing that is charged."""
-    require(staff, *ANNOTATORS)
+    require(staff, *KEEPERS)
     version = _locked(version, Status.DRAFT, Status.SUBMITTED, seen=seen)
     before = _audited(version)
     version.notes = notes
@@ -151,6 +150,16 @@ def discard(*, staff: Staff, version: TariffVersion) -> None:
     version.delete()
 
 
+def why_closed(version: TariffVersion) -> str:
+    """Why a step that belongs to another status cannot be taken."""
+    reasons: dict[str, str] = {
+        Status.DRAFT: _("This version is a draft. It has to be submitted for approval first."),
+        Status.SUBMITTED: _("This version awaits approval. Return it to draft to change it."),
+        Status.APPROVED: _("This version is approved and never changes. Copy it to a new version."),
+    }
+    return reasons[version.status]
+
+
 def _locked(version: TariffVersion, *statuses: str, seen: str | None = None) -> TariffVersion:
     # The product's row is the lock, because a version is checked against the product's other versions.
     product = Product.objects.select_for_update().get(pk=version.product_id)
@@ -158,12 +167,7 @@ def _locked(version: TariffVersion, *statuses: str, seen: str | None = None) -> 
     if current is None:
         raise ValidationError(_("This draft has been discarded."))
     if current.status not in statuses:
-        reasons: dict[str, str] = {
-            Status.DRAFT: _("This version is a draft. It has to be submitted for approval first."),
-            Status.SUBMITTED: _("This version awaits approval. Return it to draft to change it."),
-            Status.APPROVED: _("This version is approved and never changes. Copy it to a new version."),
-        }
-        raise ValidationError(reasons[current.status])
+        raise ValidationError(why_closed(current))
     if seen is not None and seen != current.fingerprint:
         raise ValidationError(
             _("Someone changed this version after you opened it. Open it again to see how it is now.")

@@ -12,6 +12,9 @@ from tests.support import make_staff
 
 ROUTES = dict(routes())
 OPEN_TO_STRANGERS = {"core:healthz", "core:login", "core:login_code", "core:logout", "core:language"}
+OPEN_TO_STRANGERS |= {
+    f"products:public{page}" for page in ("", "_tariffs", "_disclosure", "_simulator", "_simulation_pdf")
+}
 SAMPLES = {IntConverter: 999_999, UUIDConverter: uuid.UUID(int=1)}
 
 # This module is also the site of the last test: one route that declares nothing.

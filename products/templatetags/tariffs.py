@@ -3,12 +3,13 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from products import wording
+from products import summary, wording
 from products.models import Product, TariffVersion
 from products.standing import sale_of, standing_of
 
 register = template.Library()
 register.filter("charge_price", wording.charge_price)
+register.filter("tea_ranges", summary.tea_ranges)
 
 TONES = {"in_force": "good", "on_sale": "good", "submitted": "warn", "upcoming": "info", "not_yet": "info"}
 

@@ -1,0 +1,1 @@
+"""Check a schedule that was made elsewhere against the formulas."""

@@ -1,0 +1,133 @@
+"""The dated tables: rate caps, ITF rates and holidays."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import dateformat, timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from core import audit
+from core.access import StaffRequest, allow
+from core.fields import YEARS
+from core.forms import refusals_shown_on
+from core.listing import list_page
+from core.roles import Role
+from core.tables import DateColumn, RateColumn, Table
+from products import services
+from products.caps import Caps, last_reset
+from products.forms.setup import CapForm, HolidayForm, ItfRateForm
+from products.library import KEEPERS
+from products.models import Holiday, ItfRate, RateCap
+
+
+class Dated(NamedTuple):
+    model: Any
+    form: type[forms.Form]
+    title: StrOrPromise
+    list_route: str
+
+
+CAP = Dated(RateCap, CapForm, _("Rate cap"), "products:caps")
+ITF = Dated(ItfRate, ItfRateForm, _("ITF rate"), "products:caps")
+HOLIDAY = Dated(Holiday, HolidayForm, _("Holiday of the institution"), "products:holidays")
+
+
+class EditColumn(tables.Column):
+    """A link for administrators, on rows that are stored."""
+
+    def __init__(self, route: str) -> None:
+        self.route = route
+        super().__init__("", accessor="pk", default="", orderable=False, exclude_from_export=True)
+        self.attrs = {"td": {"class": "text-end"}}
+
+    def render(self, value: int, table: Any) -> str:
+        if not table.request.user.is_administrator:
+            return ""
+        return format_html('<a href="{}">{}</a>', reverse(self.route, args=[value]), _("Edit"))
+
+
+class CapTable(Table):
+    since = DateColumn(_("In force from"))
+    soles = RateColumn(_("Highest TEA in soles"))
+    dollars = RateColumn(_("Highest TEA in dollars"))
+    moratory_share = RateColumn(_("Highest moratory rate, as a share of the cap"))
+    edit = EditColumn("products:cap")
+
+
+class ItfTable(Table):
+    since = DateColumn(_("In force from"))
+    rate = RateColumn(_("Rate"))
+    edit = EditColumn("products:itf_rate")
+
+
+class HolidayTable(Table):
+    day = DateColumn(_("Date"))
+    weekday = tables.Column(_("Day"), accessor="day", orderable=False)
+    name = tables.Column(_("Name"))
+    origin = tables.Column(_("Origin"), empty_values=(), orderable=False)
+    edit = EditColumn("products:holiday")
+
+    def render_weekday(self, value: date) -> str:
+        return dateformat.format(value, "l").capitalize()
+
+    def render_origin(self, record: Holiday) -> str:
+        return str(_("Holiday of the institution") if record.pk else _("National holiday"))
+
+
+@allow(*KEEPERS)
+def caps(request: StaffRequest) -> HttpResponseBase:
+    today = timezone.localdate()
+    current = Caps().on(today)
+    return list_page(
+        request,
+        title=_("Caps and ITF"),
+        table=CapTable,
+        rows=RateCap.objects.order_by("-since"),
+        template="products/setup/caps.html",
+        context={
+            "missing_since": None if current and current.soles and current.dollars else last_reset(today),
+            "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False),
+        },
+    )
+
+
+@allow(*KEEPERS)
+def holiday_list(request: StaffRequest) -> HttpResponseBase:
+    import holidays  # Slow to import.
+
+    year = next((year for year in YEARS if str(year) == request.GET.get("year")), timezone.localdate().year)
+    national = holidays.country_holidays("PE", years=year, language="es")
+    rows = [*(Holiday(day=day, name=name) for day, name in national.items()), *Holiday.objects.filter(day__year=year)]
+    return list_page(
+        request,
+        title=_("Holidays"),
+        table=HolidayTable,
+        rows=sorted(rows, key=lambda holiday: holiday.day),
+        template="products/setup/holidays.html",
+        context={"year": year},
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def edit_row(request: StaffRequest, dated: Dated, pk: int | None = None) -> HttpResponse:
+    row = get_object_or_404(dated.model, pk=pk) if pk else dated.model()
+    form = dated.form(request.POST or None, initial=audit.values_of(row, dated.form.base_fields))
+    removing = pk and "remove" in request.POST
+    if form.is_valid() or removing:
+        with refusals_shown_on(form):
+            if removing:
+                services.remove_dated(staff=request.user, row=row)
+            else:
+                services.save_dated(staff=request.user, row=row, **form.cleaned_data)
+            messages.success(request, _("The changes are saved."))
+            return redirect(reverse(dated.list_route, query={"year": row.day.year} if dated is HOLIDAY else None))
+    context = {"title": dated.title, "form": form, "removable": bool(pk), "back_url": reverse(dated.list_route)}
+    return render(request, "products/setup/dated_form.html", context)

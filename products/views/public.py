@@ -1,0 +1,120 @@
+"""The transparency pages. They need no login, and read nothing but approved tariffs."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+from django.views.decorators.vary import vary_on_headers
+
+from core.access import public
+from core.models import Institution
+from core.pdf import stored_pdf_response
+from products import throttle
+from products.forms import LoanRequestForm
+from products.library import store_disclosure
+from products.models import TariffVersion
+from products.pricing import Offer, typical_offer
+from products.standing import Standing, all_versions, standing_of
+from products.summary import describe
+from products.taxes import itf_rate_on
+from products.views.simulator import Simulation
+
+View = Callable[..., HttpResponse]
+APPROVED = TariffVersion.Status.APPROVED
+
+
+class PublicRequestForm(LoanRequestForm):
+    tea = None  # type: ignore[assignment]
+
+
+def published(view: View) -> View:
+    @wraps(view)
+    def unless_turned_off(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        if not Institution.current().has_public_pages:
+            raise Http404
+        return view(request, **arguments)
+
+    return public(require_safe(unless_turned_off))
+
+
+def _shelves() -> dict[str, list[TariffVersion]]:
+    """Approved versions by standing. A withdrawn product's go apart, even if its accounts still earn."""
+    today, shelves = timezone.localdate(), defaultdict(list)
+    for version in all_versions().filter(status=APPROVED).order_by("product__name", "-effective_from", "-number"):
+        standing = Standing.WITHDRAWN if version.product.is_withdrawn(today) else standing_of(version, today)
+        shelves[standing.value].append(version)
+    return dict(shelves)
+
+
+@published
+def index(request: HttpRequest) -> HttpResponse:
+    return render(request, "products/public/index.html", {"title": _("Formulas and examples"), "shelves": _shelves()})
+
+
+@published
+def tariffs(request: HttpRequest) -> HttpResponse:
+    today, shelves = timezone.localdate(), _shelves()
+    listed = [*shelves.get(Standing.IN_FORCE, ()), *shelves.get(Standing.UPCOMING, ())]
+    listed.sort(key=lambda version: (version.product.is_savings, version.product.name, version.effective_from))
+    sheets = [(version, describe(version), _example(version)) for version in listed]
+    context = {"title": _("Tariff sheet"), "sheets": sheets, "today": today, "itf_rate": itf_rate_on(today)}
+    return render(request, "products/public/tariffs.html", context)
+
+
+def _example(version: TariffVersion) -> Offer | None:
+    if not version.product.is_savings:
+        with suppress(ValidationError):
+            return typical_offer(version)
+    return None
+
+
+@published
+def disclosure(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(all_versions(), pk=pk, status=APPROVED)
+    if version.stored_document is None and not _admitted(request, throttle.PDF_USES):
+        return _too_many(request)
+    if document := store_disclosure(version.pk).document:
+        return stored_pdf_response(document)
+    return _notice(request, _("This document is not available right now. Try again later, or ask at a branch."), 503)
+
+
+@published
+@vary_on_headers("HX-Request")
+def simulator(request: HttpRequest) -> HttpResponse:
+    if not _admitted(request):
+        return _too_many(request)
+    context = Simulation(request, PublicRequestForm, withdrawn=False).context() | {"title": _("Simulator")}
+    template = "products/simulation.html" if request.headers.get("HX-Request") else "products/public/simulator.html"
+    return render(request, template, context | {"public": True})
+
+
+@published
+def simulation_pdf(request: HttpRequest) -> HttpResponse:
+    if not _admitted(request, throttle.PDF_USES):
+        return _too_many(request)
+    return Simulation(request, PublicRequestForm, withdrawn=False).pdf("products:public_simulator")
+
+
+def _admitted(request: HttpRequest, uses: int = 1) -> bool:
+    return throttle.admit(throttle.visitor_of(request), timezone.now(), uses)
+
+
+def _too_many(request: HttpRequest) -> HttpResponse:
+    return _notice(request, _("That is many requests in a short time. Wait a minute and try again."), 429)
+
+
+def _notice(request: HttpRequest, text: str, status: int) -> HttpResponse:
+    template = (
+        "products/public/notice_text.html" if request.headers.get("HX-Request") else "products/public/notice.html"
+    )
+    response = render(request, template, {"title": _("Transparency"), "text": text}, status=status)
+    response["Retry-After"] = "60"
+    return response
