@@ -105,6 +105,12 @@ COLUMNS = (
         headings="periodicidad, frecuencia pago, payment frequency",
         note=_("Monthly, weekly, or a number of days. Without it, the tariff's."),
     ),
+    Column(
+        "group",
+        _("Group"),
+        headings="grupo, nombre grupo, group name, banco comunal",
+        note=_("Only for the share of a member who is in several groups."),
+    ),
     Column("employer", _("Employer"), headings="centro trabajo, entidad empleadora, empresa convenio", longest=120),
     Column(
         "insured",

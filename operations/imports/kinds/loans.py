@@ -24,6 +24,7 @@ from operations.imports.kinds.catalogues import Catalogue
 from operations.imports.kinds.codes import ids_by_code
 from operations.imports.kinds.holders import find_holders, tidy_documents
 from operations.imports.kinds.loan_columns import COLUMNS
+from operations.imports.kinds.shares import Cycles
 from operations.imports.reading.sheet import Row, Sheet
 from operations.imports.reading.words import code_key
 from products.conditions import Every
@@ -81,8 +82,6 @@ def _frequency(sheet: Sheet, row: Row, offered: Sequence[Every]) -> Every:
 
 
 def _draft(run: Run, pricer: Pricer, row: Row, member: Member, product: Product) -> Draft:
-    if product.is_group:
-        raise ValidationError({"product": _("A group product is lent through the group's page.")})
     conditions = pricer.version_for(product, row["disbursed_on"]).loan
     request = LoanRequest(
         product=product,
@@ -126,8 +125,16 @@ def _save(run: Run, drafts: Sequence[Draft]) -> None:
     post_each(requests)
 
 
+def _join_cycles(cycles: Cycles, drafts: Sequence[Draft]) -> None:
+    shares = [draft for draft in drafts if draft.loan.product.is_group and not draft.row.is_known]
+    cycles.look_up({draft.loan.member_id for draft in shares})
+    for row, _order, loan, offer in shares:
+        with cycles.run.sheet.refusals_of(row):
+            cycles.add(row, loan, offer)
+
+
 def load(run: Run) -> None:
-    sheet, pricer = run.sheet, Pricer(historic=True)
+    sheet, pricer, cycles = run.sheet, Pricer(historic=True), Cycles(run)
     products = Catalogue(Product.objects.exclude(kind=Product.Kind.SAVINGS))
     ids = ids_by_code(Loan.objects.exclude(legacy_code=""), "legacy_code")
     for rows in run.chunks(sheet.rows):
@@ -146,10 +153,13 @@ def load(run: Run) -> None:
                 if _contract(twin) != _contract(loan):
                     cause = _("Loan %(number)s already has this code, with another member or other terms.")
                     sheet.refuse(row, "code", cause % {"number": twin.number})
+        _join_cycles(cycles, drafts)
         if run.may_write:
             _save(run, [draft for draft in drafts if not draft.row.is_known])
             stated = {earlier_ids.get(row.number, loan.pk): row["balance"] for row, _order, loan, _offer in drafts}
             keep_stated_balances(stated, today=run.today)
+    if run.may_write:
+        cycles.save()
 
 
 LOANS = Kind(

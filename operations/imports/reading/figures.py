@@ -17,6 +17,7 @@ CENT = Decimal("0.01")
 LOWEST_BARE_RATE = 2
 _CURRENCY = r"(?P<PEN>S/\.?|PEN|(?:nuevos )?soles)|(?P<USD>US ?\$|USD|\$|d[oó]lares)"
 _CURRENCY_MARKS = [re.compile(pattern, re.IGNORECASE) for pattern in (rf"^(?:{_CURRENCY})", rf"(?:{_CURRENCY})$")]
+_SCIENTIFIC = re.compile(r"\d\.\d+E[-+]?\d\d?", re.IGNORECASE | re.ASCII)
 _FORMS = {
     POINT: re.compile(r"(\d+|[1-9]\d{0,2}([ ,'’´]\d{3})+)(\.\d*)?|\.\d+", re.ASCII),
     COMMA: re.compile(r"(\d+|[1-9]\d{0,2}([ .'’´]\d{3})+)(,\d+)?|,\d+", re.ASCII),
@@ -43,6 +44,9 @@ def figure_in(cell: Cell) -> Figure | None:
         return Figure({POINT: cell.value, COMMA: cell.value}, cell.format.currency, cell.format.is_percent)
     if not isinstance(cell, str) or len(cell) > 40:
         return None
+    # 4.3611E+02 still has its cents, but 1.23E+04 is what a narrow column left of some other amount.
+    if _SCIENTIFIC.fullmatch(cell) and "." in (plain := f"{Decimal(cell):f}")[:-2]:
+        return Figure({POINT: Decimal(plain)})
     text, negative = re.subn(r"^\((.*)\)$|^[-−–](.+)|(.+)-$", lambda signed: signed[signed.lastindex or 0], cell)
     currency = ""
     if mark := _CURRENCY_MARKS[0].search(text.strip()) or _CURRENCY_MARKS[1].search(text.strip()):

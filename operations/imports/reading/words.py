@@ -36,6 +36,8 @@ def read_name(cell: Cell) -> str:
 def read_code(cell: Cell) -> str:
     """Digits that are a label, not a quantity."""
     text = read_text(cell)
+    if (spelt_out := re.fullmatch(r"([1-9])\.(\d{5,14})E\+(\d\d)", text)) and len(spelt_out[2]) == int(spelt_out[3]):
+        return spelt_out[1] + spelt_out[2]
     too_long = isinstance(cell, Number) and cell.value.adjusted() >= _EXCEL_DIGITS
     if too_long or re.fullmatch(r"\d([.,]\d+)?E\+\d+", text, re.IGNORECASE):
         raise Unreadable(_("Excel dropped digits from this number. Format the column as text and type it again."))

@@ -146,6 +146,8 @@ def _xls_lines(book: Any, index: int, epoch: date) -> Iterator[Line]:
         code = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", None) or ""
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             return number_cell(cell.value, code)
+        if 0 <= cell.value < 1:
+            return str(timedelta(seconds=round(cell.value * 86_400)))
         if not 1 <= cell.value < (date.max - epoch).days:
             return Broken("#VALUE!")
         return day_cell(epoch + timedelta(days=int(cell.value + 1e-8)), code)

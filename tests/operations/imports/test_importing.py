@@ -59,6 +59,7 @@ def test_a_portfolio_is_rebuilt_to_the_cent(supervisor, ready_for_payments):
     assert booked(Account.OPENING) == -sum(BALANCES.values())
     assert booked(Account.CASH) is booked(Account.BANK) is booked(Account.ITF) is None
     assert [member.name for member in find_members("nusta")] == ["María Inés Ejemplo Ñusta"]
+    call_command("verify")
 
 
 def test_the_comparison_holds_after_going_live(supervisor, ready_for_payments):
@@ -181,6 +182,7 @@ def test_a_payroll_names_members_and_its_money_reaches_the_bank(supervisor, admi
     assert imported(supervisor, "payments", rows, channel=Channel.TRANSFER) == 1
     assert booked(Account.BANK) == Decimal("515.13")
     assert Loan.objects.get(legacy_code="A-0001").next_due_on == date(2014, 4, 15)
+    call_command("verify")
 
 
 def test_a_teller_cannot_import(teller):

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import pytest
+from django.core.management import call_command
 
 from operations.imports import services
 from savings.models import SavingsAccount
@@ -53,6 +54,7 @@ def test_an_order_is_credited_once(administrator):
     without_zeros = as_xlsx(with_column(ORDERS, "Referencia", 701, 702))
     assert [imported(administrator, "payment_orders", file) for file in (ORDERS, ORDERS, without_zeros)] == [2, 0, 0]
     assert balances()["C-1"] == 700
+    call_command("verify")
     wrong = [ORDERS[0], ["C-2", *ORDERS[1][1:]], ["P-1", "ONP", "9", "1"], ["Z", "ONP", "9", "1"]]
     assert places(send(administrator, "payment_orders", wrong)) == [
         *[(2, "Referencia"), (3, "Cuenta"), (4, "Referencia"), (4, "Cuenta")]

@@ -32,6 +32,15 @@ def test_amounts(cell):
     assert amounts(cell) == ["1234.50"]
 
 
+def test_an_exponent_is_read_only_if_no_digit_was_lost():
+    assert amounts("4.3611E+02", "1.000000E+04") == ["436.11", "10000.00"]
+    assert understood("members", with_column(MEMBERS, "Teléfono", "9.00000004E+08"))[0]["phone"] == "900000004"
+    assert places(read("payments", with_column(PAYMENTS, "Monto", "1.23E+04", "1.23456E+04"))) == [
+        (2, "Monto"),
+        (3, "Monto"),
+    ]
+
+
 def test_the_rest_of_the_column_says_what_a_lone_separator_is():
     assert amounts("1.234", "515,13") == ["1234.00", "515.13"]
     assert amounts("1,234", "515.13", "1'000,000") == ["1234.00", "515.13", "1000000.00"]
