@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from core.charts import Chart, Series, stacked_bars
 from formulas import savings as formulas
 from formulas.dates import ONE_DAY
+from formulas.errors import Invalid
 from formulas.money import add_up
 from formulas.savings_plans import DrawdownRow, PlannedDeposit, PlanYield, deposit_yields, planned_deposits, run_down
 from savings import rules
@@ -73,9 +74,13 @@ def outlook_of(
     if movements is None:
         movements = list(rules.standing_movements(account).order_by("value_date", "pk"))
     deposits = [movement for movement in movements if movement.amount > 0]
-    if account.scheme == Scheme.DEPOSIT_PLAN:
-        return _deposit_outlook(account, deposits, today)
-    return _withdrawal_outlook(account, deposits)
+    try:
+        if account.scheme == Scheme.DEPOSIT_PLAN:
+            return _deposit_outlook(account, deposits, today)
+        return _withdrawal_outlook(account, deposits)
+    except Invalid:
+        # Decades at a very high rate pass the engine's largest balance. The account itself still works.
+        return None
 
 
 def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], today: date) -> DepositOutlook:

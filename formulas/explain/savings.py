@@ -14,7 +14,7 @@ from formulas.savings_plans import DepositYield
 
 TREA_DEPOSIT = Decimal("1000.00")
 # Extra decimals to try, for a segment's interest and for its rate.
-_WIDTHS = ((0, 0), (0, 4), (2, 6), (6, 10))
+_WIDTHS = ((0, 0), (2, 0), (2, 4), (6, 10))
 
 
 @exact

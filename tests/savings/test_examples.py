@@ -1,13 +1,18 @@
 """The published examples, through real accounts and real closes."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
+from core.roles import Role
 from formulas.money import round_to
+from products import versions
+from products.conditions import SavingsRate
 from savings.history import accrual_of
 from savings.models import Movement
 from tests.products.builders import catalogue_product, make_savings_product
 from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move
+from tests.support import make_staff
 
 JUNE_30 = date(2025, 6, 30)
 
@@ -71,4 +76,21 @@ def test_a_new_rate_in_mid_month_and_the_itf(teller, set_today):
     close_through(date(2028, 3, 10))
     assert amounts(account, Movement.Kind.INTEREST) == ["15.70", "40.64"]
     assert (fresh(account).balance, fresh(account).accrued) == (Decimal("9555.64"), Decimal("13.59"))
+    assert_books_agree()
+
+
+def test_a_rate_approved_in_mid_month_reaches_an_account_that_is_already_open(teller, administrator, set_today):
+    set_today(date(2026, 6, 1))
+    account = make_account(teller, "10000")
+    close_through(date(2026, 6, 15))
+    set_today(today := date(2026, 6, 16))
+    draft = versions.start_version(staff=administrator, product=account.product, today=today)
+    raised = replace(draft.savings, rates=tuple(SavingsRate(currency=each, tea=Decimal(6)) for each in ("PEN", "USD")))
+    terms = {"effective_from": today, "conditions": raised, "typical": draft.typical, "notes": ""}
+    versions.save_draft(staff=administrator, version=draft, **terms)
+    versions.submit(staff=administrator, version=draft, today=today)
+    versions.approve(staff=make_staff("segunda", teller.branch, Role.ADMINISTRATOR), version=draft, today=today)
+    close_through(date(2026, 6, 30))
+    # 15 days at 4% earn 16.3553, and 15 at 6% earn 24.3082.
+    assert amounts(account, Movement.Kind.INTEREST) == ["40.66"]
     assert_books_agree()

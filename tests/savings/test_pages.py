@@ -165,6 +165,12 @@ def test_a_withdrawal_plan_shows_its_table_and_when_the_money_runs_out(client, t
     assert "01/04/2026 100.00 0.00" in text
 
 
+def test_a_plan_too_large_to_project_still_has_its_page(client, teller):
+    product = make_savings_product(tea="100", savings_type="deposit_plan")
+    account = make_account(teller, "1000", product=product, plan_amount="100000", plan_months=480)
+    assert "Saldo S/ 1,000.00" in page_text(client.get(account.get_absolute_url()))
+
+
 def test_the_list_finds_an_account_by_a_short_number_within_ones_branch(client, teller, other_branch, supervisor):
     mine = make_account(teller)
     supervisor.branch = other_branch
