@@ -23,6 +23,7 @@ _URL_PASSWORD = re.compile(r"(?<=://)[^\s/]*(?=@)")
 # Every kind of identity document has five digits or more. Cuadra's own messages group theirs: 12,345.
 _DOCUMENT = re.compile(r"\b(?=(?:[A-Za-z]*\d){5})\w+")
 _QUOTED = re.compile(r"""(?<!\w)b?['"“«].*['"”»]""")
+_QUOTE_ONLY_CODE = (AttributeError, ImportError, NameError)
 
 
 @contextmanager
@@ -40,7 +41,8 @@ def _scrub(text: str) -> str:
 
 def describe(error: BaseException) -> str:
     """An exception without the values that it quotes. PostgreSQL puts whole rows on the lines after the first."""
-    message = _scrub(_QUOTED.sub(HIDDEN, str(error).partition("\n")[0][:500]))
+    line = str(error).partition("\n")[0][:500]
+    message = _scrub(line if isinstance(error, _QUOTE_ONLY_CODE) else _QUOTED.sub(HIDDEN, line))
     return f"{type(error).__name__}: {message}".removesuffix(": ")
 
 

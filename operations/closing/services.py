@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit
-from core.logs import describe
 from core.models import Staff
 from operations.closing import books
 from operations.closing.models import Book, Chunk, DayClose, Failure
@@ -103,7 +102,10 @@ def _advance(book: str, ids: list[int], day: date, today: date) -> Iterator[Fail
 
 def _failure(book: str, record_id: int, day: date, error: Exception) -> Iterator[Failure]:
     logger.error("The close of %s left behind %s %s.", day, book, f"{record_id:,}", exc_info=error)
-    cause = " ".join(error.messages) if isinstance(error, ValidationError) else describe(error)
+    if isinstance(error, ValidationError):
+        cause = " ".join(error.messages)
+    else:
+        cause = _("Unexpected error (%(kind)s). The server's log has the details.") % {"kind": type(error).__name__}
     for record in books.behind(book, day).filter(pk=record_id):
         yield Failure(
             book=book, record_id=record_id, label=str(record)[:200], url=record.get_absolute_url(), cause=cause

@@ -72,3 +72,9 @@ def test_a_row_that_the_database_refuses_is_not_logged(log, branch):
 )
 def test_what_an_error_keeps(message, kept):
     assert describe(ValueError(message)) == f"ValueError: {kept}"
+
+
+def test_a_mistake_in_the_code_keeps_the_names_that_it_quotes():
+    with pytest.raises(AttributeError) as mistake:
+        DNI.holder  # noqa: B018
+    assert describe(mistake.value) == "AttributeError: 'str' object has no attribute 'holder'"
