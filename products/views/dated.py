@@ -94,7 +94,7 @@ def caps(request: StaffRequest) -> HttpResponseBase:
         template="products/setup/caps.html",
         context={
             "missing_since": None if current and current.soles and current.dollars else last_reset(today),
-            "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False),
+            "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False, request=request),
         },
     )
 

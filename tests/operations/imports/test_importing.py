@@ -204,7 +204,7 @@ def test_a_check_writes_nothing(supervisor, ready_for_payments):
     with CaptureQueriesContext(connection) as made:
         send(supervisor, "payments", PAYMENTS, step=services.check_sheet)
         send(supervisor, "loans", with_column(LOANS, "Código", "B-1"), step=services.check_sheet)
-    assert {query["sql"].split()[0] for query in made} == {"SELECT"}
+    assert {query["sql"].split()[0] for query in made} - {"DECLARE"} == {"SELECT"}  # A PostgreSQL cursor.
 
 
 def test_the_command(ready_for_payments, tmp_path, capsys):
