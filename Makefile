@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/run-ready
 	@$(BIN)/cuadra demo --port $(PORT)
@@ -19,6 +19,9 @@ lint: .venv/test-ready
 	$(BIN)/lint-imports
 	$(BIN)/cuadra makemigrations --check --dry-run
 
+bench: .venv/bench-ready
+	@$(BIN)/python -m benchmarks $(if $(ONLY),--only "$(ONLY)") $(if $(SIZE),--size $(SIZE))
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cuadra needs Python 3.11 or later: make PYTHON=python3.11")'
 	@$(PYTHON) -m venv .venv || { rm -rf .venv; echo "Install Python's venv module: sudo apt-get install python3-venv"; exit 1; }
@@ -31,4 +34,9 @@ $(BIN)/python:
 .venv/test-ready: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Cuadra and its test tools into .venv"
 	@$(INSTALL) '.[dev]'
+	@touch $@ .venv/run-ready
+
+.venv/bench-ready: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Cuadra and the benchmarks' baselines into .venv"
+	@$(INSTALL) '.[bench]'
 	@touch $@ .venv/run-ready

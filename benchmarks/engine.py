@@ -15,6 +15,7 @@ from typing import NamedTuple
 import money_warp as warp
 import QuantLib as ql
 
+from benchmarks.verdicts import at_least, at_most
 from formulas import rates
 from formulas.money import CENT
 from formulas.schedule import build_schedule
@@ -125,23 +126,13 @@ def run() -> None:
         rounds.append((warm, cold, microseconds(with_money_warp, sample), microseconds(with_quantlib, loans)))
     warm, cold, money_warp, quantlib = map(min, zip(*rounds, strict=True))
 
-    print(f"A dated {ROWS}-row schedule and its TCEA, over {LOANS:,} different loans")
+    print(f"  Over {LOANS:,} different loans:")
     print(f"  money-warp  {money_warp:8,.0f} µs   same figures in {agreeing(with_money_warp, sample)} of {SAMPLE}")
     print(f"  QuantLib    {quantlib:8,.0f} µs   same figures in {agreeing(with_quantlib, loans):,} of {LOANS:,}")
     for name, taken in (("warm cache", warm), ("cold cache", cold)):
         faster, slower = money_warp / taken, taken / quantlib
         print(
             f"  Cuadra, {name}: {taken:,.0f} µs; "
-            f"{faster:.0f} times faster than money-warp ({_verdict(faster >= TIMES_FASTER_THAN_MONEY_WARP)} "
-            f"{TIMES_FASTER_THAN_MONEY_WARP}); "
-            f"{slower:.2f} times QuantLib's time ({_verdict(slower <= TIMES_SLOWER_THAN_QUANTLIB)} "
-            f"{TIMES_SLOWER_THAN_QUANTLIB})"
+            f"{faster:.0f} times faster than money-warp {at_least(faster, TIMES_FASTER_THAN_MONEY_WARP)}; "
+            f"{slower:.2f} times QuantLib's time {at_most(slower, TIMES_SLOWER_THAN_QUANTLIB)}"
         )
-
-
-def _verdict(met: bool) -> str:
-    return "meets" if met else "MISSES"
-
-
-if __name__ == "__main__":
-    run()

@@ -46,6 +46,7 @@ class Process:
             self._process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True, **options
             )
+        self.pid = self._process.pid
 
     def alive(self):
         assert self._process.poll() is None, self.log.read_text()
@@ -67,7 +68,8 @@ class Process:
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, *settings):
+        self._settings = settings
         debian = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
         self._programs = Path(_program("initdb", "postgresql", debian)).resolve().parent
         self._folder = Path(tempfile.mkdtemp(prefix="cuadra-postgres-"))
@@ -86,7 +88,8 @@ class Postgres:
     def start(self):
         # The machine stays up, so what PostgreSQL wrote without fsync still outlives its crash.
         command = [self._programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"]
-        self._process = Process(command, self._folder / "log", **self._options)
+        self._process = Process([*command, *self._settings], self._folder / "log", **self._options)
+        self.pid = self._process.pid
         wait_for(lambda: self._process.alive() and self._answers(), "PostgreSQL")
 
     def _answers(self):

@@ -1,0 +1,99 @@
+"""The close of a month's last day, done by Celery workers on a fresh copy of the portfolio each time."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import psutil
+import psycopg
+
+from benchmarks import bare_close
+from benchmarks.rig import Rig, Site, lima_today
+from benchmarks.verdicts import at_most
+from tests.faults.servers import wait_for
+
+TIMES_A_TENTH = 11
+TIMES_THE_BARE_PASS = 5
+MOST_MEGABYTES = 500
+POLL_SECONDS = 0.25
+START = """
+from datetime import date
+from operations.closing.tasks import start_close
+start_close(day=date.fromisoformat("{day}"), today=date.max)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+    python_cpu: float
+    postgres_cpu: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s (CPU: Python {self.python_cpu:.1f} s, PostgreSQL {self.postgres_cpu:.1f} s)"
+
+
+def _usage(pid: int) -> Iterator[tuple[float, float]]:
+    """The CPU seconds and megabytes of a process and of each of its children."""
+    parent = psutil.Process(pid)
+    for process in (parent, *parent.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            yield sum(process.cpu_times()[:4]), process.memory_info().rss / 1024**2
+
+
+def _cpu(pid: int) -> float:
+    return sum(seconds for seconds, _megabytes in _usage(pid))
+
+
+def _close(site: Site, day: date, workers: int) -> Cost:
+    postgres, megabytes = site.rig.postgres.pid, 0.0
+    outcome = "SELECT finished_at - started_at, failed FROM closing_dayclose WHERE day = %s AND finished_at IS NOT NULL"
+    with site.running("worker", "--workers", workers) as worker, psycopg.connect(site.url, autocommit=True) as watch:
+        wait_for(lambda: worker.alive() and site.rig.redis.has_a_worker(), "the worker")
+        python_before, postgres_before = _cpu(worker.pid), _cpu(postgres)
+        site.run("django", "shell", "--command", START.format(day=day))
+        while worker.alive() and not (done := watch.execute(outcome, [day]).fetchone()):
+            megabytes = max(megabytes, *(used for _seconds, used in _usage(worker.pid)))
+            time.sleep(POLL_SECONDS)
+        taken, failed = done
+        if failed:
+            raise RuntimeError(f"The close left {failed:,} behind.")
+        return Cost(
+            taken.total_seconds(), megabytes, _cpu(worker.pid) - python_before, _cpu(postgres) - postgres_before
+        )
+
+
+def _bottleneck(cost: Cost, workers: int) -> str:
+    cores = os.cpu_count() or 1
+    if (cost.python_cpu + cost.postgres_cpu) / cost.seconds > 0.85 * cores:
+        return f"the {cores} cores, which the workers share with PostgreSQL"
+    if cost.python_cpu > cost.seconds * workers / 2:
+        return "Python's CPU time in each worker"
+    return "waiting for PostgreSQL, or for a core that something else is using"
+
+
+def run(rig: Rig) -> None:
+    day = lima_today().replace(day=1) - timedelta(1)
+    tenth, full = rig.portfolio(rig.size // 10, day), rig.portfolio(rig.size, day)
+    with tenth.copied() as site:
+        small = _close(site, day, workers=1)
+        print(f"  {tenth.size:,} + {tenth.size:,}, one worker: {small}")
+        site.verify()
+    with full.copied() as site:
+        one = _close(site, day, workers=1)
+        results = bare_close.results_of(site, full)
+    with full.copied() as site:
+        bare = bare_close.seconds_for(site, day, results)
+    with full.copied() as site:
+        two = _close(site, day, workers=2)
+    growth, overhead = one.seconds / small.seconds, one.seconds / bare
+    megabytes = max(one.megabytes, two.megabytes)
+    print(f"  {full.size:,} + {full.size:,}, one worker: {one}")
+    print(f"    {growth:.1f} times a tenth of the size {at_most(growth, TIMES_A_TENTH)}")
+    print(f"    {overhead:.1f} times the bare pass, of {bare:.1f} s {at_most(overhead, TIMES_THE_BARE_PASS)}")
+    print(f"    {megabytes:.0f} MB in the largest worker process {at_most(megabytes, MOST_MEGABYTES)}")
+    print(f"  Two workers: {two}")
+    print(f"    {one.seconds / two.seconds:.2f} times as fast as one; the bottleneck is {_bottleneck(two, 2)}")

@@ -1,0 +1,41 @@
+"""Fill the empty, migrated database of DATABASE_URL: python -m benchmarks.portfolio SIZE [YYYY-MM-DD]"""
+
+import os
+import sys
+from datetime import date
+from math import ceil
+from random import Random
+
+import django
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+django.setup()
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from benchmarks.portfolio import accounts, copies, lender, loans
+from core.models import Institution
+from operations.closing.services import close_days, last_ended_day
+
+LARGEST_SAMPLE = 1000
+
+
+def build(size: int, today: date) -> None:
+    """So many members, live loans and open accounts, rounded up to whole copies, on the morning of `today`."""
+    if connection.vendor != "postgresql" or Institution.objects.exists():
+        raise SystemExit("DATABASE_URL must name a PostgreSQL database that is migrated and holds nothing.")
+    times = ceil(size / LARGEST_SAMPLE)
+    sample = ceil(size / times)
+    with transaction.atomic():
+        cast = lender.found(today, sample, times)
+        loans.lend(cast, Random(2))
+        accounts.save(cast, Random(3))
+    close_days(through=last_ended_day(today))
+    copies.multiply(sample, times)
+    lender.open_tills()
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM ANALYZE")
+
+
+build(int(sys.argv[1]), date.fromisoformat(sys.argv[2]) if sys.argv[2:] else timezone.localdate())
