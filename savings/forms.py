@@ -56,7 +56,8 @@ class AccountMoneyForm(DatedForm, MoneyForm):
         others, channel = self.fields["account"], self.fields["channel"]
         assert isinstance(others, forms.ChoiceField)
         assert isinstance(channel, forms.ChoiceField)
-        others.choices = [choice for choice in others.choices if choice[0] != account.pk]  # type: ignore[union-attr]
+        accounts = everyday_accounts(account.member_id, account.currency).exclude(pk=account.pk)
+        others.choices = [choice_of(each) for each in accounts]
         if not others.choices:
             channel.choices = [(each.value, each.label) for each in (Channel.CASH, Channel.TRANSFER)]
 

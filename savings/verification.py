@@ -88,6 +88,7 @@ def _against_payers(by_id: dict[int, SavingsAccount], entries: dict[int, list[En
     received = paid.copy()
     payments = Movement.objects.filter(account__linked__in=list(by_id), kind__in=list(MIRRORS))
     for linked_id, kind, on, amount in payments.values_list("account__linked", "kind", "value_date", "amount"):
+        assert linked_id is not None
         paid[linked_id, MIRRORS[kind], on] -= amount
     for account_id in by_id:
         for kind, on, net in entries[account_id]:

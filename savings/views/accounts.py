@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -119,6 +121,6 @@ def end_plan(request: StaffRequest, pk: int) -> HttpResponse:
     return _form_page(request, account, form, context)
 
 
-def _form_page(request: StaffRequest, account: SavingsAccount, form: WhyForm, page: dict[str, object]) -> HttpResponse:
+def _form_page(request: StaffRequest, account: SavingsAccount, form: WhyForm, page: dict[str, Any]) -> HttpResponse:
     context = {"account": account, "form": form, "back_url": account.get_absolute_url(), **page}
     return render(request, "savings/form.html", context)
