@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from formulas.dates import add_months
 from formulas.group import group_schedule
 from formulas.schedule import Schedule
+from formulas.terms import Tariff
 from groups.models import OPEN, Cycle, Group
 from groups.queries import roster_of, shares_held
 from groups.rows import Refusals, row_field
@@ -58,9 +59,14 @@ class Plan:
         """For what all have in common: the tariff's version, the currency and the dates."""
         return next(iter(self.offers.values()))
 
+    @property
+    def tariff(self) -> Tariff:
+        """One that lists every charge, since a member may decline an optional insurance."""
+        return max((offer.terms.tariff for offer in self.offers.values()), key=lambda tariff: len(tariff.charges))
+
     @cached_property
     def schedule(self) -> Schedule:
-        return group_schedule(self.first.terms.tariff, [offer.schedule for offer in self.offers.values()])
+        return group_schedule(self.tariff, [offer.schedule for offer in self.offers.values()])
 
     @cached_property
     def table(self) -> ScheduleTable:

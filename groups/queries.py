@@ -31,6 +31,10 @@ def roster_of(group: Group) -> QuerySet[Membership]:
     return group.memberships.filter(left_on=None).select_related("member").order_by("member__search_name", "pk")
 
 
+def stays_of(member: Member) -> QuerySet[Membership]:
+    return member.memberships.select_related("group").order_by("-pk")
+
+
 def open_cycle_of(group: Group) -> Cycle | None:
     """The one that is applied for, approved or live."""
     return group.cycles.filter(shares__loan__status__in=OPEN).order_by("-pk").first()

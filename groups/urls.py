@@ -1,4 +1,31 @@
-from django.urls import URLPattern
+from django.urls import include, path
+
+from groups.views import cycles, documents, meetings, pages, roster
 
 app_name = "groups"
-urlpatterns: list[URLPattern] = []
+one_cycle = [
+    path("", pages.detail, name="cycle"),
+    path("aprobar/", cycles.approve, name="approve"),
+    path("rechazar/", cycles.reject, name="reject"),
+    path("desembolsar/", cycles.disbursement, name="disburse"),
+    path("reunion/", meetings.meeting, name="meeting"),
+    path("cronograma/", documents.plan, name="plan"),
+    path("planilla/", documents.sheet, name="sheet"),
+    path("documentos/<slug:kind>/", documents.papers, name="papers"),
+    path("explicar/", documents.explain, name="explain"),
+]
+one_group = [
+    path("", pages.detail, name="detail"),
+    path("editar/", roster.edit, name="edit"),
+    path("integrantes/", roster.roster, name="roster"),
+    path("integrantes/agregar/", roster.join, name="join"),
+    path("integrantes/<int:pk>/retirar/", roster.leave, name="leave"),
+    path("directiva/", roster.offices, name="offices"),
+    path("ciclos/nuevo/", cycles.apply, name="apply"),
+    path("ciclos/<int:pk>/", include(one_cycle)),
+]
+urlpatterns = [
+    path("grupos/", pages.group_list, name="list"),
+    path("grupos/nuevo/", roster.new, name="new"),
+    path("grupos/<slug:number>/", include(one_group)),
+]

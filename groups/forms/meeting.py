@@ -1,0 +1,103 @@
+"""The meeting's screen. A row follows what the form suggests for it until someone types another amount there."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from core.fields import AmountField, DateField, FigureInput
+from core.forms import refusals_shown_on
+from core.money import format_amount
+from formulas.money import ZERO
+from groups.dues import Dues, dues_of, suggest
+from groups.forms.rows import MemberRowsForm
+from groups.meetings import Paid, Takings
+from groups.rows import row_field
+from loans.book import Book
+from loans.forms import ChoiceFields, DatedMoneyForm
+from products.taxes import itf_rate_on
+
+TYPED = "typed"  # In place of a row's suggestion, once it has an amount of its own.
+
+
+def _text(amount: Decimal | None) -> str:
+    return "" if amount is None else format_amount(amount)
+
+
+class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
+    columns = ("amount", "suggested", "covered_by", "covered")
+
+    on = DateField(label=_("Payment date"), initial=timezone.localdate, help_text=_("A future date gives a quote."))
+    lump = AmountField(label=_("Lump sum"), required=False, help_text=_("Split in proportion to what each owes."))
+    same = AmountField(label=_("Amount for each member"), required=False, allow_zero=True)
+    seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, data: Any = None, *, books: Sequence[Book], refill: bool = True, **kwargs: Any) -> None:
+        """Without `refill`, the rows are taken just as they were sent."""
+        super().__init__(data and data.copy(), currency=books[0].loan.currency, **kwargs)
+        self.books, self.refill = books, refill
+        self.dues: list[Dues] = []
+        self.refilled: set[int] = set()
+        whole = FigureInput({"placeholder": _("all of it")})
+        for book in books:
+            self.add_row(
+                book.loan.member,
+                amount=AmountField(label=_("Pays"), required=False, allow_zero=True, currency=self.currency),
+                suggested=forms.CharField(required=False, widget=forms.HiddenInput),
+                covered_by=forms.IntegerField(label=_("Covered by"), required=False),
+                covered=AmountField(label=_("Amount covered"), required=False, currency=self.currency, widget=whole),
+            )
+
+    def clean(self) -> dict[str, Any]:
+        """What was left in a field that is now hidden counts for nothing."""
+        data = super().clean()
+        hidden = ["lump", "same"] if data.get("intent") == "payoff" else []
+        for book in self.books:
+            if not self.cleaned_row(book.loan.member_id)["covered_by"]:
+                hidden.append(row_field("covered", book.loan.member_id))
+        for name in hidden:
+            data[name] = None
+            self.errors.pop(name, None)
+        if data.get("lump") and data.get("same") is not None:
+            self.add_error("same", _("Give a lump sum or an amount for each member, not both."))
+        if on := data.get("on"):
+            self.itf_rate = itf_rate_on(on)
+            self.dues = [dues_of(book, on, self.itf_rate) for book in self.books]
+            if self.refill and {"intent", "lump", "same"} <= data.keys():
+                with refusals_shown_on(self):
+                    self._follow_suggestions()
+        return data
+
+    def _set(self, column: str, member_id: int, text: str) -> None:
+        self.data[row_field(column, member_id)] = text  # type: ignore[index]
+
+    def _follow_suggestions(self) -> None:
+        data, typed = self.cleaned_data, {}
+        for book in self.books:
+            member_id = book.loan.member_id
+            row = self.cleaned_row(member_id)
+            if self.has_error(row_field("amount", member_id)) or row["suggested"] != _text(row["amount"]):
+                typed[member_id] = row["amount"] or ZERO
+                self._set("suggested", member_id, TYPED)
+        amounts = suggest(self.dues, typed, intent=data["intent"], lump=data["lump"], same=data["same"])
+        for member_id in {book.loan.member_id for book in self.books} - typed.keys():
+            name, amount = row_field("amount", member_id), amounts.get(member_id) or None
+            if data[name] != amount:
+                data[name] = amount
+                self.refilled.add(member_id)
+                for column in ("amount", "suggested"):
+                    self._set(column, member_id, _text(amount))
+
+    def takings(self) -> Takings:
+        """Of the rows that can be read."""
+        data, payments = self.cleaned_data, []
+        for book in self.books:
+            member_id = book.loan.member_id
+            row = self.cleaned_row(member_id)
+            if not any(self.has_error(row_field(name, member_id)) for name in self.columns):
+                payments.append(Paid(member_id, row["amount"] or ZERO, row["covered_by"], row["covered"]))
+        asked = {name: data[name] for name in ("on", "intent", "reason")}
+        return Takings(payments=tuple(payments), reduce=self.reduction, **asked)

@@ -1,0 +1,94 @@
+"""A cycle's schedules, summed from its shares' in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from formulas.events import REDUCTIONS
+from formulas.group import sum_rows
+from formulas.money import add_up
+from formulas.position import PrepaymentOption, RowStatus, prepayment_options, row_statuses
+from formulas.rows import Row
+from formulas.schedule import build_schedule
+from formulas.storage import load_schedule, load_terms
+from groups.planning import Plan
+from loans.book import Book, Change
+from loans.models import Loan, ScheduleVersion
+from loans.standing import payment_of
+from products.pricing import Offer
+from products.schedule_table import ScheduleTable
+
+
+def signed_plan(loans: Sequence[Loan]) -> Plan:
+    """As it was signed; before the disbursement, as it was applied for."""
+    signings = ScheduleVersion.objects.filter(loan__in=loans, cause=ScheduleVersion.Cause.SIGNED)
+    latest = dict(signings.order_by("number").values_list("loan", "schedule"))
+    offers = {}
+    for loan in loans:
+        terms = load_terms(loan.terms)
+        schedule = load_schedule(latest[loan.pk]) if loan.is_disbursed else build_schedule(terms)
+        offers[loan.member_id] = Offer(loans[0].version, terms, schedule)
+    return Plan(offers)
+
+
+def current_table(books: Sequence[Book]) -> ScheduleTable:
+    loan = books[0].loan
+    return ScheduleTable(sum_rows([book.standing.state.rows for book in books]), loan.version.charge_names, loan.currency)
+
+
+class DateStatus(NamedTuple):
+    """A row's status as in `RowStatus`, or written_off; and how many members still owe how much of it."""
+
+    status: str
+    unpaid: Decimal
+    owing: int
+
+
+def _date_status(collectable: Sequence[RowStatus], is_lost: bool) -> DateStatus:
+    owing = [each for each in collectable if each.status != "paid"]
+    found = {each.status for each in collectable}
+    if not owing:
+        status = "written_off" if is_lost else "paid"
+    elif found == {"pending"}:
+        status = "pending"
+    else:
+        status = next((each for each in ("overdue", "due") if each in found), "partial")
+    return DateStatus(status, add_up(each.unpaid.total for each in owing), len(owing))
+
+
+def statuses_by_date(books: Sequence[Book], today: date) -> dict[date, DateStatus]:
+    collectable: defaultdict[date, list[RowStatus]] = defaultdict(list)
+    lost = set()
+    for book in books:
+        standing = book.standing
+        for each in row_statuses(standing.state, standing.closed_on or today):
+            if standing.written_off is not None and each.status != "paid":
+                lost.add(each.row.due_on)
+            else:
+                collectable[each.row.due_on].append(each)
+    return {day: _date_status(collectable[day], day in lost) for day in {*collectable, *lost}}
+
+
+def group_options(books: Sequence[Book], changes: Sequence[Change], on: date) -> list[PrepaymentOption]:
+    """The group's coming rows under each choice, if anyone prepays. The others' rows count as they stand."""
+    prepaying = {
+        change.book: options
+        for change in changes
+        if change.turn
+        and change.movement.effect == "prepayment"
+        and (options := prepayment_options(change.turn.before.state, payment_of(change.movement)))
+    }
+    if not prepaying:
+        return []
+    others = [book.standing_on(on) for book in books if book not in prepaying]
+    kept: list[Sequence[Row]] = [
+        [row for row in each.state.rows if row.due_on > on] for each in others if each.closed_on is None
+    ]
+    both = []
+    for reduce, chosen in zip(REDUCTIONS, zip(*prepaying.values(), strict=True), strict=True):
+        rows = sum_rows([*kept, *(option.rows for option in chosen)])
+        saved = add_up(option.interest_saved for option in chosen)
+        both.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved))
+    return both

@@ -1,0 +1,135 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from core.access import COUNTER, StaffRequest, allow
+from core.forms import refusals_shown_on
+from core.roles import Role
+from formulas.storage import load_terms
+from groups.cycles import apply_for_cycle, decide_cycle, disburse_cycle, stage_cycle
+from groups.forms.cycle import CycleDisbursementForm, CycleForm
+from groups.models import Cycle, Status
+from groups.queries import loans_of, open_cycle_of
+from groups.receipts import total_of
+from groups.views.lookup import find_cycle, find_group
+from ledger.models import Channel
+from loans.book import Book
+from loans.forms import RejectionForm
+from loans.models import Loan
+from loans.views.previews import as_first_shown
+
+
+def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, Any]:
+    """`priced` is a copy of what `form` shows. Until it is sent, what has not been typed yet is no fault."""
+    plan = priced.plan()
+    checked, unfinished = form if is_sent else priced, priced.is_unfinished and not is_sent
+    rows = [
+        {
+            **form.row(seat.member),
+            "seat": seat,
+            "offer": plan and plan.offers.get(seat.member_id),
+            "problems": [] if unfinished else checked.row(seat.member)["errors"],
+        }
+        for seat in form.seats
+    ]
+    return {"plan": plan, "checked": checked, "unfinished": unfinished, "rows": rows}
+
+
+@allow(*COUNTER)
+def apply(request: StaffRequest, number: str) -> HttpResponse:
+    """htmx asks for the preview alone."""
+    group, today = find_group(number), timezone.localdate()
+    if not request.POST and (cycle := open_cycle_of(group)):
+        return redirect(cycle)
+    options: dict[str, Any] = {"group": group, "today": today, "withdrawn": request.user.is_supervisor}
+    form = CycleForm(request.POST or None, **options)
+    is_sent = form.is_bound and not request.htmx
+    if is_sent and form.is_valid():
+        with refusals_shown_on(form):
+            asked = {"key": form.cleaned_data["key"], "terms": form.terms(), "asks": form.asks}
+            cycle = apply_for_cycle(staff=request.user, today=today, group=group, **asked)
+            messages.success(request, _("The application is saved. A supervisor must now approve it."))
+            return redirect(cycle)
+    elif is_sent:
+        form.plan()  # It marks the rows that can be read but that the tariff refuses.
+    priced = CycleForm(request.POST or as_first_shown(form), **options)
+    context = {"group": group, "form": form, **_preview(form, priced, is_sent=is_sent)}
+    return render(request, "groups/apply_live.html" if request.htmx else "groups/apply.html", context)
+
+
+@allow(Role.SUPERVISOR)
+@require_POST
+def approve(request: StaffRequest, number: str, pk: int) -> HttpResponse:
+    cycle = find_cycle(number, pk)
+    try:
+        decide_cycle(staff=request.user, cycle=cycle, now=timezone.now())
+    except ValidationError as refusal:
+        messages.warning(request, " ".join(refusal.messages))
+    else:
+        messages.success(request, _("The loan is approved, and can be disbursed."))
+    return redirect(cycle)
+
+
+@allow(Role.SUPERVISOR)
+def reject(request: StaffRequest, number: str, pk: int) -> HttpResponse:
+    cycle, form = find_cycle(number, pk), RejectionForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            decide_cycle(staff=request.user, cycle=cycle, now=timezone.now(), rejection=form.cleaned_data["reason"])
+            return redirect(cycle)
+    context = {
+        "title": _("Reject the application"),
+        "intro": _("It is rejected for every member. The next application starts from its list."),
+        "submit_label": _("Reject"),
+        "danger": True,
+        "back_url": cycle.get_absolute_url(),
+    }
+    return render(request, "groups/form.html", {"group": cycle.group, "cycle": cycle, "form": form, **context})
+
+
+def _first_dates(loan: Loan, request: StaffRequest, today: date) -> dict[str, date | None]:
+    """A supervisor who applied with a past date means that date. On another day, the first meeting is found anew."""
+    was_past = loan.disbursed_on < timezone.localdate(loan.applied_at)
+    on = loan.disbursed_on if was_past and request.user.is_supervisor else today
+    return {"disbursed_on": on, "first_due_on": load_terms(loan.terms).first_due_on if on == loan.disbursed_on else None}
+
+
+def _disbursement_preview(cycle: Cycle, form: CycleDisbursementForm, today: date) -> dict[str, Any]:
+    if form.is_valid():
+        with refusals_shown_on(form):
+            data, books = form.cleaned_data, [Book(loan) for loan in loans_of(cycle)]
+            dates = data["disbursed_on"], data["first_due_on"]
+            plan, changes = stage_cycle(cycle, books, *dates, channel=Channel(data["channel"]))
+            return {
+                "plan": plan,
+                "shares": [(each.book.loan, each.movement, abs(each.money)) for each in changes],
+                "total": abs(total_of(changes)),
+                "cash": form.cash(total_of(changes)),
+                "is_quote": data["disbursed_on"] > today,
+            }
+    return {"problems": form}
+
+
+@allow(*COUNTER)
+def disbursement(request: StaffRequest, number: str, pk: int) -> HttpResponse:
+    cycle, today = find_cycle(number, pk), timezone.localdate()
+    loan = loans_of(cycle)[0]
+    if not request.POST and loan.status != Status.APPROVED:
+        return redirect(cycle)
+    options: dict[str, Any] = {"staff": request.user, "currency": loan.currency, "incoming": False}
+    form = CycleDisbursementForm(request.POST or None, initial=_first_dates(loan, request, today), **options)
+    if not request.htmx and form.is_valid():
+        with refusals_shown_on(form):
+            dated = {name: form.cleaned_data[name] for name in ("disbursed_on", "first_due_on", "reason")}
+            return redirect(disburse_cycle(order=form.order(request.user, today), cycle=cycle, **dated))
+    previewed = CycleDisbursementForm(request.POST or as_first_shown(form), **options)
+    context = {"group": cycle.group, "cycle": cycle, "currency": loan.currency, "form": form}
+    context |= _disbursement_preview(cycle, previewed, today)
+    return render(request, "groups/disburse_preview.html" if request.htmx else "groups/disburse.html", context)

@@ -1,0 +1,24 @@
+"""Find what an address names, or answer 404."""
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from groups.models import Cycle, Group
+from groups.queries import loans_of
+from loans.book import Book, load_histories
+
+
+def find_group(number: str) -> Group:
+    return get_object_or_404(Group.objects.select_related("branch", "officer"), number=number)
+
+
+def find_cycle(number: str, pk: int) -> Cycle:
+    return get_object_or_404(find_group(number).cycles, pk=pk)
+
+
+def disbursed_books(cycle: Cycle) -> list[Book]:
+    books = [Book(loan) for loan in loans_of(cycle)]
+    if not books[0].loan.is_disbursed:
+        raise Http404
+    load_histories(books)
+    return books

@@ -1,0 +1,105 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Min, Q, Sum
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core import audit
+from core.access import EVERYONE, StaffRequest, allow, within_branch
+from core.listing import list_page
+from formulas.money import add_up
+from groups.dues import Dues, dues_of, summed
+from groups.models import OPEN, Cover, Cycle, Group, Status, cycle_status
+from groups.papers import movements_of, paper_links
+from groups.queries import loans_of, roster_of
+from groups.schedules import current_table, signed_plan, statuses_by_date
+from groups.tables import GroupFilters, GroupTable, listed_groups
+from groups.views.lookup import find_cycle, find_group
+from ledger.models import Receipt
+from loans.book import Book, load_histories
+from loans.models import Loan, Movement
+from loans.views.pages import ROW_STATES
+from products.taxes import itf_rate_on
+
+RECENT_RECEIPTS = 15
+
+
+@allow(*EVERYONE)
+def group_list(request: StaffRequest) -> HttpResponseBase:
+    rows = within_branch(listed_groups(), request.user)
+    return list_page(
+        request, title=_("Groups"), table=GroupTable, rows=rows, filters=GroupFilters, template="groups/list.html"
+    )
+
+
+def _history(group: Group) -> list[dict[str, Any]]:
+    """Every cycle, newest first."""
+    loans = Loan.objects.filter(share__cycle__group=group)
+    by_status = {status.value: Count("pk", filter=Q(status=status)) for status in Status}
+    totals = loans.values("share__cycle", "share__cycle__number", "product__name", "currency").annotate(
+        size=Count("pk"), lent=Sum("amount"), since=Min("disbursed_on"), **{f"n_{k}": v for k, v in by_status.items()}
+    )
+    return [
+        {**each, "status": cycle_status(status for status in by_status if each[f"n_{status}"])}
+        for each in totals.order_by("-share__cycle")
+    ]
+
+
+def _receipts(cycle: Cycle, everything: bool) -> dict[str, Any]:
+    """The group's own, and those of shares that were paid at the counter."""
+    movements = Movement.objects.filter(loan__share__cycle=cycle)
+    receipts = Receipt.objects.filter(pk__in=movements.values("receipt")).select_related("reversal", "staff")
+    newest_first = receipts.defer("items", "notes").order_by("-value_date", "-pk")
+    shown = list(newest_first if everything else newest_first[: RECENT_RECEIPTS + 1])
+    more = not everything and len(shown) > RECENT_RECEIPTS
+    return {"receipts": shown[:-1] if more else shown, "more_receipts": more}
+
+
+def _servicing(cycle: Cycle, books: Sequence[Book], today: date) -> dict[str, Any]:
+    if any(book.standing.last_moved_on > today for book in books):
+        load_histories(books)
+    itf_rate = itf_rate_on(today)
+    members = [dues_of(book, today, itf_rate) for book in books]
+    table, statuses = current_table(books), statuses_by_date(books, today)
+    covers = Cover.objects.filter(movement__in=movements_of(cycle)).select_related("paid_by", "movement__loan__member")
+    return {
+        "members": members,
+        "dues": summed(members),
+        "behind": sum(bool(each.days_late) for each in members),
+        "closed_on": max((book.loan.closed_on for book in books if book.loan.closed_on), default=None),
+        "written_off": add_up(book.loan.written_off for book in books if book.loan.written_off),
+        "schedule_table": table,
+        "lines": [(line, statuses[line.row.due_on]) for line in table.lines],
+        "row_states": {**ROW_STATES, "written_off": Status.WRITTEN_OFF.label},
+        "covers": covers.defer("movement__loan__terms", "movement__loan__state").order_by("-movement__value_date", "pk"),
+        "papers": paper_links(cycle, movements_of(cycle)),
+    }
+
+
+def _cycle_context(cycle: Cycle, request: StaffRequest) -> dict[str, Any]:
+    loans = list(loans_of(cycle))
+    plan, status = signed_plan(loans), cycle_status(loan.status for loan in loans)
+    context = {"loan": loans[0], "currency": loans[0].currency, "plan": plan, "status": status}
+    if loans[0].is_disbursed:
+        context |= _servicing(cycle, [Book(loan) for loan in loans], timezone.localdate())
+    members = context.get("members") or [Dues(loan) for loan in loans]
+    context["shares"] = [(each.loan, plan.offers[each.loan.member_id], each) for each in members]
+    return {"cycle": cycle, **context, **_receipts(cycle, "all" in request.GET)}
+
+
+@allow(*EVERYONE)
+def detail(request: StaffRequest, number: str, pk: int | None = None) -> HttpResponse:
+    """The group with one of its cycles: by default the open one, or else the last."""
+    cycle = None if pk is None else find_cycle(number, pk)
+    group = cycle.group if cycle else find_group(number)
+    audit.record_lookup(request.user, group, group.branch)
+    history = _history(group)
+    still_open = [each for each in history if each["status"] in OPEN]
+    if cycle is None and history:
+        cycle = group.cycles.get(pk=(still_open or history)[0]["share__cycle"])
+    context = {"group": group, "roster": list(roster_of(group)), "history": history, "is_idle": not still_open}
+    return render(request, "groups/detail.html", {**context, **(_cycle_context(cycle, request) if cycle else {})})
