@@ -35,7 +35,9 @@ def signed_plan(loans: Sequence[Loan]) -> Plan:
 
 def current_table(books: Sequence[Book]) -> ScheduleTable:
     loan = books[0].loan
-    return ScheduleTable(sum_rows([book.standing.state.rows for book in books]), loan.version.charge_names, loan.currency)
+    return ScheduleTable(
+        sum_rows([book.standing.state.rows for book in books]), loan.version.charge_names, loan.currency
+    )
 
 
 class DateStatus(NamedTuple):

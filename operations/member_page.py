@@ -13,6 +13,7 @@ from core.access import EVERYONE, StaffRequest, allow
 from core.money import Currency
 from formulas.money import ZERO, add_up
 from formulas.position import days_late, due
+from groups.queries import stays_of
 from loans.corrections import left_to_recover
 from loans.models import Loan
 from loans.standing import Standing
@@ -66,6 +67,7 @@ def member_page(request: StaffRequest, pk: int) -> HttpResponse:
         "member": member,
         "debts": debts,
         "accounts": accounts,
+        "stays": stays_of(member),
         "totals": _totals(debts, accounts),
         "days_late": max((debt.days_late for debt in debts), default=0),
     }

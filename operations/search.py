@@ -1,4 +1,4 @@
-"""The one search box: members, loans, savings accounts and receipts, in any branch."""
+"""The one search box: members, groups, loans, savings accounts and receipts, in any branch."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,8 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
+from groups.models import Group
+from groups.queries import matching
 from ledger.models import Receipt
 from loans.search import with_number
 from members.search import find_members
@@ -36,12 +38,18 @@ def _contracts(text: str) -> list[Hit]:
     return hits + [Hit(f"{_('Receipt')} {each.number}", each.holder, each.get_absolute_url()) for each in receipts]
 
 
+def _groups(text: str, limit: int) -> list[Hit]:
+    groups = Group.objects.filter(matching(text)).select_related("branch").order_by("search_name")[:limit]
+    return [Hit(each.name, f"{_('Group')} {each.number} · {each.branch}", each.get_absolute_url()) for each in groups]
+
+
 def find(text: str, limit: int) -> list[Hit]:
     members = [
         Hit(each.name, f"{each.document} · {each.branch}", each.get_absolute_url())
         for each in find_members(text, limit)
     ]
-    return [*_contracts(text), *members][:limit]
+    # Groups may take half the list, or whatever the members leave free.
+    return [*_contracts(text), *_groups(text, max(limit // 2, limit - len(members))), *members][:limit]
 
 
 @allow(*EVERYONE)

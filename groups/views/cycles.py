@@ -98,7 +98,10 @@ def _first_dates(loan: Loan, request: StaffRequest, today: date) -> dict[str, da
     """A supervisor who applied with a past date means that date. On another day, the first meeting is found anew."""
     was_past = loan.disbursed_on < timezone.localdate(loan.applied_at)
     on = loan.disbursed_on if was_past and request.user.is_supervisor else today
-    return {"disbursed_on": on, "first_due_on": load_terms(loan.terms).first_due_on if on == loan.disbursed_on else None}
+    return {
+        "disbursed_on": on,
+        "first_due_on": load_terms(loan.terms).first_due_on if on == loan.disbursed_on else None,
+    }
 
 
 def _disbursement_preview(cycle: Cycle, form: CycleDisbursementForm, today: date) -> dict[str, Any]:

@@ -58,7 +58,12 @@ def _rows(form: MeetingForm, changes: Sequence[Change]) -> list[dict[str, Any]]:
     rows = []
     for book in form.books:
         row = form.row(book.loan.member)
-        row |= {"key": str(book.loan.member_id), "loan": book.loan, "dues": dues.get(book.loan.pk), "result": results.get(book)}
+        row |= {
+            "key": str(book.loan.member_id),
+            "loan": book.loan,
+            "dues": dues.get(book.loan.pk),
+            "result": results.get(book),
+        }
         rows.append({**row, "typed": row["suggested"].data == TYPED, "refilled": book.loan.member_id in form.refilled})
     return rows
 

@@ -75,7 +75,9 @@ def _servicing(cycle: Cycle, books: Sequence[Book], today: date) -> dict[str, An
         "schedule_table": table,
         "lines": [(line, statuses[line.row.due_on]) for line in table.lines],
         "row_states": {**ROW_STATES, "written_off": Status.WRITTEN_OFF.label},
-        "covers": covers.defer("movement__loan__terms", "movement__loan__state").order_by("-movement__value_date", "pk"),
+        "covers": covers.defer("movement__loan__terms", "movement__loan__state").order_by(
+            "-movement__value_date", "pk"
+        ),
         "papers": paper_links(cycle, movements_of(cycle)),
     }
 

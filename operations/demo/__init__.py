@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from operations.demo import loans, savings, tariffs
+from operations.demo import groups, loans, savings, tariffs
 from operations.demo.cast import make_cast
 
 
@@ -12,5 +12,6 @@ from operations.demo.cast import make_cast
 def load_demo(*, now: datetime, password: str) -> None:
     cast = make_cast(now, password)
     loans.load(cast)
+    groups.load(cast)
     savings.load(cast)
     tariffs.load(cast)

@@ -1,4 +1,4 @@
-"""Groups at each stage: meeting today, in arrears, between cycles, and waiting for approval."""
+"""Groups at each stage: meeting today with one member late, in a second cycle, up to date, and awaiting approval."""
 
 from collections.abc import Sequence
 from datetime import date, time, timedelta
@@ -33,7 +33,8 @@ def _group(cast: Cast, name: str, place: str, members: Sequence[Member], on: dat
         meeting_time=time(cast.random.choice((9, 10, 15, 16))),
         meeting_place=place,
     )
-    return save_group(staff=officer, on=on, details=details, members=members, holders=dict(zip(Office, members)))  # noqa: B905
+    holders = dict(zip(Office, members, strict=False))
+    return save_group(staff=officer, on=on, details=details, members=members, holders=holders)
 
 
 def _apply(cast: Cast, group: Group, code: str, on: date, installments: int, amount: int | None = None) -> Cycle:
@@ -77,9 +78,8 @@ def load(cast: Cast) -> None:
     first, second = cast.today - timedelta(94), cast.today - timedelta(24)
     group = _group(cast, "Mujeres Unidas", "Casa de la presidenta", central[13:20], first)
     _run(cast, _apply(cast, group, "super-mujer", first, 4))
-    change = {"staff": group.officer, "today": second, "group": group}
-    leave_group(**change, member=central[19], reason="Se mudó a otra ciudad.")  # type: ignore[arg-type]
-    join_group(**change, member=central[20])  # type: ignore[arg-type]
+    leave_group(staff=group.officer, today=second, group=group, member=central[19], reason="Se mudó a otra ciudad.")
+    join_group(staff=group.officer, today=second, group=group, member=central[20])
     _run(cast, _apply(cast, group, "super-mujer", second, 8))
 
     start = _weekday_before(cast.today - timedelta(19))
