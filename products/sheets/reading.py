@@ -79,7 +79,7 @@ def _splitter(lines: list[str]) -> Callable[[str], list[str]]:
         if 2 * sum(mark in line for line in lines) >= len(lines):
             return lambda line: line.split(mark)
     if 2 * sum(line.count(",") > 1 and not re.search(r"\d +\d", line) for line in lines) >= len(lines):
-        return lambda line: next(csv.reader([line]))
+        return lambda line: next(csv.reader([line[: csv.field_size_limit()]]))
     return str.split
 
 

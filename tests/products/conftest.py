@@ -1,0 +1,20 @@
+import pytest
+
+from core import pdf
+from core.roles import Role
+from products import library
+from tests.support import make_staff
+
+
+@pytest.fixture
+def approver(branch):
+    return make_staff("aprobador", branch, Role.ADMINISTRATOR)
+
+
+@pytest.fixture
+def rendered(monkeypatch):
+    """Stands in for the slow renderer. Lists the versions that it was asked for."""
+    versions = []
+    monkeypatch.setattr(library, "disclosure_html", lambda version: versions.append(version) or str(version))
+    monkeypatch.setattr(pdf, "html_to_pdf", lambda html, **options: f"%PDF {html}".encode())
+    return versions
