@@ -4,7 +4,8 @@ import io
 import logging
 import threading
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -85,17 +86,36 @@ def retry_disclosure(*, staff: Staff, version: TariffVersion) -> None:
     queue_disclosure(version)
 
 
-def zip_of(versions: Iterable[TariffVersion]) -> bytes:
-    """The PDFs, rendered now if need be, with an index that gives each one's SHA-256 or says that it failed."""
+class _Pipe(io.RawIOBase):
+    """Holds what was written until it is taken."""
+
+    def __init__(self) -> None:
+        self._waiting = b""
+
+    def write(self, data: Any) -> int:
+        self._waiting += data
+        return len(data)
+
+    def take(self) -> bytes:
+        taken, self._waiting = self._waiting, b""
+        return taken
+
+
+def zip_of(versions: Iterable[TariffVersion]) -> Iterator[bytes]:
+    """The PDFs, with an index that gives each one's SHA-256 or says that it failed.
+
+    It comes in pieces, because a PDF that is not yet stored takes seconds to render.
+    """
     index: list[tuple[object, ...]] = [("Producto", "Versión", "Vigente desde", "Vigente hasta", "Archivo", "SHA-256")]
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as files:
+    pipe = _Pipe()
+    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as files:
         for version in versions:
             document = store_disclosure(version.pk).document
             if document:
                 files.writestr(document.filename, bytes(document.content))
             file = (document.filename, document.sha256) if document else ("No se pudo generar", "")
             index.append((version.product, version.number, version.effective_from, version.effective_until, *file))
-        with files.open("indice.csv", "w") as listing:
-            exports.write_csv(index, listing)
-    return archive.getvalue()
+            yield pipe.take()
+        with files.open("indice.csv", "w") as entry:
+            exports.write_csv(index, entry)
+    yield pipe.take()

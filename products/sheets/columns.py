@@ -1,15 +1,16 @@
 """What a pasted column can be, and which of those it is: by its heading, and by how near its figures come."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
+from statistics import fmean
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from core.text import fold
-from formulas.money import CENT, ZERO, add_up
+from formulas.money import CENT, ZERO, add_up, round_to
 from formulas.rows import Row
 from products.pricing import Offer
 from products.sheets.reading import Value
@@ -17,6 +18,8 @@ from products.sheets.reading import Value
 # How far, from 0 to 1, a column with no known heading may be from a figure and still be taken for it.
 UNNAMED_REACH = 0.5
 MISNAMED_REACH = 0.1
+# With this share of wrong cells or fewer, the others show what a column is, however far off those are.
+MOST_MISSES = 0.75
 
 
 class Figure(NamedTuple):
@@ -99,18 +102,17 @@ def _telling_words(name: str) -> list[str]:
 
 def identify(heading: str, cells: Sequence[tuple[int, Value]], figures: dict[str, Figure]) -> Figure | None:
     """`cells` pairs each value with the place of its row in the true schedule."""
+
+    def fit(figure: Figure) -> tuple[float, float]:
+        """The share of cells that miss, and then by how much."""
+        distances = [_distance(value, figure.values[at]) for at, value in cells]
+        return fmean(map(bool, distances)), fmean(distances)
+
     named = named_by(heading, figures)
-    distances = {
-        figure.key: _mean(_distance(value, figure.values[at]) for at, value in cells) for figure in figures.values()
-    }
-    nearest = min(named or figures.values(), key=lambda figure: distances[figure.key])
+    nearest = min(named or figures.values(), key=fit)
+    misses, distance = fit(nearest)
     reach = MISNAMED_REACH if heading else UNNAMED_REACH
-    return nearest if named or distances[nearest.key] < reach else None
-
-
-def _mean(distances: Iterable[float]) -> float:
-    listed = list(distances)
-    return sum(listed) / len(listed) if listed else 1
+    return nearest if named or distance < reach or misses <= MOST_MISSES else None
 
 
 def _distance(pasted: Value, true: date | Decimal) -> float:
@@ -119,5 +121,6 @@ def _distance(pasted: Value, true: date | Decimal) -> float:
         days = abs((pasted - true).days)
         return MISNAMED_REACH * days / (days + 30)
     if isinstance(pasted, Decimal) and isinstance(true, Decimal):
-        return min(1, float(abs(pasted - true) / max(abs(pasted), true, CENT)))
+        gap = abs(round_to(pasted, 2) - true)
+        return min(1, float(gap / max(abs(pasted), true, CENT)))
     return 1

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
@@ -61,13 +61,13 @@ def retry(request: StaffRequest, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS)
-def library_zip(request: StaffRequest) -> HttpResponse:
+def library_zip(request: StaffRequest) -> HttpResponseBase:
     approved = all_versions().filter(status=TariffVersion.Status.APPROVED).order_by(*ORDER)
     filters = LibraryFilters(request.GET, approved, request=request)
     if not (filters.is_valid() and filters.qs):
         messages.error(request, _("No approved version matches, so there is nothing to download."))
         return redirect(reverse("products:library", query=request.GET))
     name = content_disposition_header(as_attachment=True, filename=f"formulas-y-ejemplos-{timezone.localdate()}.zip")
-    return HttpResponse(
+    return StreamingHttpResponse(
         library.zip_of(filters.qs), content_type="application/zip", headers={"Content-Disposition": name}
     )

@@ -156,7 +156,7 @@ def test_in_a_browser_a_tariff_is_typed_and_a_second_person_approves(administrat
     page.fill("[name=name]", "Crédito Personal")
     page.select_option("[name=credit_type]", "consumer")
     press(page, "Continuar al tarifario")
-    page.fill("[name=typical-amount]", "10,000")
+    page.fill("[name=typical-amount]", "10000")
     page.fill("[name=typical-installments]", "24")
     page.fill("[name=typical-disbursed_on]", "15/01/2026")
     shows(page, "582.66")

@@ -93,12 +93,12 @@ def test_it_finds_what_was_in_force_on_a_date(day, found, compliance, client_of)
 def test_the_zip_holds_each_stored_pdf_and_its_hash(rendered, compliance, client_of):
     catalogue_product("grupal")
     client, address = client_of(compliance), reverse("products:library_zip")
-    archive = zipfile.ZipFile(io.BytesIO(client.get(address).content))
+    archive = zipfile.ZipFile(io.BytesIO(client.get(address).getvalue()))
     *pdfs, index = archive.namelist()
 
     assert len(pdfs) == 6
     assert all(hashlib.sha256(archive.read(name)).hexdigest().encode() in archive.read(index) for name in pdfs)
-    narrowed = zipfile.ZipFile(io.BytesIO(client.get(address, {"on": "30/04/2023"}).content))
+    narrowed = zipfile.ZipFile(io.BytesIO(client.get(address, {"on": "30/04/2023"}).getvalue()))
     assert narrowed.namelist() == ["formulas-y-ejemplos-grupal-v4-2022-11-01.pdf", index]
     assert len(rendered) == 6
     assert "nada que descargar" in page_text(client.get(address, {"on": "ayer"}, follow=True))
