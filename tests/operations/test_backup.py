@@ -16,9 +16,10 @@ from ledger.models import JournalLine, Till
 from operations.backup import saving
 from operations.backup.archive import MANIFEST
 from operations.backup.schema import models_by_table
-from tests.ledger.builders import open_till
+from tests.ledger.builders import in_cash, open_till
 from tests.members.builders import make_member
 from tests.products.builders import make_product
+from tests.savings.builders import make_account, move
 from tests.support import make_staff
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -51,6 +52,7 @@ def test_a_restore_gives_back_every_value_and_the_guards(file, teller, client_of
     make_member(teller.branch, given_names="Ñusta", address='Jr. "Unión"\t\\N 100% \u2028')
     make_product()
     open_till(teller, soles="0.10")
+    move(teller, make_account(teller), "25.50", order=in_cash(teller))
     StoredDocument.objects.create(filename="a.pdf", content=bytes(range(256)), sha256="")
     client_of(teller)
     before = everything()
@@ -62,6 +64,7 @@ def test_a_restore_gives_back_every_value_and_the_guards(file, teller, client_of
 
     assert everything() == before
     assert not Session.objects.exists()
+    call_command("verify")
     assert Branch.objects.create(code="009", name="Nueva").pk > teller.branch_id
     with pytest.raises(IntegrityError, match="cannot be edited"), transaction.atomic():
         JournalLine.objects.update(amount=Decimal(1))

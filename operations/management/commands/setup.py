@@ -39,6 +39,7 @@ class Command(BaseCommand):
                 "This database already holds an institution. "
                 "Point CUADRA_DATA_DIR at a new folder, or DATABASE_URL at a new database."
             )
+        call_command("check_system")
         answers = {field: options[field] for field in QUESTIONS} | {"password": os.environ.get(PASSWORD_VARIABLE, "")}
         _ask_for_blanks(answers)
         call_command("migrate", verbosity=0)
