@@ -79,7 +79,8 @@ def _example(version: TariffVersion) -> Offer | None:
 @published
 def disclosure(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(all_versions(), pk=pk, status=APPROVED)
-    if version.stored_document is None and not _admitted(request, throttle.PDF_USES):
+    # A first render happens once. One that keeps failing must not be a way to keep the server busy.
+    if version.rendering_failure and not _admitted(request, throttle.PDF_USES):
         return _too_many(request)
     if document := store_disclosure(version.pk).document:
         return stored_pdf_response(document)

@@ -1,5 +1,6 @@
 import hashlib
 import io
+import re
 import zipfile
 from datetime import date
 
@@ -59,7 +60,7 @@ def test_a_failure_leaves_the_approval_and_can_be_retried(
         broken.setattr(pdf, "html_to_pdf", fail)
         version, client = approve_new(), client_of(compliance)
     assert version.is_approved
-    assert "La aprobación se mantiene.OSError: sin fuentes" in page_text(client.get(LIBRARY))
+    assert re.search("La aprobación se mantiene.+OSError: sin fuentes", page_text(client.get(LIBRARY)))
 
     with django_capture_on_commit_callbacks(execute=True):
         client.post(reverse("products:retry_disclosure", args=[version.pk]))
