@@ -10,8 +10,8 @@ from functools import partial
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from operations.imports.reading import limits
 from operations.imports.reading.cells import Grid, Line, text_cell
-from operations.imports.reading.limits import MOST_COLUMNS
 
 DELIMITERS = ",;\t|"
 _MARKS = [
@@ -78,10 +78,19 @@ def _lines(text: str, delimiter: str) -> Iterator[Line]:
     rows = csv.reader(_physical_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for number, row in enumerate(rows, 1):
-            yield number, [text_cell(cell) for cell in row[:MOST_COLUMNS]]
+            if any(row):
+                yield number, [text_cell(cell) for cell in row[: limits.MOST_COLUMNS]]
     except csv.Error:
         message = _("Row %(row)s has a quotation mark that is out of place or never closed, or is far too long.")
         raise ValidationError(message % {"row": number + 1}) from None
+
+
+def _check_rows(text: str) -> None:
+    """Refuse a long file before it is parsed. A quoted cell may span lines, so it counts as one word."""
+    if max(text.count("\n"), text.count("\r")) > limits.MOST_LINES:
+        raise limits.too_many_rows()
+    unquoted = re.sub(r'"[^"]+"', "x", text.replace('""', ""))
+    limits.check_filled_rows(sum(1 for _line in re.finditer(r"\w[^\r\n]*", unquoted)))
 
 
 def text_grids(content: bytes) -> list[Grid]:
@@ -92,4 +101,5 @@ def text_grids(content: bytes) -> list[Grid]:
         raise ValidationError(_("This is not a spreadsheet. Send an XLSX, XLS or CSV file."))
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
         raise ValidationError(_("This is a web page or XML, whatever its name. Open it in Excel and save it as XLSX."))
+    _check_rows(text)
     return [Grid(partial(_lines, text, each), f"CSV, {encoding}", delimiter=each) for each in DELIMITERS]

@@ -8,6 +8,8 @@ MOST_BYTES = 50 * MEGABYTE
 MOST_UNPACKED_BYTES = 300 * MEGABYTE
 MOST_ROWS = 200_000
 MOST_COLUMNS = 256
+# Blank rows too. It is all that a sheet of Excel holds.
+MOST_LINES = 1_048_576
 
 
 def check_size(size: int) -> None:
@@ -19,8 +21,12 @@ def check_size(size: int) -> None:
 def check_filled_rows(count: int) -> None:
     """`count` includes the row of headings."""
     if count > MOST_ROWS + 1:
-        message = _("The file has more than %(most)s rows. Split it into smaller files.")
-        raise ValidationError(message % {"most": f"{MOST_ROWS:,}"})
+        raise too_many_rows()
+
+
+def too_many_rows() -> ValidationError:
+    message = _("The file has more than %(most)s rows. Split it into smaller files.")
+    return ValidationError(message % {"most": f"{MOST_ROWS:,}"})
 
 
 def too_large_unpacked() -> ValidationError:

@@ -29,7 +29,6 @@ from operations.imports.reading.cells import (
 
 XLSX_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
-_EXCEL_ROWS = 1_048_576
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _VALUE_END = re.compile(rb"</(?:\w+:)?(?:v|is)>")
 # A row, and each part that is not a sheet or the strings, is held in memory whole.
@@ -96,7 +95,7 @@ def _xlsx_result(cell: Any) -> Cell:
 def _xlsx_rows(book: Any, name: str) -> Iterator[Any]:
     sheet = book[name]
     sheet.reset_dimensions()
-    return sheet.iter_rows(max_row=_EXCEL_ROWS)
+    return sheet.iter_rows(max_row=limits.MOST_LINES)
 
 
 def _xlsx_lines(load: Callable[..., Any], name: str) -> Iterator[Line]:

@@ -1,5 +1,6 @@
 """However a file was saved or laid out, it reads like the clean one."""
 
+import csv
 import io
 import zipfile
 from datetime import date
@@ -170,6 +171,13 @@ def test_the_limit_on_rows(save, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 3)
     assert len(understood("payments", save([*PAYMENTS, [], [""]]))) == 3
     assert "more than 3 rows" in read("payments", save([*PAYMENTS, PAYMENTS[1]])).problems[0].cause
+
+
+def test_blank_rows_and_line_breaks_in_cells_do_not_count_as_rows(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ROWS", 3)
+    rows = [*with_column(PAYMENTS, "Referencia", "OP\n1", "OP\n2", "OP\n3"), [], ["", "", "", ""]]
+    assert len(understood("payments", as_csv(rows, quoting=csv.QUOTE_ALL))) == 3
+    assert "more than" in read("payments", as_csv(rows) + b"\n" * limits.MOST_LINES).problems[0].cause
 
 
 def test_the_limits_on_size(monkeypatch):
