@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from core.money import format_money
 from formulas.dates import ONE_DAY
 from formulas.late import owed_on_row
-from formulas.money import ZERO, add_up, itf, split_in_proportion
+from formulas.money import ZERO, add_up, cash_collected, itf, split_in_proportion
 from formulas.position import days_late, due
 from formulas.quotes import payoff
 from formulas.state import NOTHING, Parts
@@ -108,14 +108,19 @@ def suggest(
     intent: str,
     lump: Decimal | None = None,
     same: Decimal | None = None,
+    in_coins: bool = False,
 ) -> dict[int, Decimal]:
     """An amount for each live member whose own was not `typed`: her part of a lump sum, the same for all, or her due.
 
     What is left of a lump sum is split by what each owes: on that day, or in all if it is a prepayment.
+    `in_coins`, a lump sum that is all they owe rounded for cash pays it all, and leaves nobody a few cents late.
     """
     others = [each for each in members if each.is_live and each.loan.member_id not in typed]
-    if lump is not None:
+    usual = [_usual(each, intent) for each in others]
+    if lump is not None and in_coins and lump == cash_collected(add_up([*usual, *typed.values()])):
+        amounts = usual
+    elif lump is not None:
         amounts = _split(lump, add_up(typed.values()), others, intent, members[0].loan.currency)
     else:
-        amounts = [_usual(each, intent) if same is None else same for each in others]
+        amounts = usual if same is None else [same] * len(others)
     return {each.loan.member_id: amount for each, amount in zip(others, amounts, strict=True)}

@@ -10,12 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from core.fields import AmountField, DateField, FigureInput
 from core.forms import refusals_shown_on
-from core.money import format_amount
+from core.money import Currency, format_amount
 from formulas.money import ZERO
 from groups.dues import Dues, dues_of, suggest
 from groups.forms.rows import MemberRowsForm
 from groups.meetings import Paid, Takings
 from groups.rows import row_field
+from ledger.models import Channel
 from loans.book import Book
 from loans.forms import ChoiceFields, DatedMoneyForm
 from products.taxes import itf_rate_on
@@ -82,7 +83,9 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
             if self.has_error(row_field("amount", member_id)) or row["suggested"] != _text(row["amount"]):
                 typed[member_id] = row["amount"] or ZERO
                 self._set("suggested", member_id, TYPED)
-        amounts = suggest(self.dues, typed, intent=data["intent"], lump=data["lump"], same=data["same"])
+        in_coins = data.get("channel") == Channel.CASH and self.currency == Currency.PEN
+        asked = {name: data[name] for name in ("intent", "lump", "same")}
+        amounts = suggest(self.dues, typed, in_coins=in_coins, **asked)
         for member_id in {book.loan.member_id for book in self.books} - typed.keys():
             name, amount = row_field("amount", member_id), amounts.get(member_id) or None
             if data[name] != amount:

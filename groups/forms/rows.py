@@ -13,7 +13,7 @@ class MemberRowsForm(forms.Form):
 
     columns: tuple[str, ...]
 
-    def add_row(self, member: Member, **fields: forms.Field) -> None:
+    def add_row(self, member: Member, /, **fields: forms.Field) -> None:
         for name, field in fields.items():
             if not field.widget.is_hidden:
                 field.widget.attrs["aria-label"] = format_lazy("{}: {}", field.label, member.name)
