@@ -20,8 +20,18 @@ def queue(task: Callable[..., Any], *ids: int | str) -> None:
     A task that raises or is killed runs again later, so it must be safe to repeat.
     """
     retry_at = timezone.now() + FIRST_RETRY if settings.REDIS_URL else timezone.now()
-    job = Job.objects.create(task=f"{task.__module__}.{task.__name__}", arguments=ids, retry_at=retry_at)
+    job = Job.objects.create(task=_name(task), arguments=ids, retry_at=retry_at)
     transaction.on_commit(partial(_start, job.pk))
+
+
+def queue_once(task: Callable[..., Any], *ids: int | str) -> None:
+    """As `queue`, unless the same work is already waiting or running."""
+    if not Job.objects.filter(task=_name(task), arguments=list(ids)).exists():
+        queue(task, *ids)
+
+
+def _name(task: Callable[..., Any]) -> str:
+    return f"{task.__module__}.{task.__name__}"
 
 
 def _start(job_id: int) -> None:

@@ -14,8 +14,10 @@ from django.utils.translation import gettext_noop
 
 from core import audit
 from core.models import Staff
+from core.tasks import queue
 from operations.closing import books
 from operations.closing.models import Book, Chunk, DayClose, Failure
+from operations.reports.summaries import summarize_through
 
 logger = logging.getLogger(__name__)
 
@@ -119,6 +121,7 @@ def _finish_if_done(close: DayClose) -> None:
     close.save()
     outcome = audit.values_of(close, ("total", "failed"))
     audit.record(close.requested_by, gettext_noop("Closed the day"), close, after=outcome)
+    queue(summarize_through, close.day.isoformat())
 
 
 def close_here(*, close_id: int, today: date) -> None:

@@ -4,8 +4,10 @@ from datetime import datetime
 
 from django.db import transaction
 
+from formulas.dates import ONE_DAY
 from operations.demo import groups, loans, savings, tariffs
 from operations.demo.cast import make_cast
+from operations.reports.summaries import summarize, trend_days
 
 
 @transaction.atomic
@@ -15,3 +17,4 @@ def load_demo(*, now: datetime, password: str) -> None:
     groups.load(cast)
     savings.load(cast)
     tariffs.load(cast)
+    summarize(trend_days(cast.today - ONE_DAY))
