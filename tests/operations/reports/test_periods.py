@@ -118,7 +118,7 @@ def test_an_export_has_real_numbers_and_dates_and_keeps_text_as_text(supervisor,
 @pytest.mark.parametrize(
     ("report", "asked", "message"),
     [
-        ("portfolio", {"on": "31/02/2026"}, "no es una fecha"),
+        ("portfolio", {"on": "31/02/2026"}, "el mes y el año"),
         ("portfolio", {"on": "22/12/2026"}, "Elija hoy o un día anterior."),
         ("journal", {"since": "10/12/2026", "until": "09/12/2026", "export": "csv"}, "anterior a la fecha inicial"),
         ("itf", {"by": "nada", "officer": "9" * 30}, "opción válida"),
@@ -133,7 +133,7 @@ def test_a_bad_choice_is_explained_and_gives_no_figures(supervisor, client_of, r
 def test_every_grouping_of_every_report_has_the_same_totals_and_keeps_to_ones_branch(
     supervisor, other_branch, client_of
 ):
-    product = make_product(charges=CHARGES, records_employer=True)
+    product = make_product(charges=CHARGES, records_employer=True, moratory=None)
     for currency in ("PEN", "USD"):
         pay(supervisor, make_loan(supervisor, product, currency=currency), date(2026, 2, 20), "2000.00")
         make_account(supervisor, "5000", itf_exempt=False, currency=currency)

@@ -60,7 +60,7 @@ def test_a_report_follows_payments_reversals_and_write_offs(supervisor, client_o
 
 
 def test_currencies_stay_apart_and_a_branch_sees_only_its_own(supervisor, compliance, other_branch, client_of):
-    product, northern = make_product(), make_staff("nora", other_branch, Role.SUPERVISOR)
+    product, northern = make_product(moratory=None), make_staff("nora", other_branch, Role.SUPERVISOR)
     make_loan(supervisor, product)
     make_loan(supervisor, product, currency="USD", amount=Decimal(3000))
     make_loan(northern, product, amount=Decimal(500))

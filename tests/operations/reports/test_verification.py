@@ -27,6 +27,7 @@ from tests.groups.builders import FIRST_DUE, live_cycle, meet
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.loans.builders import make_loan, pay
 from tests.loans.builders import reverse as undo
+from tests.products.builders import make_product
 from tests.savings.builders import make_account, move
 from tests.support import TODAY, page_text
 
@@ -65,7 +66,7 @@ def books(supervisor, teller):
     undo(supervisor, pay(supervisor, loan, date(2026, 3, 15), "1200.00"))
     pay(teller, loan, TODAY, "1143.83", order=in_cash(teller))
     pay(supervisor, loan, date(2026, 4, 20), "600.00")
-    lost = make_loan(supervisor, currency="USD")
+    lost = make_loan(supervisor, make_product(moratory=None), currency="USD")
     write_off(order=by_transfer(supervisor), loan=lost, reason="No se le ubica.")
     record_recovery(order=by_transfer(teller), loan=lost, amount=Decimal(300))
     account = make_account(supervisor, "5000", on=date(2026, 10, 1), itf_exempt=False)
