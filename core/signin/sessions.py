@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import auth, messages
+from django.db import OperationalError, connection, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -36,6 +37,22 @@ def begin(request: HttpRequest, staff: Staff) -> None:
     audit.record(staff, gettext_noop("Signed in"), staff, after={"ip_address": request.META.get("REMOTE_ADDR", "")})
 
 
+def _can_write() -> bool:
+    """SQLite has one writer. While a long import is that one, a page must not wait just to renew its session."""
+    if connection.vendor != "sqlite":
+        return True
+    with connection.cursor() as cursor:
+        (usual_wait,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute("PRAGMA busy_timeout = 200")
+        try:
+            with transaction.atomic():
+                return True
+        except OperationalError:
+            return False
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual_wait}")
+
+
 def _end_if_idle(request: StaffRequest) -> None:
     now = time.time()
     idle_seconds = now - request.session.get(SEEN_AT, now)
@@ -43,7 +60,8 @@ def _end_if_idle(request: StaffRequest) -> None:
         return
     institution = Institution.current()
     if idle_seconds <= institution.idle_minutes * 60:
-        review(request, request.user, institution)
+        if _can_write():
+            review(request, request.user, institution)
         return
     auth.logout(request)
     notice = _("Your session ended after %(minutes)s minutes without use. Sign in again to go on.")

@@ -1,9 +1,12 @@
 import base64
 import re
+import sqlite3
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 from django_otp.oath import totp
@@ -97,6 +100,15 @@ def test_an_idle_session_ends_and_a_busy_one_does_not(teller):
         response = client.get("/caja/", follow=True)
         assert response.redirect_chain == [("/ingresar/?next=/caja/", 302)]
         assert "30 minutos sin uso" in page_text(response)
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="Only SQLite has a single writer.")
+@pytest.mark.django_db(transaction=True)
+def test_pages_open_while_a_long_job_holds_the_database(teller):
+    client = sign_in("cajera").client
+    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as job, later(minutes=5):
+        job.execute("BEGIN IMMEDIATE")
+        assert is_inside(client)
 
 
 def test_a_fragment_asked_for_after_the_session_ended_leads_back_to_its_page(teller):
