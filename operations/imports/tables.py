@@ -65,7 +65,8 @@ _SHOWN: dict[Holds, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
 
 class UnderstoodColumn(tables.Column):
     def __init__(self, column: Column) -> None:
-        self.restore, self.show = _SHOWN.get(column.holds, (str, str))
+        in_words = column.in_words or str
+        self.restore, self.show = _SHOWN.get(column.holds, (lambda value: str(in_words(value)), str))
         style = "num" if self.restore in (Decimal, int) else "text-nowrap"
         attrs = {"th": {"class": style}, "td": {"class": style}}
         super().__init__(column.label, accessor=f"values__{column.name}", orderable=False, attrs=attrs)

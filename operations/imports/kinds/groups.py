@@ -39,6 +39,7 @@ COLUMNS = (
         gettext_lazy("Office in the group"),
         headings="cargo, rol, role, position",
         example="Presidenta",
+        in_words=lambda office: Office(office).label,
         note=gettext_lazy("President, treasurer or secretary. Empty for the other members."),
     ),
     Column(

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from operations.imports.kinds.base import CURRENCY, STATUS
 from operations.imports.kinds.holders import HOLDER
 from operations.imports.reading.columns import Column, Holds
+from products.wording import frequency_name
 
 LOAN_CODE = Column(
     "code",
@@ -103,6 +104,7 @@ COLUMNS = (
         "frequency",
         _("Frequency"),
         headings="periodicidad, frecuencia pago, payment frequency",
+        in_words=frequency_name,
         note=_("Monthly, weekly, or a number of days. Without it, the tariff's."),
     ),
     Column(

@@ -36,6 +36,11 @@ REFERENCE = Column(
     example="OP-1001",
     note=gettext_lazy("The bank's or the payroll's number. History can do without it."),
 )
+_CHOICE_NAMES = {
+    "advance": gettext_lazy("Advance of instalments"),
+    "term": gettext_lazy("Shorten the term"),
+    "installment": gettext_lazy("Lower the instalment"),
+}
 COLUMNS = (
     replace(LOAN_CODE, required=False, note=gettext_lazy("The loan's earlier code, or its number in Cuadra.")),
     Column(
@@ -72,6 +77,7 @@ COLUMNS = (
         "choice",
         gettext_lazy("Client's choice"),
         headings="eleccion, opcion prepago, prepayment choice",
+        in_words=_CHOICE_NAMES.__getitem__,
         note=gettext_lazy(
             "For a large payment: advance, shorter term or lower instalment. Without it, the usual rule."
         ),

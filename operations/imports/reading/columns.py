@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum, auto
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.utils import translation
@@ -94,6 +95,7 @@ class Column:
     example: str = ""
     note: StrOrPromise = ""
     in_template: bool = True
+    in_words: Callable[[Any], StrOrPromise] | None = None  # For the preview of a value that is kept as a key.
 
     @cached_property
     def labels(self) -> list[str]:

@@ -45,6 +45,13 @@ def test_upload_preview_and_confirm(post, ready_for_loans):
     assert "María Inés Ejemplo Ñusta S/ 8,110.18 8,600.00 489.82" in differing
 
 
+def test_the_preview_puts_keys_in_the_readers_words(post, ready_for_payments):
+    group = [["Grupo", "DNI", "Cargo", "Día"], ["Una", "09900011", "treasurer", "Tue"]]
+    assert "09900011 Tesorer" in page_text(post("/importaciones/subir/", group, kind="groups"))
+    payment = with_column(PAYMENTS, "Elección", "term")
+    assert "el plazo" in page_text(post("/importaciones/subir/", payment, kind="payments"))
+
+
 def test_errors_are_listed_and_can_be_downloaded(post, ready_for_payments):
     page = post("/importaciones/subir/", with_column(PAYMENTS, "Monto", "=1+1", "<b>"), kind="payments")
     assert "el archivo tiene 2 errores" in page_text(page)
