@@ -5,9 +5,11 @@ its period, then an object of rarer facts if it has any. Charges are pairs becau
 keys, and they are paid in order.
 """
 
+import json
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from formulas.money import ZERO, exact
@@ -15,7 +17,7 @@ from formulas.rows import Cut, Row, Unrounded
 from formulas.schedule import Schedule
 from formulas.state import NOTHING, LoanState, Parts, RowAccount
 from formulas.tariff_format import read_tariff, write_tariff
-from formulas.terms import LoanTerms
+from formulas.terms import LoanTerms, Tariff
 
 FORMAT = 1
 Json = dict[str, Any]
@@ -42,11 +44,17 @@ def load_terms(data: Mapping[str, Any]) -> LoanTerms:
         data["currency"],
         date.fromisoformat(data["disbursed_on"]),
         data["installments"],
-        read_tariff(data["tariff"]),
+        _load_tariff(json.dumps(data["tariff"])),
         _load_day(data["first_due_on"]),
         frozenset(map(date.fromisoformat, data["extra_holidays"])),
         Decimal(data["itf_rate"]),
     )
+
+
+@lru_cache(maxsize=4096)
+def _load_tariff(text: str) -> Tariff:
+    """Many loans share a tariff, and checking one costs as much as loading a whole schedule."""
+    return read_tariff(json.loads(text))
 
 
 def dump_rows(rows: Iterable[Row]) -> list[list[Any]]:

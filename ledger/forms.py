@@ -1,9 +1,13 @@
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
+from django.utils.choices import BaseChoiceIterator
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.fields import AmountField, KeyField, new_key
@@ -32,6 +36,18 @@ class OrderForm(forms.Form):
             self.data[self.add_prefix("key")] = new_key()  # type: ignore[index]
 
 
+class _Channels(BaseChoiceIterator):
+    """The member's accounts are read only past the first two, so posting cash does not wait for them."""
+
+    def __init__(self, accounts: Callable[[], object]) -> None:
+        self._accounts = accounts
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from ((channel.value, channel.label) for channel in (Channel.CASH, Channel.TRANSFER))
+        if self._accounts():
+            yield Channel.ACCOUNT.value, Channel.ACCOUNT.label
+
+
 class MoneyForm(OrderForm):
     """A form that moves money. With `member_id`, the member's savings accounts are offered as a way to do it."""
 
@@ -45,10 +61,10 @@ class MoneyForm(OrderForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.currency = currency
-        accounts = hooks.holder_accounts.choices(member_id, currency) if hooks.holder_accounts and member_id else []
-        channels = [Channel.CASH, Channel.TRANSFER, *([Channel.ACCOUNT] if accounts else [])]
-        self.fields["channel"].choices = [(channel.value, channel.label) for channel in channels]  # type: ignore[attr-defined]
-        self.fields["account"].choices = accounts  # type: ignore[attr-defined]
+        holder = hooks.holder_accounts
+        accounts = cache(lambda: holder.choices(member_id, currency) if holder and member_id else [])
+        self.fields["channel"].choices = _Channels(accounts)  # type: ignore[attr-defined]
+        self.fields["account"].choices = lazy(accounts, list)()  # type: ignore[attr-defined]
         if not incoming:
             del self.fields["tendered"]
         for field in self.fields.values():

@@ -160,14 +160,17 @@ def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:
     return loans.select_related("member", "branch", "product", "version")
 
 
+def _locking() -> QuerySet[Loan]:
+    return with_parties(Loan.objects.select_for_update(of=["self"], no_key=True))
+
+
 def lock_books(loan_ids: Iterable[int]) -> dict[int, Book]:
     """Lock loans, always in the same order, until the transaction ends."""
-    loans = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True).filter(pk__in=list(loan_ids)))
-    return {loan.pk: Book(loan) for loan in loans.order_by("pk")}
+    return {loan.pk: Book(loan) for loan in _locking().filter(pk__in=list(loan_ids)).order_by("pk")}
 
 
 def lock_book(loan: Loan) -> Book:
-    return lock_books([loan.pk])[loan.pk]
+    return Book(_locking().get(pk=loan.pk))
 
 
 def load_histories(books: Iterable[Book]) -> None:

@@ -11,7 +11,7 @@ class ItfRates:
     """The dated table, read once: for callers that ask about many days."""
 
     def __init__(self) -> None:
-        withholds = Institution.current().withholds_itf
+        withholds = not Institution.objects.filter(withholds_itf=False).exists()
         self._newest_first = list(ItfRate.objects.order_by("-since").values_list("since", "rate")) if withholds else []
 
     def on(self, day: date) -> Decimal:

@@ -49,5 +49,7 @@ def itf_step(base: Decimal, rate: Decimal, meaning: Words | None = None) -> Step
     tax = amount("ITF", _("Tax on financial transactions"), itf(base, rate))
     if not rate:
         return step("ITF", tax, None, _("This operation bears no ITF."))
-    formula = amount("M", meaning or _("Amount of the operation"), base.copy_abs()) * percent("t", _("Rate of the ITF"), rate)
+    formula = amount("M", meaning or _("Amount of the operation"), base.copy_abs()) * percent(
+        "t", _("Rate of the ITF"), rate
+    )
     return step("ITF", tax, formula, rounding=Rounding(ITF_STEP, "down"))

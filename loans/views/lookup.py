@@ -21,6 +21,14 @@ def find_disbursed(number: str) -> Loan:
     return loan
 
 
+def find_to_post(number: str) -> Loan:
+    """Just enough of a disbursed loan for its form. The service reads the rest when it locks it."""
+    loan = get_object_or_404(Loan.objects.only("status", "member", "currency"), number=number)
+    if not loan.is_disbursed:
+        raise Http404
+    return loan
+
+
 def find_movement(number: str, sequence: int) -> Movement:
     return get_object_or_404(find_disbursed(number).movements, sequence=sequence)
 

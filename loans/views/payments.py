@@ -19,7 +19,7 @@ from loans.models import Loan
 from loans.payments import payable_state, stage_payment, take_payment
 from loans.receipts import items_of, outlook
 from loans.standing import payment_of
-from loans.views.lookup import find_disbursed
+from loans.views.lookup import find_disbursed, find_to_post
 from loans.views.previews import as_first_shown
 from products.taxes import itf_rate_on
 
@@ -74,13 +74,15 @@ def _suggested(loan: Loan, request: StaffRequest, today: date) -> dict[str, Any]
 @allow(*COUNTER)
 def pay(request: StaffRequest, number: str) -> HttpResponse:
     """htmx asks for the preview alone."""
-    loan, today = find_disbursed(number), timezone.localdate()
+    posting, today = bool(request.POST) and not request.htmx, timezone.localdate()
+    loan = find_to_post(number) if posting else find_disbursed(number)
     initial = {} if request.POST else _suggested(loan, request, today)
     form = PaymentForm(request.POST or None, loan=loan, staff=request.user, initial=initial)
-    if not request.htmx and form.is_valid():
+    if posting and form.is_valid():
         with refusals_shown_on(form):
             order, seen = form.order(request.user, today), form.cleaned_data["seen"]
             return redirect(take_payment(order=order, loan=loan, tender=form.tender(), seen=seen))
+    if posting:
         loan = find_disbursed(number)
     previewed = PaymentForm(request.POST or as_first_shown(form), loan=loan, staff=request.user)
     context = {"loan": loan, "form": form, **_preview(loan, previewed, today)}
