@@ -170,3 +170,4 @@ class TypicalSavings:
     currency: str
     movements: tuple[TypicalMovement, ...]
     as_of: date
+    itf_exempt: bool = False

@@ -136,9 +136,9 @@ def typical_accrual(version: TariffVersion, typical: TypicalSavings) -> Accrual:
         raise ValidationError({"movements": _("Add at least one deposit.")})
     if typical.as_of < max(each.on for each in typical.movements):
         raise ValidationError({"as_of": _("It cannot be before the last movement.")})
-    itf_rates = ItfRates()
+    itf_rates, taxed = ItfRates(), version.savings.itf and not typical.itf_exempt
     movements = [
-        Movement.taxed(each.on, each.amount, itf_rates.on(each.on) if version.savings.itf else Decimal(0))
+        Movement.taxed(each.on, each.amount, itf_rates.on(each.on) if taxed else Decimal(0))
         for each in typical.movements
     ]
     rates = [Rate(min(each.on for each in movements), tea)]

@@ -192,3 +192,4 @@ def _typical_savings(typical: TypicalSavings) -> Lines:
     movements = (f"{each.on:%d/%m/%Y}: {format_money(each.amount, typical.currency)}" for each in typical.movements)
     yield _("Movements"), "\n".join(movements)
     yield _("Worked out through"), f"{typical.as_of:%d/%m/%Y}"
+    yield _("The example's account is exempt from the ITF"), _("Yes") if typical.itf_exempt else _("No")

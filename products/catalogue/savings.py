@@ -11,12 +11,15 @@ def _savings(
     product: dict[str, str], soles: str, dollars: str, movements: dict[date, str], interest: str = "capitalised"
 ) -> Entry:
     rates = (SavingsRate(currency="PEN", tea=Decimal(soles)), SavingsRate(currency="USD", tea=Decimal(dollars)))
+    # The published examples have no ITF. The account for everyday money withholds it, so its example is exempt.
+    taxed = product["savings_type"] == "on_demand"
     typical = TypicalSavings(
         currency="PEN",
         movements=tuple(TypicalMovement(on=on, amount=Decimal(amount)) for on, amount in movements.items()),
         as_of=date(2025, 6, 30),
+        itf_exempt=taxed,
     )
-    conditions = SavingsConditions(rates=rates, interest=interest, itf=False)
+    conditions = SavingsConditions(rates=rates, interest=interest, itf=taxed)
     return Entry(product | {"kind": "savings"}, [Version(date(2025, 1, 1), conditions, typical)])
 
 

@@ -20,7 +20,8 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     rates, paid_out = [Rate(date.min, tea)], conditions.interest == "paid_out"
     tax_rate = itf_rate_on(version.effective_from) if conditions.itf else ZERO
     asked = sorted((each for each in typical.movements if each.on <= typical.as_of), key=lambda each: each.on)
-    movements = [Movement.taxed(each.on, each.amount, tax_rate) for each in asked]
+    example_rate = ZERO if typical.itf_exempt else tax_rate
+    movements = [Movement.taxed(each.on, each.amount, example_rate) for each in asked]
     accrual = accrue(rates, movements, typical.as_of, paid_out=paid_out)
     months = accrual.all_months
     first = months[0]
@@ -31,6 +32,7 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "paid_out": paid_out,
         "no_fee": ZERO,
         "tax_rate": tax_rate,
+        "is_taxed": bool(example_rate),
         "tax_step": itf_step(movements[0].amount, tax_rate),
         "movements": movements,
         "as_of": typical.as_of,

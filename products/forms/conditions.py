@@ -201,3 +201,4 @@ class TypicalLoanForm(LoanFields):
 class TypicalSavingsForm(forms.Form):
     currency = forms.ChoiceField(label=_("Currency"), choices=Currency.choices)
     as_of = DateField(label=_("Worked out through"))
+    itf_exempt = forms.BooleanField(label=_("The example's account is exempt from the ITF"), required=False)

@@ -40,6 +40,7 @@ def test_a_demo_products_pdf_shows_its_published_figures(code):
 @pytest.mark.parametrize("code", PUBLISHED)
 def test_every_figure_follows_a_change_of_rate(code):
     version = version_of(code)
+    version.fill(replace(version.savings, itf=False), version.typical)  # The ITF is the one figure that would stay.
     before = {result for _working, result, _note in worked_lines(disclosure_html(version))}
     version.fill(at_rate(version, "5.25"), version.typical)
     document = disclosure_html(version)
