@@ -10,8 +10,9 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
-from core.models import Branch, Institution, StoredDocument
+from core.models import Branch, Institution
 from core.outbox.models import Job
+from core.pdf import store_rendered
 from ledger.models import JournalLine, Till
 from operations.backup import saving
 from operations.backup.archive import MANIFEST
@@ -53,7 +54,7 @@ def test_a_restore_gives_back_every_value_and_the_guards(file, teller, client_of
     make_product()
     open_till(teller, soles="0.10")
     move(teller, make_account(teller), "25.50", order=in_cash(teller))
-    StoredDocument.objects.create(filename="a.pdf", content=bytes(range(256)), sha256="")
+    store_rendered(bytes(range(256)), "a.pdf")
     client_of(teller)
     before = everything()
     call_command("backup", file)
