@@ -67,6 +67,7 @@ def _stories(cast: Cast, members: Iterator[Member]) -> Iterator[Story]:
     for amount, employer in zip((9000, 14000, 11500), EMPLOYERS, strict=True):
         request = replace(payroll, amount=Decimal(amount), installments=84)
         yield Story(next(members), request, tomorrow, employer=employer)
+    yield Story(next(members), _request(cast, 0), tomorrow)
 
 
 def _tenders(story: Story, book: Book, cast: Cast) -> Iterator[Tender]:

@@ -73,7 +73,7 @@ def due_today(staff: Staff, today: date) -> Worklist:
 
 def in_arrears(staff: Staff, today: date) -> Worklist:
     loans, url = _loans(staff, Status.ACTIVE, next_due_on__lt=today), reverse("reports:arrears", query={"by": "detail"})
-    return _collecting(_("Arrears to chase, newest first"), _("No individual loan is late."), loans, today, url)
+    return _collecting(_("Arrears to chase"), _("No individual loan is late."), loans, today, url)
 
 
 def _members(count: int) -> str:
@@ -82,8 +82,9 @@ def _members(count: int) -> str:
 
 def meetings(staff: Staff, today: date) -> Worklist:
     owing = _loans(staff, Status.ACTIVE, next_due_on__lte=today)
-    cycles: list[Any] = list(meetings_due(today).filter(pk__in=_cycle_ids(owing)))
-    cycles.sort(key=lambda cycle: today - cycle.oldest_due_on)
+    due_cycles = meetings_due(today).filter(pk__in=_cycle_ids(owing))
+    cycles: list[Any] = list(due_cycles.annotate(meets_on=Max("shares__loan__next_due_on")))
+    cycles.sort(key=lambda cycle: today - cycle.meets_on)
     tasks = [
         Task(
             title=cycle.group.name,
@@ -92,19 +93,19 @@ def meetings(staff: Staff, today: date) -> Worklist:
                 cycle.group.meeting_time and f"{cycle.group.meeting_time:%H:%M}",
                 cycle.group.meeting_place,
                 _members(cycle.payers),
+                cycle.oldest_due_on < cycle.meets_on == today and _("with arrears"),
             ),
             amount=cycle.amount_due,
             currency=cycle.currency,
-            days_late=(today - cycle.oldest_due_on).days,
+            days_late=(today - cycle.meets_on).days,
             action=_("Collect"),
             action_url=reverse("groups:meeting", args=[cycle.group.number, cycle.pk]),
         )
         for cycle in cycles[:SHOWN]
     ]
     more = sum(cycle.payers for cycle in cycles) >= MOST_SHARES
-    return Worklist(
-        _("Group meetings"), _("No group has anything due."), tasks, len(cycles), more, reverse("groups:list")
-    )
+    url = reverse("groups:list", query={"status": Status.ACTIVE, "sort": "next_due_on"})
+    return Worklist(_("Group meetings"), _("No group has anything due."), tasks, len(cycles), more, url)
 
 
 def _waiting(staff: Staff, status: str, title: str, when_empty: str) -> Worklist:

@@ -44,7 +44,7 @@ def test_a_teller_sees_what_to_collect_and_disburse_in_their_branch(
     assert [task.url for task in work["Aprobados, por desembolsar"].tasks] == [waiting.get_absolute_url()]
     text = page_text(client.get("/"))
     assert f"{late.number} S/ 592.01 14 días de atraso" in text
-    assert work["Atrasos por cobrar, los más recientes primero"].count == 1
+    assert work["Atrasos por cobrar"].count == 1
     assert "Ábrala para recibir o pagar efectivo" in text
     assert "Solicitudes por aprobar" not in text
 
@@ -139,4 +139,4 @@ def test_more_loans_take_no_more_queries_and_counting_stops(branch, client_of, m
         return len(queries)
 
     assert queries_after_adding(1) == queries_after_adding(3)
-    assert "los más recientes primero 2+" in page_text(client.get("/"))
+    assert "Atrasos por cobrar 2+" in page_text(client.get("/"))

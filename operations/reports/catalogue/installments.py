@@ -62,7 +62,6 @@ class PayrollSelection(PeriodSelection):
         self.spellings = sorted(typed.distinct())
         self.employers = {fold(name): name for name in self.spellings}
         self.fields["employer"] = optional_choice(_("Employer"), sorted(self.employers.items()))
-        self.fields["by"] = self.fields.pop("by")
 
     def default_dates(self) -> dict[str, date]:
         return {"since": self.today.replace(day=1), "until": month_end(self.today)}
@@ -93,7 +92,7 @@ PAYROLL_MEASURES = [
 
 def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
     since, until = selection.days
-    rate, grouping = itf_rate_on(selection.today), selection.cleaned_data["by"]
+    rate, grouping = itf_rate_on(selection.today), selection.by
     for loan in selection.loans().order_by("member__search_name", "pk").iterator(chunk_size=500):
         state, member = Standing.stored_in(loan).state, loan.member
         about = {

@@ -32,8 +32,8 @@ AGE = Case(
 LOANS = counted(_("Loans"))
 BALANCE = amount("balance", _("Principal balance"))
 DAYS_LATE = Column("days_late", _("Days late"), "days_late", "number")
-AGE_COLUMN = Column("age", _("Age of the arrears"), AGE, names=AGES)
-GRADE = Column("grade", _("Debtor's class"), "grade", names=dict(Grade.choices))
+AGE_COLUMN = Column("age", _("Age of the arrears"), AGE, names=AGES, tones=(1, 3, 6, 2, 4, 5))
+GRADE = Column("grade", _("Debtor's class"), "grade", names=dict(Grade.choices), tones=(1, 3, 2, 4, 5))
 CREDIT_TYPE = Column("type", _("Type of credit"), "loan__product__credit_type", names=dict(Product.CreditType.choices))
 
 
@@ -95,7 +95,7 @@ def _arrears(selection: Selection) -> Sheet:
         amount("overdue_amount", _("Overdue, with late charges")),
         BALANCE,
     ]
-    if selection.cleaned_data["by"] not in ("age", DETAIL):
+    if selection.by not in ("age", DETAIL):
         measures += [amount(f"age_{age}", label, only_if(Q(age=age), "balance")) for age, label in AGES.items()]
     details = [
         *loan_columns("loan__"),

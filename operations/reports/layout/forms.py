@@ -1,6 +1,7 @@
 """What a person asks of a report. A date that is left empty takes its default, and the form shows it."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -31,17 +32,17 @@ class Selection(forms.Form):
     field_order = ["on", "since", "until"]
     product_kinds: tuple[str, ...] = (Product.Kind.LOAN, Product.Kind.GROUP)
 
-    def __init__(
-        self, asked: Mapping[str, Any], *, staff: Staff, today: date, groupings: Mapping[str, StrOrPromise]
-    ) -> None:
+    def __init__(self, asked: Mapping[str, Any], *, staff: Staff, today: date, ways: Sequence[str]) -> None:
+        """`ways` are the report's groupings, starting with its default."""
         self.staff, self.today = staff, today
-        defaults = {"by": next(iter(groupings)), **self.default_dates()}
-        super().__init__({**defaults, **{name: value for name, value in asked.items() if value.strip()}})
-        self.fields["by"] = forms.ChoiceField(label=_("Show"), choices=list(groupings.items()))
+        self.by = asked["by"] if asked.get("by") in ways else ways[0]
+        super().__init__({**self.default_dates(), **{name: value for name, value in asked.items() if value.strip()}})
         if not staff.sees_all_branches:
             del self.fields["branch"]
-        officers = Staff.objects.filter(Q(is_teller=True) | Q(is_supervisor=True) | Q(is_active=False))
-        self._offer("officer", within_branch(officers, staff))
+        officers = within_branch(Staff.objects.filter(Q(is_teller=True) | Q(is_supervisor=True)), staff)
+        if re.fullmatch(r"[0-9]{1,9}", chosen := asked.get("officer", "")):
+            officers |= Staff.objects.filter(pk=chosen)  # A row can name someone who has since moved on.
+        self._offer("officer", officers)
         self._offer("product", Product.objects.filter(kind__in=self.product_kinds))
 
     def _offer(self, name: str, records: Any) -> None:

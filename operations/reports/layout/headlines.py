@@ -1,5 +1,7 @@
 """What heads a report, once for each currency: its main totals and a chart."""
 
+from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -7,13 +9,12 @@ from django.utils.translation import gettext as _
 
 from core.charts import TONES, Chart, Series, Share, share_bar, stacked_bars
 from core.money import Currency
+from formulas.dates import ONE_DAY, add_months
 from formulas.money import add_up
 from operations.reports.layout.report import Column, Row, Sheet
 from operations.reports.layout.tables import printed
 
 MOST_BARS = 62
-# From good to bad, for groups whose stored value is a rank.
-RANK_TONES = (1, 3, 2, 4, 5, 6)
 
 
 class Headline(NamedTuple):
@@ -27,7 +28,7 @@ def _shares(group: Column, measure: Column, rows: list[Row]) -> list[Share]:
         Share(
             "—" if row[group.slot] is None else printed(group, row[group.slot]),
             row[measure.slot],
-            RANK_TONES[row[group.slot]] if isinstance(row[group.slot], int) else None,
+            group.tones[row[group.slot]] if group.tones else None,
         )
         for row in rows
     ]
@@ -38,23 +39,28 @@ def _shares(group: Column, measure: Column, rows: list[Row]) -> list[Share]:
     return [*shares[: TONES - 1], Share(_("Others"), rest)]
 
 
-def _chart(group: Column, measure: Column, rows: list[Row], currency: Currency) -> Chart | None:
+def _axis(group: Column, summary: list[Row]) -> list[date]:
+    """Every day or month from the first to the last, so that gaps show. Empty if there are too many to draw."""
+    days = [row[group.slot] for row in summary]
+    axis, last = [min(days)], max(days)
+    while axis[-1] < last and len(axis) <= MOST_BARS:
+        axis.append(axis[-1] + ONE_DAY if group.kind == "date" else add_months(axis[-1], 1))
+    return axis if 1 < len(axis) <= MOST_BARS else []
+
+
+def _chart(sheet: Sheet, group: Column, summary: list[Row], currency: Currency) -> Chart:
+    measure = sheet.measure(sheet.charted)
     title = f"{measure.label} · {currency.label}"
+    rows = sheet.added_up((row for row in summary if row["the_currency"] == currency), [group])
     if group.kind not in ("date", "month"):
         return share_bar(title, _shares(group, measure, rows), currency=currency)
-    if not 1 < len(rows) <= MOST_BARS:
-        return None
-    labels = [row[group.slot].strftime("%d/%m" if group.kind == "date" else "%m/%Y") for row in rows]
-    return stacked_bars(title, labels, [Series(measure.label, [row[measure.slot] for row in rows])], currency=currency)
+    axis, values = _axis(group, summary), {row[group.slot]: row[measure.slot] for row in rows}
+    labels = [day.strftime("%d/%m" if group.kind == "date" else "%m/%Y") for day in axis]
+    return stacked_bars(title, labels, [Series(measure.label, [values.get(day, 0) for day in axis])], currency=currency)
 
 
-def headlines(sheet: Sheet, summary: list[Row], group: Column | None) -> list[Headline]:
-    measures, found = {measure.key: measure for measure in sheet.measures}, []
+def headlines(sheet: Sheet, summary: list[Row], group: Column | None) -> Iterator[Headline]:
     for total in sheet.added_up(summary, ()):
-        currency, chart = Currency(total["the_currency"]), None
-        if group and sheet.charted:
-            rows = sheet.added_up((row for row in summary if row["the_currency"] == currency), [group])
-            chart = _chart(group, measures[sheet.charted], rows, currency)
-        figures = [(measures[key], total[measures[key].slot]) for key in sheet.headline]
-        found.append(Headline(currency, figures, chart))
-    return found
+        currency = Currency(total["the_currency"])
+        figures = [(measure, total[measure.slot]) for measure in map(sheet.measure, sheet.headline)]
+        yield Headline(currency, figures, _chart(sheet, group, summary, currency) if group and sheet.charted else None)

@@ -31,6 +31,7 @@ class Column:
     route: str = ""  # A page that takes the value as its only argument.
     shown: Literal["always", "in_exports", "in_summaries", "never"] = "always"
     share_of: tuple[str, str] | None = None  # A percentage: one measure over another.
+    tones: Sequence[int] = ()  # For a rank: each one's colour in a chart.
 
     @property
     def slot(self) -> str:
@@ -67,6 +68,9 @@ class Sheet:
     @property
     def currency_column(self) -> Column:
         return Column("currency", _("Currency"), self.currency, "code")
+
+    def measure(self, key: str) -> Column:
+        return next(measure for measure in self.measures if measure.key == key)
 
     def _expressions(self, columns: Sequence[Column]) -> dict[str, Any]:
         return {column.slot: column.expression for column in (self.currency_column, *columns) if not column.share_of}

@@ -33,8 +33,9 @@ def index(request: StaffRequest) -> HttpResponse:
 def view_of(report: Report) -> Callable[[StaffRequest], HttpResponseBase]:
     @allow(*report.roles)
     def view(request: StaffRequest) -> HttpResponseBase:
-        groupings = {key: grouping.label for key, grouping in report.groupings.items()}
-        selection = report.form(request.GET.dict(), staff=request.user, today=timezone.localdate(), groupings=groupings)
+        selection = report.form(
+            request.GET.dict(), staff=request.user, today=timezone.localdate(), ways=[*report.groupings]
+        )
         context = {"title": report.title, "report": report, "selection": selection}
         if not selection.is_valid():
             return render(request, report.template, context)
@@ -62,7 +63,7 @@ def _opener(selection: Selection, grouping: Grouping) -> Callable[[Row], str] | 
 
 
 def _listed(request: StaffRequest, report: Report, selection: Selection, context: dict[str, Any]) -> HttpResponseBase:
-    sheet, by = report.sheet(selection), selection.cleaned_data["by"]
+    sheet, by = report.sheet(selection), selection.by
     grouping = report.groupings[by]
     groups = sheet.columns_by.get(by, grouping.columns)
     summary = sheet.summary(groups)
@@ -70,7 +71,7 @@ def _listed(request: StaffRequest, report: Report, selection: Selection, context
         rows, columns = sheet.detail(), [*sheet.details, sheet.currency_column, *sheet.detail_measures]
     else:
         rows, columns = summary, [*groups, sheet.currency_column, *sheet.measures]
-    context["headlines"] = headlines(sheet, summary, groups[0] if groups else None)
+    context["headlines"] = list(headlines(sheet, summary, groups[0] if groups else None))
     if report.on_positions:
         damaged = within_branch(
             Position.objects.filter(day=selection.days[0], unreadable=True), request.user, "loan__branch"
