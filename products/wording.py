@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from core.money import format_amount, format_money, format_rate
 from formulas.money import ZERO
@@ -48,14 +49,15 @@ def charge_price(listed: ListedCharge, currency: str = "") -> str:
         return format_money(amount, known) if (known := listed.currency or currency) else format_amount(amount)
 
     charge = listed.charge
-    unit = {
+    units: dict[str, StrOrPromise] = {
         "balance": _("%(rate)s of the balance"),
         "amount": _("%(rate)s of the amount lent"),
         "fixed": "%(amount)s",
         "vehicle": _(
             "a twelfth of the yearly premium (%(rate)s of the insured value, %(igv)s IGV and %(fee)s to issue)"
         ),
-    }[charge.basis] % {
+    }
+    unit = units[charge.basis] % {
         "rate": format_rate(charge.rate or ZERO),
         "amount": money(charge.amount or ZERO),
         "igv": format_rate(charge.igv),

@@ -49,7 +49,7 @@ class FrequencyForm(forms.Form):
 
     @staticmethod
     def initial_for(frequency: Frequency) -> dict[str, Any]:
-        return vars(frequency) | ({"unit": "monthly"} if frequency.every == "monthly" else {"days": frequency.every})
+        return {**vars(frequency), "unit" if frequency.every == "monthly" else "days": frequency.every}
 
     def clean(self) -> None:
         if self.cleaned_data.get("unit") == "monthly":

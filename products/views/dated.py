@@ -36,7 +36,7 @@ class Dated(NamedTuple):
 
 
 CAP = Dated(RateCap, CapForm, _("Rate cap"), "products:caps")
-ITF = Dated(ItfRate, ItfRateForm, _("ITF rate"), "products:caps")
+ITF = Dated(ItfRate, ItfRateForm, _("Rate of the ITF"), "products:caps")
 HOLIDAY = Dated(Holiday, HolidayForm, _("Holiday of the institution"), "products:holidays")
 
 
@@ -118,7 +118,7 @@ def holiday_list(request: StaffRequest) -> HttpResponseBase:
 
 @allow(Role.ADMINISTRATOR)
 def edit_row(request: StaffRequest, dated: Dated, pk: int | None = None) -> HttpResponse:
-    row = get_object_or_404(dated.model, pk=pk) if pk else dated.model()
+    row = get_object_or_404(dated.model, pk=pk) if pk is not None else dated.model()
     form = dated.form(request.POST or None, initial=audit.values_of(row, dated.form.base_fields))
     removing = pk and "remove" in request.POST
     if form.is_valid() or removing:

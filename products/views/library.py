@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from core import pdf
 from core.access import EVERYONE, StaffRequest, allow
 from core.listing import list_page
+from core.refusals import engine_refusals
 from products import library
 from products.disclosure import disclosure_html
 from products.library import KEEPERS
@@ -43,7 +44,8 @@ def disclosure(request: StaffRequest, pk: int) -> HttpResponse:
     if not version.is_approved:
         filename = pdf.pdf_filename("borrador", version.product.code, f"v{version.number}")
         try:
-            return pdf.pdf_response(pdf.html_to_pdf(disclosure_html(version)), filename)
+            with engine_refusals():
+                return pdf.pdf_response(pdf.html_to_pdf(disclosure_html(version)), filename)
         except ValidationError as refusal:
             messages.error(request, " ".join(refusal.messages))
     elif document := library.store_disclosure(version.pk).document:

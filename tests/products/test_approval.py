@@ -139,7 +139,7 @@ def test_a_missing_cap_only_warns(submitted, approver, client_of):
 def test_a_savings_rate_rises_at_once_and_falls_with_45_days_from_approval(submitted, approver):
     product = make_savings_product(tea="4")
     assert submitted(product, rates=earning("4.5")).status == "submitted"
-    with pytest.raises(ValidationError, match="45 días.*04/02/2027"):
+    with pytest.raises(ValidationError, match=r"45 días.*04/02/2027"):
         submitted(product, TODAY + timedelta(days=44), rates=earning("3"))
 
     version = submitted(product, TODAY + timedelta(days=45), rates=earning("3"))
@@ -158,7 +158,7 @@ def test_a_cap_that_is_typed_stops_a_loan(administrator, client_of):
     assert price(request).warnings
 
     assert "39.50%" in page_text(send(client, reverse("products:new_cap"), {"since": "01/05/2027", "soles": "39.5"}))
-    with pytest.raises(ValidationError, match="39.50%"):
+    with pytest.raises(ValidationError, match=r"39\.50%"):
         price(request)
     assert send(client, reverse("products:new_cap"), {"since": "01/05/2027"}).context["form"].errors.keys() == {"since"}
 

@@ -1,6 +1,8 @@
+import json
 import re
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from django.urls import reverse
@@ -11,6 +13,7 @@ from tests.products.builders import catalogue_product
 from tests.products.pages import fields_of, send
 from tests.support import page_text
 
+CASE = Path(__file__).parents[1] / "formulas/examples/published/maxigas.json"
 HEADINGS = [
     "Cuota",
     "Fecha de pago",
@@ -56,8 +59,19 @@ def true_rows(maxigas):
 @pytest.fixture
 def published(true_rows):
     """From row 15 the sheet prints multirriesgo 0.47, and adds that into its instalment."""
-    wrong = Decimal("0.47")
-    return [*true_rows[:14], *([*row[:6], wrong, row[7] - row[6] + wrong, row[8]] for row in true_rows[14:])]
+    rows = []
+    for true, printed in zip(true_rows, json.loads(CASE.read_text(encoding="utf-8"))["expected"]["rows"], strict=True):
+        charges = {"multirriesgo": "0.47"} | printed["charges"]
+        total = printed.get("total", true[7] - true[6] + Decimal("0.47"))
+        amounts = (
+            *printed["computed"].values(),
+            charges["desgravamen"],
+            charges["multirriesgo"],
+            total,
+            printed["balance"],
+        )
+        rows.append([true[0], date.fromisoformat(printed["due_on"]), printed["days"], *map(Decimal, amounts)])
+    return rows
 
 
 def pasted(rows, separator="\t"):
