@@ -95,13 +95,12 @@ def _split(form: MeetingForm, changes: Sequence[Change]) -> dict[str, Any]:
         return {**split, "cash_problem": " ".join(short.messages)}
 
 
-def _preview(form: MeetingForm, today: date, *, refused: bool) -> dict[str, Any]:
-    """`refused` says that a posting has already marked the bad rows, which staging would mark again."""
-    preview: dict[str, Any] = {"seen": revision_of(form.books)}
-    if form.dues:
-        on = form.cleaned_data.get("on", today)
+def _preview(form: MeetingForm, today: date) -> dict[str, Any]:
+    form.is_valid()
+    preview: dict[str, Any] = {"seen": revision_of(form.books), "total": None}
+    if on := form.cleaned_data.get("on"):
         preview |= {"on": on, "is_quote": on > today, "dues": summed(form.dues)}
-    changes = [] if refused else _stage(form)
+    changes = _stage(form)
     if changes and not form.bad_rows:
         preview |= _split(form, changes)
     people = [(str(book.loan.member_id), book.loan.member.name) for book in form.books]
@@ -121,13 +120,14 @@ def meeting(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     data = request.POST or as_first_shown(MeetingForm(initial={"intent": request.GET.get("as", "")}, **options))
     # A form that is sent twice must reach the service unchanged, to be given the same receipt.
     form = MeetingForm(data, refill=not (is_sent and _was_posted(request)), **options)
-    is_valid, refused = form.is_valid(), False
-    if is_sent and is_valid and form.refilled:
-        form.add_error(None, _("Some amounts have just been filled in again. Check them, and confirm."))
-    elif is_sent and is_valid:
+    previewed = form
+    if is_sent and form.is_valid():
         with refusals_shown_on(form):
+            if form.refilled:
+                raise ValidationError(_("Some amounts have just been filled in again. Check them, and confirm."))
             order, seen = form.order(request.user, today), form.cleaned_data["seen"]
             return redirect(hold_meeting(order=order, cycle=cycle, takings=form.takings(), seen=seen))
-        refused = bool(form.bad_rows)
-    context = {"group": cycle.group, "cycle": cycle, "form": form, **_preview(form, today, refused=refused)}
+        # A refusal about the till or the reason must not take the figures off the page.
+        previewed = MeetingForm(form.data, refill=False, **options)
+    context = {"group": cycle.group, "cycle": cycle, "form": form, **_preview(previewed, today)}
     return render(request, "groups/meeting_live.html" if request.htmx else "groups/meeting.html", context)
