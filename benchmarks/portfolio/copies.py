@@ -4,6 +4,10 @@ Loans and accounts are copied in blocks. History is interleaved, so it stays in 
 far apart on disk, as they would after years of use.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
 from django.db import connection
 
 from benchmarks.portfolio.names import FIRST_DNI
@@ -105,9 +109,14 @@ def _copy(table: str, changed: dict[str, str], times: int) -> None:
 
 
 def multiply(sample: int, times: int) -> None:
-    """It turns off this connection's triggers and foreign keys, which takes a superuser."""
-    _run("SET session_replication_role = replica; SET maintenance_work_mem = '256MB'; SET work_mem = '256MB'")
-    for table, changed in _changed_columns(sample, times).items():
-        _copy(table, changed, times)
+    """Triggers and foreign keys are off in the connections that copy, which takes a superuser."""
+
+    def copy(table: str) -> None:
+        with closing(connection):
+            _run("SET session_replication_role = replica; SET maintenance_work_mem = '256MB'; SET work_mem = '256MB'")
+            _copy(table, tables[table], times)
+
+    tables = _changed_columns(sample, times)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(copy, reversed(tables)))  # The largest first.
     _run(f'UPDATE core_counter SET "last" = "last" * {times}')
-    _run("RESET session_replication_role")
