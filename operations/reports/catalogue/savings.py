@@ -19,7 +19,7 @@ class SavingsSelection(DaySelection):
 def _balances(selection: Selection) -> Sheet:
     (day,) = selection.days
     later = Movement.objects.filter(account=OuterRef("pk"), value_date__gt=day).values("account")
-    moved = Subquery(later.annotate(net=Sum(F("amount") - F("itf"), output_field=CentsField())).values("net"))
+    moved = Subquery(later.annotate(moved=Sum(F("amount") - F("itf"), output_field=CentsField())).values("moved"))
     balance = F("balance") - Coalesce(moved, 0, output_field=CentsField())
     accounts = SavingsAccount.objects.filter(
         Q(closed_on=None) | Q(closed_on__gt=day),

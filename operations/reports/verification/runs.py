@@ -39,7 +39,7 @@ class Stage(NamedTuple):
     model: type[Model] | None = None  # With none, the records are the currencies.
     chunk_size: int = 0
 
-    def count(self) -> int:
+    def size(self) -> int:
         return self.model._default_manager.count() if self.model else len(Currency)
 
     def chunk(self, after: str) -> list[Any]:
@@ -69,7 +69,7 @@ def under_way() -> QuerySet[Verification]:
 
 
 def open_run(staff: Staff | None = None) -> Verification:
-    return Verification.objects.create(requested_by=staff, total=sum(stage.count() for stage in STAGES.values()))
+    return Verification.objects.create(requested_by=staff, total=sum(stage.size() for stage in STAGES.values()))
 
 
 def request_run(*, staff: Staff) -> Verification:
