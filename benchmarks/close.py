@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -18,11 +17,16 @@ from tests.faults.servers import wait_for
 TIMES_A_TENTH = 11
 TIMES_THE_BARE_PASS = 5
 MOST_MEGABYTES = 500
-POLL_SECONDS = 0.25
+POLL_SECONDS = 0.1
 START = """
 from datetime import date
 from operations.closing.tasks import start_close
 start_close(day=date.fromisoformat("{day}"), today=date.max)
+"""
+# The close is timed until its last job, the day's summary, has left the queue.
+OUTCOME = """
+SELECT clock_timestamp() - started_at, failed FROM closing_dayclose
+WHERE day = %s AND finished_at IS NOT NULL AND NOT EXISTS (SELECT FROM outbox_job)
 """
 
 
@@ -36,34 +40,33 @@ class Cost(NamedTuple):
         return f"{self.seconds:.1f} s (CPU: Python {self.python_cpu:.1f} s, PostgreSQL {self.postgres_cpu:.1f} s)"
 
 
-def _usage(pid: int) -> Iterator[tuple[float, float]]:
-    """The CPU seconds and megabytes of a process and of each of its children."""
+def _family(pid: int) -> list[psutil.Process]:
     parent = psutil.Process(pid)
-    for process in (parent, *parent.children(recursive=True)):
-        with suppress(psutil.NoSuchProcess):
-            yield sum(process.cpu_times()[:4]), process.memory_info().rss / 1024**2
+    return [parent, *parent.children(recursive=True)]
 
 
 def _cpu(pid: int) -> float:
-    return sum(seconds for seconds, _megabytes in _usage(pid))
+    seconds = 0.0
+    for process in _family(pid):
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(process.cpu_times()[:4])  # Its own, and that of children that have ended.
+    return seconds
 
 
 def _close(site: Site, day: date, workers: int) -> Cost:
     postgres, megabytes = site.rig.postgres.pid, 0.0
-    outcome = "SELECT finished_at - started_at, failed FROM closing_dayclose WHERE day = %s AND finished_at IS NOT NULL"
     with site.running("worker", "--workers", workers) as worker, psycopg.connect(site.url, autocommit=True) as watch:
         wait_for(lambda: worker.alive() and site.rig.redis.has_a_worker(), "the worker")
-        python_before, postgres_before = _cpu(worker.pid), _cpu(postgres)
+        python_before, postgres_before, processes = _cpu(worker.pid), _cpu(postgres), _family(worker.pid)
         site.run("django", "shell", "--command", START.format(day=day))
-        while worker.alive() and not (done := watch.execute(outcome, [day]).fetchone()):
-            megabytes = max(megabytes, *(used for _seconds, used in _usage(worker.pid)))
+        while worker.alive() and not (done := watch.execute(OUTCOME, [day]).fetchone()):
+            megabytes = max(megabytes, *(process.memory_info().rss / 1024**2 for process in processes))
             time.sleep(POLL_SECONDS)
         taken, failed = done
         if failed:
             raise RuntimeError(f"The close left {failed:,} behind.")
-        return Cost(
-            taken.total_seconds(), megabytes, _cpu(worker.pid) - python_before, _cpu(postgres) - postgres_before
-        )
+        used = _cpu(worker.pid) - python_before, _cpu(postgres) - postgres_before
+        return Cost(taken.total_seconds(), megabytes, *used)
 
 
 def _bottleneck(cost: Cost, workers: int) -> str:

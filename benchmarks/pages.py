@@ -72,8 +72,10 @@ def _work(site: Site) -> dict[str, tuple[str, list[Ask]]]:
         "Loans, all branches": ("supervisor", each("/creditos/")),
         "Loans overdue": ("supervisor", each("/creditos/?arrears=late")),
         "Loans by a surname": ("supervisor", each("/creditos/?q={}", [quote(name) for name in surnames])),
+        "Loans by a document": ("supervisor", each("/creditos/?q={}", documents)),
         "Savings accounts": ("supervisor", each("/ahorros/")),
         "Receipts": ("teller0", each("/comprobantes/")),
+        "Receipts of a loan": ("supervisor", each("/comprobantes/?q={}", loans)),
         "Audit trail": ("compliance", each("/auditoria/")),
         **{f"Home, {user.removesuffix('0')}": (user, each("/")) for user in USERS},
     }

@@ -120,7 +120,7 @@ class Receipt(Posted):
 
     class Meta:
         verbose_name = _("receipt")
-        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+        indexes = [models.Index(fields=["subject_type", "subject_id"]), models.Index(fields=["contract"])]
 
     def __str__(self) -> str:
         return self.number

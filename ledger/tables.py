@@ -1,5 +1,8 @@
+from typing import Any
+
 import django_filters
 import django_tables2 as tables
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from core.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
@@ -36,8 +39,17 @@ class TillReceiptTable(ReceiptTable):
         empty_text = _("No cash has moved through this till.")
 
 
+class ReceiptSearchFilter(SearchFilter):
+    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
+        """A whole receipt, loan or account number is found by an index. Anything else reads the receipts."""
+        if not value:
+            return queryset
+        exact = queryset.filter(Q(number=value) | Q(contract=value.upper()))
+        return exact if exact.exists() else super().filter(queryset, value)
+
+
 class ReceiptFilter(FilterSet):
-    q = SearchFilter("number", "contract", "holder", "holder_document", "reference")
+    q = ReceiptSearchFilter("number", "contract", "holder", "holder_document", "reference")
     kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Receipt.Kind.choices)
     channel = django_filters.ChoiceFilter(label=_("Method"), choices=Channel.choices)
     currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)

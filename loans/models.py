@@ -82,8 +82,8 @@ class Loan(models.Model):
         verbose_name = _("loan")
         indexes = [
             models.Index(fields=["branch", "id"]),
-            models.Index(fields=["branch", "status", "next_due_on"]),
-            models.Index(fields=["status", "next_due_on"]),
+            models.Index(fields=["branch", "status", "next_due_on", "id"]),
+            models.Index(fields=["status", "next_due_on", "id"]),
         ]
         constraints = [
             models.UniqueConstraint(fields=["legacy_code"], condition=~models.Q(legacy_code=""), name="one_old_code"),

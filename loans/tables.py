@@ -3,7 +3,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -11,7 +11,6 @@ from core.filters import BranchFilter, FilterSet, SearchFilter
 from core.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table
 from loans.models import Loan
 from loans.search import with_number
-from members.models import Member
 from members.search import matching
 from products.models import Product
 
@@ -56,8 +55,11 @@ class LoanSearchFilter(SearchFilter):
     def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
         if not value:
             return queryset
-        members = Member.objects.filter(matching(value))
-        return queryset.filter(Q(member__in=members) | Q(pk__in=with_number(value).values("pk")))
+        held = matching(value, "member")
+        if numbered := list(with_number(value).values_list("pk", flat=True)):
+            by_member = Loan.objects.filter(held).values("pk")
+            return queryset.filter(pk__in=by_member.union(Loan.objects.filter(pk__in=numbered).values("pk")))
+        return queryset.filter(held)
 
 
 class LoanFilters(FilterSet):

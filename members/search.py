@@ -31,8 +31,8 @@ def index_names(members: Iterable[Member]) -> None:
 
 
 def _starts(field: str, prefix: str, last: str) -> Q:
-    """A range uses a plain index under any collation, on both databases; LIKE alone does not."""
-    return Q(**{f"{field}__range": (prefix, prefix + last * LONGEST_WORD), f"{field}__startswith": prefix})
+    """A range uses a plain index under any collation, on both databases; LIKE does not."""
+    return Q(**{f"{field}__range": (prefix, prefix + last * LONGEST_WORD)})
 
 
 def _name_matches(text: str) -> QuerySet[NameWord]:
@@ -79,9 +79,9 @@ def find_members(text: str, limit: int = 10) -> list[Member]:
     return list(dict.fromkeys(found))[:limit]
 
 
-def matching(text: str) -> Q:
-    """The same search as a condition on members, for lists."""
-    condition = Q(pk__in=_name_matches(text).values("member_id"))
+def matching(text: str, field: str = "pk") -> Q:
+    """The same search as a condition for lists, on a field that holds a member. An OR would read every member."""
+    ids = _name_matches(text).values("member_id")
     if prefix := _document_prefix(text):
-        condition |= prefix | Q(pk__in=with_document(text).values("pk"))
-    return condition
+        ids = ids.union(Member.objects.filter(prefix).values("pk"), with_document(text).values("pk"), all=True)
+    return Q(**{f"{field}__in": ids})

@@ -10,7 +10,6 @@ from django.utils.translation import pgettext_lazy
 from core.filters import BranchFilter, FilterSet, SearchFilter
 from core.money import Currency
 from core.tables import AmountColumn, DateColumn, Table
-from members.models import Member
 from members.search import matching
 from products.models import Product
 from savings.models import SavingsAccount
@@ -45,7 +44,7 @@ class AccountSearchFilter(SearchFilter):
         if not value:
             return queryset
         exact = queryset.filter(numbered(value))
-        return exact if exact.exists() else queryset.filter(member__in=Member.objects.filter(matching(value)))
+        return exact if exact.exists() else queryset.filter(matching(value, "member"))
 
 
 class AccountFilters(FilterSet):

@@ -9,6 +9,7 @@ from random import Random
 import django
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+os.environ["REDIS_URL"] = ""  # Queued work runs at once.
 django.setup()
 
 from django.db import connection, transaction
@@ -17,6 +18,7 @@ from django.utils import timezone
 from benchmarks.portfolio import accounts, copies, lender, loans
 from core.models import Institution
 from operations.closing.services import close_days, last_ended_day
+from operations.reports.summaries import summarize
 
 LARGEST_SAMPLE = 1000
 
@@ -36,6 +38,7 @@ def build(size: int, today: date) -> None:
     lender.open_tills()
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
+    summarize([last_ended_day(today)])
 
 
 build(int(sys.argv[1]), date.fromisoformat(sys.argv[2]) if sys.argv[2:] else timezone.localdate())

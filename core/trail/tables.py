@@ -4,6 +4,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html_join
@@ -45,6 +46,18 @@ def _start_of(day: date) -> datetime:
     return timezone.make_aware(datetime.combine(day, time.min))
 
 
+def _recorded_actions() -> list[str]:
+    """It hops through the index from one action to the next, where DISTINCT would read the whole trail."""
+    table = AuditRecord._meta.db_table
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH RECURSIVE seen (name) AS (SELECT MIN(action) FROM {table} UNION ALL "
+            f"SELECT (SELECT MIN(action) FROM {table} WHERE action > name) FROM seen WHERE name IS NOT NULL) "
+            "SELECT name FROM seen WHERE name IS NOT NULL"
+        )
+        return [name for (name,) in cursor.fetchall()]
+
+
 class TrailFilters(FilterSet):
     q = SearchFilter(method="matching")
     staff = django_filters.ModelChoiceFilter(label=_("Who"), queryset=Staff.objects.all())
@@ -57,8 +70,7 @@ class TrailFilters(FilterSet):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        recorded = AuditRecord.objects.values_list("action", flat=True).distinct()
-        self.actions = {action: gettext(action) for action in recorded}
+        self.actions = {action: gettext(action) for action in _recorded_actions()}
         self.filters["action"].extra["choices"] = sorted(self.actions.items(), key=lambda pair: fold(pair[1]))
 
     def matching(self, queryset: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:

@@ -117,6 +117,10 @@ class Migration(migrations.Migration):
             index=models.Index(fields=['subject_type', 'subject_id'], name='ledger_rece_subject_a10d26_idx'),
         ),
         migrations.AddIndex(
+            model_name='receipt',
+            index=models.Index(fields=['contract'], name='ledger_rece_contrac_042809_idx'),
+        ),
+        migrations.AddIndex(
             model_name='journalline',
             index=models.Index(fields=['contract'], name='ledger_jour_contrac_34628a_idx'),
         ),

@@ -131,11 +131,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='loan',
-            index=models.Index(fields=['branch', 'status', 'next_due_on'], name='loans_loan_branch__ac97e3_idx'),
+            index=models.Index(fields=['branch', 'status', 'next_due_on', 'id'], name='loans_loan_branch__53ac41_idx'),
         ),
         migrations.AddIndex(
             model_name='loan',
-            index=models.Index(fields=['status', 'next_due_on'], name='loans_loan_status_df1de2_idx'),
+            index=models.Index(fields=['status', 'next_due_on', 'id'], name='loans_loan_status_30f8b9_idx'),
         ),
         migrations.AddConstraint(
             model_name='loan',

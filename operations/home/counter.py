@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Sum
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,7 +12,7 @@ from django.utils.translation import ngettext
 from core.access import within_branch
 from core.models import Staff
 from formulas.position import due
-from groups.models import Cycle
+from groups.models import Cycle, Share
 from groups.queries import meetings_due
 from ledger.models import Till
 from loans.models import Loan
@@ -32,7 +32,8 @@ def _loans(staff: Staff, status: str, **dates: date) -> QuerySet[Loan]:
 
 def _individual(loans: QuerySet[Loan]) -> tuple[list[Loan], int]:
     """The first few, and a count that stops just past MOST_COUNTED."""
-    loans = loans.filter(share=None)
+    # With share=None, PostgreSQL expects hardly any rows, and sorts them all instead of following the index.
+    loans = loans.filter(~Exists(Share.objects.filter(loan=OuterRef("pk"))))
     return list(loans.select_related("member", "product")[:SHOWN]), len(loans.values("pk")[: MOST_COUNTED + 1])
 
 
