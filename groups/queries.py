@@ -41,7 +41,7 @@ def open_cycle_of(group: Group) -> Cycle | None:
 
 
 def loans_of(cycle: Cycle) -> QuerySet[Loan]:
-    loans = with_parties(Loan.objects.filter(share__cycle=cycle)).select_related("share")
+    loans = with_parties(Loan.objects.filter(share__cycle=cycle)).select_related("share__cycle__group")
     return loans.order_by("member__search_name", "pk")
 
 

@@ -57,7 +57,7 @@ def item_of(change: Change) -> Item:
     ]
     is_payment = movement.kind == Movement.Kind.PAYMENT
     working = reverse("loans:explain_movement", args=[loan.number, movement.sequence]) if is_payment else ""
-    return Item(loan.member.name, abs(change.money), " · ".join([loan.number, *figures]), working)
+    return Item(loan.member.name, abs(change.money), "\u00a0· ".join([loan.number, *figures]), working)
 
 
 def _left_owing(books: Sequence[Book], on: date) -> Iterator[str]:

@@ -10,7 +10,11 @@ LABELS = {
     "ip_address": _("Network address"),
     "itf": "ITF",
     "logo": _("Logo"),
+    "members": _("Group members"),
+    "president": _("President"),
     "reason": _("Reason"),
     "receipt": _("Receipt"),
+    "secretary": _("Secretary"),
+    "treasurer": _("Treasurer"),
     "value_date": _("Value date"),
 }

@@ -1,8 +1,9 @@
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Min, Q, Sum
+from django.db.models import Count, Min, Sum
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -36,17 +37,19 @@ def group_list(request: StaffRequest) -> HttpResponseBase:
     )
 
 
-def _history(group: Group) -> list[dict[str, Any]]:
-    """Every cycle, newest first."""
-    loans = Loan.objects.filter(share__cycle__group=group)
-    by_status = {status.value: Count("pk", filter=Q(status=status)) for status in Status}
-    totals = loans.values("share__cycle", "share__cycle__number", "product__name", "currency").annotate(
-        size=Count("pk"), lent=Sum("amount"), since=Min("disbursed_on"), **{f"n_{k}": v for k, v in by_status.items()}
+def _history(group: Group) -> list[tuple[Cycle, Loan.Status]]:
+    """Every cycle with its totals, newest first."""
+    statuses = defaultdict(list)
+    for pk, status in group.cycles.values_list("pk", "shares__loan__status").distinct():
+        statuses[pk].append(status)
+    cycles = group.cycles.annotate(
+        size=Count("shares"),
+        lent=Sum("shares__loan__amount"),
+        currency=Min("shares__loan__currency"),
+        product=Min("shares__loan__product__name"),
+        disbursed_on=Min("shares__loan__disbursed_on"),
     )
-    return [
-        {**each, "status": cycle_status(status for status in by_status if each[f"n_{status}"])}
-        for each in totals.order_by("-share__cycle")
-    ]
+    return [(cycle, cycle_status(statuses[cycle.pk])) for cycle in cycles.order_by("-pk")]
 
 
 def _receipts(cycle: Cycle, everything: bool) -> dict[str, Any]:
@@ -100,8 +103,8 @@ def detail(request: StaffRequest, number: str, pk: int | None = None) -> HttpRes
     group = cycle.group if cycle else find_group(number)
     audit.record_lookup(request.user, group, group.branch)
     history = _history(group)
-    still_open = [each for each in history if each["status"] in OPEN]
+    still_open = [each for each, status in history if status in OPEN]
     if cycle is None and history:
-        cycle = group.cycles.get(pk=(still_open or history)[0]["share__cycle"])
+        cycle = still_open[0] if still_open else history[0][0]
     context = {"group": group, "roster": list(roster_of(group)), "history": history, "is_idle": not still_open}
     return render(request, "groups/detail.html", {**context, **(_cycle_context(cycle, request) if cycle else {})})

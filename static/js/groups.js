@@ -23,3 +23,15 @@ document.addEventListener("keydown", (event) => {
   const next = row ? row.nextElementSibling?.querySelector(AMOUNT) : form.querySelector(AMOUNT);
   (next ?? form.querySelector(".btn-primary")).focus();
 });
+
+// An empty cell of an application shows, in grey, the figure that the server used for it.
+function showDefaults() {
+  for (const tea of document.querySelectorAll(".member-rows [name^=tea-]")) {
+    const row = tea.closest("tr");
+    const used = row.querySelector(".result > div").dataset;
+    row.querySelector(AMOUNT).placeholder = used.amount ?? "";
+    tea.placeholder = used.tea ?? "";
+  }
+}
+document.addEventListener("htmx:afterSettle", showDefaults);
+showDefaults();
