@@ -1,6 +1,6 @@
 """Take the members' payments together: an ordinary meeting, a prepayment or the payoff."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
@@ -57,15 +57,15 @@ def revision_of(books: Sequence[Book]) -> int:
     return sum(book.revision for book in books)
 
 
-def _cover(paid: Paid, change: Change, members: Mapping[int, Member]) -> Cover:
+def _cover(paid: Paid, change: Change, payer: Member | None) -> Cover:
     taken = change.movement.amount
-    if paid.covered_by == paid.member_id or paid.covered_by not in members:
+    if payer is None or payer.pk == paid.member_id:
         raise ValidationError({row_field("covered_by", paid.member_id): _("Choose another member of this cycle.")})
     if paid.covered is not None and not ZERO < paid.covered <= taken:
         message = _("It must be more than zero, and at most %(most)s.")
         most = format_money(taken, change.book.loan.currency)
         raise ValidationError({row_field("covered", paid.member_id): message % {"most": most}})
-    return Cover(movement=change.movement, paid_by=members[paid.covered_by], amount=paid.covered or taken)
+    return Cover(movement=change.movement, paid_by=payer, amount=paid.covered or taken)
 
 
 def stage_takings(books: Sequence[Book], takings: Takings, *, channel: Channel, itf_rate: Decimal) -> Staged:
@@ -82,7 +82,7 @@ def stage_takings(books: Sequence[Book], takings: Takings, *, channel: Channel, 
                 change = stage_payment(book, Tender(amount=paid.amount, **asked), channel=channel, itf_rate=itf_rate)
                 staged.changes.append(change)
                 if paid.covered_by is not None:
-                    staged.covers.append(_cover(paid, change, members))
+                    staged.covers.append(_cover(paid, change, members.get(paid.covered_by)))
             elif paid.covered_by is not None:
                 raise ValidationError(_("Enter all that goes to this loan, including what the other member puts in."))
     refusals.raise_any()

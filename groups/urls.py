@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from groups.views import cycles, documents, meetings, pages, roster
 
@@ -14,7 +14,7 @@ one_cycle = [
     path("documentos/<slug:kind>/", documents.papers, name="papers"),
     path("explicar/", documents.explain, name="explain"),
 ]
-one_group = [
+one_group: list[URLPattern | URLResolver] = [
     path("", pages.detail, name="detail"),
     path("editar/", roster.edit, name="edit"),
     path("integrantes/", roster.roster, name="roster"),

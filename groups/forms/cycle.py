@@ -63,18 +63,18 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
         self.last = group.cycles.order_by("-pk").first() if data is None else None
         initial = _as_last_time(list(loans_of(self.last)) if self.last else [], self.seats)
         super().__init__(data, initial=initial, kinds=[Product.Kind.GROUP], **kwargs)
-        self.currency = self["currency"].data if self["currency"].data in Currency.values else None
+        self.lent_in = self["currency"].data if self["currency"].data in Currency.values else None
         for seat in self.seats:
             self.add_row(
                 seat.member,
                 member=forms.BooleanField(label=_("Borrows"), required=False, initial=True),
-                amount=AmountField(label=_("Amount"), required=False, currency=self.currency),
+                amount=AmountField(label=_("Amount"), required=False, currency=self.lent_in),
                 tea=RateField(label="TEA", required=False),
                 insured=forms.BooleanField(label=_("Optional insurance"), required=False, initial=True),
             )
 
     def clean_amount(self) -> Decimal | None:
-        amount: Decimal | None = AmountField(currency=self.currency, required=False).clean(self["amount"].data)
+        amount: Decimal | None = AmountField(currency=self.lent_in, required=False).clean(self["amount"].data)
         return amount
 
     def clean(self) -> dict[str, Any]:

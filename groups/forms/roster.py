@@ -26,11 +26,11 @@ class GroupForm(forms.Form):
     )
     meeting_place = forms.CharField(label=_("Meeting place"), max_length=200)
 
-    def __init__(self, *args: Any, staff: Staff, group: Group | None = None, **kwargs: Any) -> None:
+    def __init__(self, data: Any, *, staff: Staff, group: Group | None = None) -> None:
         """A group keeps its branch and its officer on offer, even if they are no longer active."""
         initial = {name: getattr(group, name) for name in DETAILS} if group else {}
         initial = {"branch": staff.branch_id, "officer": staff, **initial}
-        super().__init__(*args, initial=initial, **kwargs)
+        super().__init__(data, initial=initial)
         branches, officers = Q(is_active=True), Q(is_teller=True) | Q(is_supervisor=True)
         officers &= Q(is_active=True)
         if not staff.sees_all_branches:
@@ -56,8 +56,8 @@ class LeaveForm(forms.Form):
 
 
 class OfficesForm(forms.Form):
-    def __init__(self, *args: Any, roster: Sequence[Membership], **kwargs: Any) -> None:
-        super().__init__(*args, initial={seat.office: seat.member_id for seat in roster}, **kwargs)
+    def __init__(self, data: Any = None, *, roster: Sequence[Membership]) -> None:
+        super().__init__(data, initial={seat.office: seat.member_id for seat in roster})
         self.members = {str(seat.member_id): seat.member for seat in roster}
         choices = [("", _("Vacant")), *((pk, member.name) for pk, member in self.members.items())]
         gone = {"invalid_choice": _("This member is no longer in the group.")}

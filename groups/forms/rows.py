@@ -38,7 +38,7 @@ class MemberRowsForm(forms.Form):
     def has_own_errors(self) -> bool:
         return not all(map(self._is_in_a_row, self.errors))
 
-    def own_errors(self) -> Iterator[tuple[Any, str]]:
+    def own_errors(self) -> Iterator[tuple[Any, Any]]:
         """Those that no row shows, each with its field's label."""
         for name, errors in self.errors.items():
             if not self._is_in_a_row(name):

@@ -88,7 +88,7 @@ def _servicing(cycle: Cycle, books: Sequence[Book], today: date) -> dict[str, An
 def _cycle_context(cycle: Cycle, request: StaffRequest) -> dict[str, Any]:
     loans = list(loans_of(cycle))
     plan, status = signed_plan(loans), cycle_status(loan.status for loan in loans)
-    context = {"loan": loans[0], "currency": loans[0].currency, "plan": plan, "status": status}
+    context: dict[str, Any] = {"loan": loans[0], "currency": loans[0].currency, "plan": plan, "status": status}
     if loans[0].is_disbursed:
         context |= _servicing(cycle, [Book(loan) for loan in loans], timezone.localdate())
     members = context.get("members") or [Dues(loan) for loan in loans]
