@@ -1,16 +1,20 @@
 """The meeting's screen. A row follows what the form suggests for it until someone types another amount there."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.fields import AmountField, DateField, FigureInput
 from core.forms import refusals_shown_on
 from core.money import Currency, format_amount
+from core.refusals import problem_text
+from formulas.errors import Invalid
 from formulas.money import ZERO
 from groups.dues import Dues, dues_of, suggest
 from groups.forms.rows import MemberRowsForm
@@ -52,6 +56,15 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
                 covered=AmountField(label=_("Amount covered"), required=False, currency=self.currency, widget=whole),
             )
 
+    def clean_on(self) -> date:
+        on: date = self.cleaned_data["on"]
+        self.itf_rate = itf_rate_on(on)
+        try:
+            self.dues = [dues_of(book, on, self.itf_rate) for book in self.books]
+        except Invalid as invalid:
+            raise ValidationError(list(map(problem_text, invalid.problems))) from invalid
+        return on
+
     def clean(self) -> dict[str, Any]:
         """What was left in a field that is now hidden counts for nothing."""
         data = super().clean()
@@ -64,12 +77,9 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
             self.errors.pop(name, None)
         if data.get("lump") and data.get("same") is not None:
             self.add_error("same", _("Give a lump sum or an amount for each member, not both."))
-        if on := data.get("on"):
-            self.itf_rate = itf_rate_on(on)
-            self.dues = [dues_of(book, on, self.itf_rate) for book in self.books]
-            if self.refill and {"intent", "lump", "same"} <= data.keys():
-                with refusals_shown_on(self):
-                    self._follow_suggestions()
+        if self.refill and {"on", "intent", "lump", "same"} <= data.keys():
+            with refusals_shown_on(self):
+                self._follow_suggestions()
         return data
 
     def _set(self, column: str, member_id: int, text: str) -> None:

@@ -21,7 +21,7 @@ class GroupForm(forms.Form):
     meeting_time = forms.TimeField(
         label=_("Meeting time"),
         required=False,
-        widget=forms.TimeInput({"placeholder": "15:30"}, format="%H:%M"),
+        widget=forms.TimeInput({"placeholder": "hh:mm"}, format="%H:%M"),
         error_messages={"invalid": _("Type the time on the 24-hour clock, as in 15:30.")},
     )
     meeting_place = forms.CharField(label=_("Meeting place"), max_length=200)

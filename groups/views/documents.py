@@ -8,6 +8,7 @@ from django.utils import timezone
 from core.access import EVERYONE, StaffRequest, allow
 from core.fields import DateField
 from core.pdf import pdf_filename, pdf_response, render_pdf
+from formulas.errors import Invalid
 from formulas.explain.group import group_row_steps
 from formulas.explain.tcea import tcea_steps
 from formulas.storage import load_schedule
@@ -58,7 +59,10 @@ def sheet(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     coming = (row.due_on for state in live for row in state.rows[state.cleared :] if row.due_on >= today)
     on = _day(request) or min(coming, default=today)
     itf_rate = itf_rate_on(on)
-    members = [dues_of(book, on, itf_rate) for book in books]
+    try:
+        members = [dues_of(book, on, itf_rate) for book in books]
+    except Invalid:
+        raise Http404 from None
     context = {"group": cycle.group, "cycle": cycle, "loan": books[0].loan, "on": on, "today": today}
     context |= {"members": members, "dues": summed(members)}
     return render_pdf("groups/pdf/sheet.html", context, pdf_filename("planilla de cobranza", cycle.contract, on))

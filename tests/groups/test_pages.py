@@ -137,6 +137,16 @@ def test_untouched_rows_follow_the_date_and_the_operation(counter, supervisor):
     assert "fecha futura" in page_text(meeting.confirm())
 
 
+@pytest.mark.parametrize(
+    "typed", [{"on": "31/12/2199"}, {"on": "01/01/2020"}, {"on": "3"}, {"lump": "1", "same": "1"}, {"intent": "x"}]
+)
+def test_a_bad_option_is_refused_under_its_field(counter, supervisor, client_of, typed):
+    counter(FIRST_DUE)
+    meeting = Meeting(client_of(supervisor), live_cycle(supervisor))
+    meeting.type({0: "100"}, reason="Registro tardío", channel="transfer", reference="OP-1", **typed)
+    assert list(meeting.confirm().context["form"].errors) == [list(typed)[-1]]
+
+
 def test_a_meeting_sent_twice_gives_one_receipt(counter, uneven):
     meeting = Meeting(counter(FIRST_DUE), uneven)
     assert meeting.confirm()["Location"] == meeting.confirm()["Location"]
@@ -261,7 +271,10 @@ def test_the_documents_state_the_group_and_each_member(counter, supervisor):
     assert "113.17" in text_of(reverse("ledger:receipt_pdf", args=[receipt.number]))
     summaries = text_of(address("papers", cycle, "summary"))
     assert summaries.index(first.document) < summaries.index(second.document)
-    for missing in (address("papers", cycle, "clearance"), address("sheet", cycle) + "?on=mañana"):
+    for missing in (
+        address("papers", cycle, "clearance"),
+        *(f"{address('sheet', cycle)}?on={day}" for day in ("mañana", "2199-12-31")),
+    ):
         assert client.get(missing).status_code == 404
     assert "103.30" in page_text(client.get(address("explain", cycle)))
     assert "226.34" in page_text(client.get(address("explain", cycle) + "?on=2022-11-16"))
