@@ -233,3 +233,15 @@ def test_the_list_filters_by_arrears_and_finds_a_loan_by_its_number(counter, sup
 
     assert listed(arrears="late") == [late]
     assert listed(q="cr 1") == listed(arrears="current") == [loan]
+    assert listed(q=late.member.document_number) == [late]
+
+
+def test_the_receipts_list_finds_a_whole_number_or_a_part_of_one(counter, supervisor, loan):
+    other = make_loan(supervisor, loan.product)
+
+    def listed(text):
+        rows = counter.get(reverse("ledger:receipts"), {"q": text}).context["table"].paginated_rows
+        return [row.record.contract for row in rows]
+
+    assert listed(loan.number.lower()) == listed(loan.movements.get().receipt.number) == [loan.number]
+    assert listed("CR-0000") == [other.number, loan.number]
