@@ -181,7 +181,7 @@ class TariffVersion(Posted):
         approved = self.product.approved_versions()
         later = approved[approved.index(self) + 1 :] if self in approved else []
         ends = [version.effective_from - timedelta(days=1) for version in later[:1]]
-        if self.product.withdrawn_on and not self.product.is_savings:
+        if self.is_approved and self.product.withdrawn_on and not self.product.is_savings:
             ends.append(self.product.withdrawn_on)
         return min(ends, default=None)
 

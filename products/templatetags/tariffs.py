@@ -25,7 +25,7 @@ def badge(subject: Product | TariffVersion) -> str:
 @register.filter
 def validity(version: TariffVersion) -> str:
     start, end = version.effective_from, version.effective_until
-    if end is None or not version.is_approved:
+    if end is None:
         return _("From %(day)s") % {"day": f"{start:%d/%m/%Y}"}
     if end < start:
         return _("Never in force")

@@ -34,7 +34,10 @@ def library_page(request: StaffRequest) -> HttpResponseBase:
         rows=library.versions_for(request.user).order_by(*ORDER),
         filters=LibraryFilters,
         template="products/library/list.html",
-        context={"failures": approved.filter(disclosure__failure__gt="").select_related("product", "disclosure")},
+        context={
+            "unstored": approved.filter(disclosure__document=None).count(),
+            "failures": approved.filter(disclosure__failure__gt="").select_related("product", "disclosure"),
+        },
     )
 
 
