@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import tempfile
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -48,7 +49,9 @@ def write_xlsx(rows: Rows, file: IO[bytes], title: str) -> None:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    sheet = book.create_sheet(re.sub(r"[^\w ]", "", title)[:31] or "1")
+    sheet = book.create_sheet(
+        textwrap.shorten(re.sub(r"[^\w -]", "", title), 31, placeholder="", break_on_hyphens=False) or "1"
+    )
     sheet.freeze_panes = "A2"
 
     def cell(value: Any) -> Any:

@@ -13,6 +13,7 @@ from core.access import EVERYONE, StaffRequest, allow, may_open
 from core.models import Staff
 from core.roles import Role
 from ledger.cash import cash_held, open_till_of
+from operations.closing.standing import standing_on
 from operations.home import counter, oversight
 from operations.home.overview import overview_for
 from operations.home.worklists import Worklist
@@ -46,7 +47,7 @@ def home(request: StaffRequest) -> HttpResponse:
     if may_open(staff, "operations:update_overview"):
         context["overview"] = overview_for(staff)
     if may_open(staff, "reports:verification"):
-        context["last"] = last_result()
+        context |= {"last": last_result(), "closing": standing_on(today)}
     return render(request, "home/home.html", context)
 
 

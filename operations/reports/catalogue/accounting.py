@@ -20,6 +20,7 @@ from operations.reports.catalogue.shared import (
     by_officer,
     by_product,
     holder_columns,
+    off_screen,
     only_if,
     under,
 )
@@ -124,11 +125,10 @@ def _premiums(selection: Selection) -> Sheet:
         amount("premiums", _("Premiums to pass on"), only_if(~fees, CREDITED)),
     ]
     details = [
-        *(replace(column, shown="in_exports") if column.key == "memo" else column for column in BOOKING),
+        *off_screen(BOOKING, "memo"),
         Column("loan", _("Loan"), "contract", "code", route="loans:detail"),
         *holder_columns(_of_loan),
-        policy[0],
-        *(replace(column, shown="in_exports") for column in policy[1:]),
+        *off_screen(policy, "insurer", "policy"),
     ]
     facts: Any = _lines(selection).filter(_in_period(selection), account=Account.CHARGES).alias(charge=key)
     return Sheet(facts, "entry__currency", measures, details, ORDER, ("premiums",), "premiums", {"policy": policy})

@@ -8,7 +8,15 @@ from django.utils.translation import gettext_lazy as _
 from core.access import EVERYONE
 from ledger.models import Channel, Receipt
 from loans.models import Movement
-from operations.reports.catalogue.shared import LISTED, amount, by_date, by_loan_parties, loan_columns, only_if
+from operations.reports.catalogue.shared import (
+    LISTED,
+    amount,
+    by_date,
+    by_loan_parties,
+    loan_columns,
+    off_screen,
+    only_if,
+)
 from operations.reports.layout.forms import PeriodSelection, Selection
 from operations.reports.layout.report import Column, Grouping, Report, Sheet, counted
 
@@ -42,6 +50,7 @@ def _movements(selection: Selection, *kinds: str) -> QuerySet[Movement]:
 def _collections(selection: Selection) -> Sheet:
     measures = [
         counted(_("Payments")),
+        amount("amount", _("Total collected")),
         amount("principal", _("Principal")),
         amount("interest", _("Interest")),
         amount("overdue_interest", _("Overdue interest")),
@@ -49,12 +58,19 @@ def _collections(selection: Selection) -> Sheet:
         amount("charges", _("Insurance and fees")),
         amount("recovered", _("Recoveries"), only_if(Q(kind=Kind.RECOVERY), "amount")),
         amount("excess", _("Overpaid")),
-        amount("amount", _("Total collected")),
         amount("itf", "ITF"),
     ]
     facts = _movements(selection, Kind.PAYMENT, Kind.RECOVERY)
     headline = ("amount", "principal", "interest")
-    return Sheet(facts, "loan__currency", measures, DETAILS, ["value_date", "pk"], headline, "amount")
+    return Sheet(
+        facts,
+        "loan__currency",
+        measures,
+        off_screen(DETAILS, "product", "loan"),
+        ["value_date", "pk"],
+        headline,
+        "amount",
+    )
 
 
 def _disbursements(selection: Selection) -> Sheet:

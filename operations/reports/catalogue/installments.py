@@ -1,7 +1,6 @@
 """Instalments to collect: at the counter, and from each employer's payroll."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -14,7 +13,15 @@ from formulas.money import ZERO, itf
 from formulas.position import row_statuses
 from loans.models import Loan
 from loans.standing import Standing
-from operations.reports.catalogue.shared import LISTED, amount, by_date, by_loan_parties, loan_columns, month_end
+from operations.reports.catalogue.shared import (
+    LISTED,
+    amount,
+    by_date,
+    by_loan_parties,
+    loan_columns,
+    month_end,
+    off_screen,
+)
 from operations.reports.layout.forms import PeriodSelection, Selection, optional_choice
 from operations.reports.layout.report import Column, Grouping, Report, Row, Sheet, counted
 from products.taxes import itf_rate_on
@@ -76,7 +83,7 @@ class PayrollSelection(PeriodSelection):
 
 PAYROLL_DETAILS = [
     Column("employer", _("Employer")),
-    *(replace(column, shown="in_exports") if column.key == "product" else column for column in loan_columns("")),
+    *off_screen(loan_columns(""), "product"),
     Column("number", _("Instalment no."), kind="number"),
     Column("day", _("Due date"), kind="date"),
 ]
@@ -127,7 +134,7 @@ def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
 def _payroll(selection: Selection) -> Sheet:
     assert isinstance(selection, PayrollSelection)
     rows = sorted(_payroll_rows(selection), key=lambda row: fold(row["employer"]))
-    return Sheet(rows, None, PAYROLL_MEASURES, PAYROLL_DETAILS, (), ("to_deduct", "installment", "count"), "to_deduct")
+    return Sheet(rows, None, PAYROLL_MEASURES, PAYROLL_DETAILS, (), ("to_deduct", "paid", "count"), "to_deduct")
 
 
 PAYROLL = Report(

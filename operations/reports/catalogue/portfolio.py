@@ -9,7 +9,15 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.access import EVERYONE
-from operations.reports.catalogue.shared import LISTED, OVERSEERS, amount, by_loan_parties, loan_columns, only_if
+from operations.reports.catalogue.shared import (
+    LISTED,
+    OVERSEERS,
+    amount,
+    by_loan_parties,
+    loan_columns,
+    off_screen,
+    only_if,
+)
 from operations.reports.classification import AT_RISK_AFTER_DAYS
 from operations.reports.layout.forms import DaySelection, Selection, optional_choice
 from operations.reports.layout.report import DETAIL, Column, Grouping, Report, Sheet, counted
@@ -142,8 +150,7 @@ def _provisions(selection: Selection) -> Sheet:
         Column("cover", _("Provision (%)"), kind="rate", shown="in_summaries", share_of=("provision", "balance")),
     ]
     details = [
-        *loan_columns("loan__"),
-        replace(CREDIT_TYPE, shown="in_exports"),
+        *off_screen([*loan_columns("loan__"), CREDIT_TYPE], "product", "type"),
         DAYS_LATE,
         Column("own_grade", _("Loan's own class"), "own_grade", names=GRADE.names, shown="in_exports"),
         GRADE,

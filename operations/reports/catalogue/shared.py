@@ -1,6 +1,7 @@
 """Columns and groupings that several reports have."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -77,6 +78,10 @@ def holder_columns(source: Source) -> list[Column]:
         Column("document_type", _("Type of document"), source("member__document_type"), shown="in_exports"),
         Column("document", _("Document number"), source("member__document_number"), shown="in_exports"),
     ]
+
+
+def off_screen(columns: Iterable[Column], *keys: str) -> list[Column]:
+    return [replace(column, shown="in_exports") if column.key in keys else column for column in columns]
 
 
 def loan_columns(prefix: str) -> list[Column]:

@@ -10,6 +10,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -37,12 +38,17 @@ class GradeColumn(tables.Column):
         super().__init__(grade.label, ArrearsRule.RATES[grade])
 
     def render(self, value: Decimal, record: ArrearsRule) -> str:
+        cell = '{} <small class="d-block muted text-nowrap">{}</small>'
+        return format_html(cell, format_rate(value), self._days(record))
+
+    def value(self, value: Decimal, record: ArrearsRule) -> str:
+        return f"{format_rate(value)} {self._days(record)}"
+
+    def _days(self, record: ArrearsRule) -> str:
         limits = [-1, *(getattr(record, name) for name in record.DAYS)]
         if self.grade == Grade.LOSS:
-            days = _("Over {last} days").format(last=limits[-1])
-        else:
-            days = _("{first} to {last} days").format(first=limits[self.grade] + 1, last=limits[self.grade + 1])
-        return f"{days}: {format_rate(value)}"
+            return _("Over {last} days").format(last=limits[-1])
+        return _("{first} to {last} days").format(first=limits[self.grade] + 1, last=limits[self.grade + 1])
 
 
 class RuleTable(Table):
@@ -74,7 +80,7 @@ class RuleForm(forms.Form):
         for field in ArrearsRule._meta.fields:
             label = capfirst(field.verbose_name)
             if field.name in ArrearsRule.RATES:
-                self.fields[field.name] = RateField(label=f"{label} (%)", places=4, most=Decimal(100))
+                self.fields[field.name] = RateField(label=label, places=4, most=Decimal(100))
             elif field.name in ArrearsRule.FIGURES:
                 self.fields[field.name] = forms.IntegerField(label=label, min_value=0, max_value=LONGEST_DAYS)
 

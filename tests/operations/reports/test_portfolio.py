@@ -148,7 +148,7 @@ def test_an_administrator_changes_a_rule_from_a_date(supervisor, administrator, 
     refused = page_text(client.post(page, {**typed, "potential_days": 8, "normal_rate": "6"}))
     assert "Debe ser posterior al día 8" in refused
     assert "no puede tener una provisión menor" in refused
-    assert "0 a 8 días: 1.50%" in page_text(client.post(page, {**typed, "normal_rate": "1.5"}, follow=True))
+    assert "1.50% 0 a 8 días" in page_text(client.post(page, {**typed, "normal_rate": "1.5"}, follow=True))
     assert provisions() == ["100.00", "150.00"]
     assert AuditRecord.objects.get(action="Set a provision rule").after == {"normal_rate": "1.5"}
     client.post(reverse("reports:remove_rule", args=[ArrearsRule.objects.get().pk]))
