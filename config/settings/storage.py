@@ -1,5 +1,7 @@
 """The database: SQLite in the data folder, or whatever DATABASE_URL names."""
 
+from typing import Any
+
 from django.core.exceptions import ImproperlyConfigured
 
 from config.settings.environment import DATA_DIR, env
@@ -7,6 +9,7 @@ from config.settings.environment import DATA_DIR, env
 _url = env.str("DATABASE_URL", "")
 _WRONG_URL = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:5432/NAME, with symbols percent-encoded."
 
+_database: dict[str, Any]
 if not _url:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "cuadra.sqlite3"}
 elif _url.startswith(("postgres://", "postgresql://", "sqlite://")):

@@ -9,6 +9,7 @@ from django.urls import resolve
 from core import pdf, server
 from core.models import Staff
 from loans.models import Loan
+from operations.demo import disclosures
 from tests.support import PASSWORD
 
 LINK = re.compile(r'<a [^>]*?href="([/?][^"]*)"')
@@ -31,6 +32,7 @@ def walk(client):
 @pytest.fixture
 def start_demo(db, set_today, monkeypatch):
     monkeypatch.setenv("CUADRA_DEMO_PASSWORD", PASSWORD)
+    monkeypatch.setattr(disclosures, "store_in_the_background", lambda: None)
     monkeypatch.setattr(server, "serve", lambda *where: None)
     return lambda: call_command("demo", port=0)
 

@@ -15,7 +15,7 @@ from django.utils import timezone
 from core import server
 from core.models import Institution, Staff
 from operations.closing.services import close_days
-from operations.demo import load_demo
+from operations.demo import disclosures, load_demo
 from operations.demo.cast import LOGINS
 
 HOST = "127.0.0.1"
@@ -76,4 +76,5 @@ class Command(BaseCommand):
         self.stdout.write(f"\nIts data is in {settings.DATA_DIR}. Ctrl+C stops it.")
         self.stdout.flush()
         logging.getLogger("core.logs").setLevel(logging.WARNING)
+        disclosures.store_in_the_background()
         server.serve(HOST, port, WORKERS)
