@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint bench
+.PHONY: run test lint messages bench
 
 run: .venv/run-ready
 	@$(BIN)/cuadra demo --port $(PORT)
@@ -18,6 +18,10 @@ lint: .venv/test-ready
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/cuadra makemigrations --check --dry-run
+
+messages: .venv/run-ready
+	$(BIN)/cuadra makemessages --locale es --no-location --no-obsolete --no-wrap --ignore tests --ignore benchmarks
+	msgfmt --check-format --output-file locale/es/LC_MESSAGES/django.mo locale/es/LC_MESSAGES/django.po
 
 bench: .venv/bench-ready
 	@$(BIN)/python -m benchmarks $(if $(ONLY),--only "$(ONLY)") $(if $(SIZE),--size $(SIZE))

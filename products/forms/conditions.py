@@ -74,7 +74,7 @@ class LoanSettingsForm(forms.Form):
         least=2,
         most=12,
         required=False,
-        help_text=_("Leave it empty unless you round the monthly rate first. With 6, a TEM of 5.39721% is 0.053972."),
+        help_text=_("Leave it empty unless you round the monthly rate first. With 6, 0.0539721 becomes 0.053972."),
     )
     tcea = forms.ChoiceField(
         label="TCEA",
