@@ -133,6 +133,6 @@ def run() -> None:
         faster, slower = money_warp / taken, taken / quantlib
         print(
             f"  Cuadra, {name}: {taken:,.0f} µs; "
-            f"{faster:.0f} times faster than money-warp {at_least(faster, TIMES_FASTER_THAN_MONEY_WARP)}; "
+            f"{faster:.1f} times faster than money-warp {at_least(faster, TIMES_FASTER_THAN_MONEY_WARP)}; "
             f"{slower:.2f} times QuantLib's time {at_most(slower, TIMES_SLOWER_THAN_QUANTLIB)}"
         )

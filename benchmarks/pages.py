@@ -47,7 +47,9 @@ def _work(site: Site) -> dict[str, tuple[str, list[Ask]]]:
     """Who asks for what. The supervisor covers every branch; the teller sees the lists of one."""
     people = site.rows(
         "SELECT member.id, document_number, split_part(given_names, ' ', 1), first_surname, loan.number "
-        "FROM members_member member JOIN loans_loan loan ON member_id = member.id ORDER BY md5(identity) LIMIT %s",
+        "FROM members_member member JOIN loans_loan loan ON member_id = member.id "
+        "ORDER BY member.id > %s, md5(identity) LIMIT %s",
+        WARM_UP,  # Both portfolios start with the same records, so queries are counted on those.
         WARM_UP + SAMPLES,
     )
     ids, documents, given_names, surnames, loans = zip(*people, strict=True)

@@ -150,6 +150,10 @@ class Movement(Posted):
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.value_date:%d/%m/%Y}"
 
+    def get_effect_display(self) -> str:
+        """Django's own translates every choice to show one."""
+        return str(Receipt.Kind(self.effect).label)
+
     @property
     def parts(self) -> Parts:
         return Parts(self.moratory, self.overdue_interest, self.interest, self.charges, self.principal)
