@@ -84,7 +84,8 @@ def _insert(table: str, columns: list[str], rows: Iterable[list[Any]]) -> None:
     target = f"{quoted(table)} ({quoted(*columns)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "sqlite":
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
+            insert = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})"
+            cursor.executemany(insert, rows)  # type: ignore[arg-type]  # SQLite takes an iterator too.
         else:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
