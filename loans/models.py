@@ -150,7 +150,7 @@ class Movement(Posted):
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.value_date:%d/%m/%Y}"
 
-    def get_effect_display(self) -> str:
+    def get_effect_display(self) -> str:  # type: ignore[no-redef]
         """Django's own translates every choice to show one."""
         return str(Receipt.Kind(self.effect).label)
 
