@@ -44,9 +44,13 @@ class Stage(NamedTuple):
 
     def chunk(self, after: str) -> list[Any]:
         if self.model is None:
-            return [] if after else Currency.values
+            return Currency.values
         ids = self.model._default_manager.order_by("pk").values_list("pk", flat=True)
         return list((ids.filter(pk__gt=after) if after else ids)[: self.chunk_size])
+
+    def ends_with(self, ids: list[Any]) -> bool:
+        """Waiting for an empty chunk could chase a busy counter for ever."""
+        return self.model is None or len(ids) < self.chunk_size
 
 
 STAGES: dict[str, Stage] = {
@@ -116,16 +120,18 @@ def advance(run: Verification) -> list[Difference]:
         Difference.objects.bulk_create(differences)
         run.found += len(differences)
         run.checked[run.stage] = run.checked.get(run.stage, 0) + len(ids)
-        run.advanced_at, run.after = timezone.now(), str(ids[-1]) if ids else ""
-        if not ids:
+        run.advanced_at = timezone.now()
+        if STAGES[run.stage].ends_with(ids):
             _next_stage(run)
+        else:
+            run.after = str(ids[-1])
         run.save()
     return differences
 
 
 def _next_stage(run: Verification) -> None:
     if later := Check.values[Check.values.index(run.stage) + 1 :]:
-        run.stage = later[0]
+        run.stage, run.after = later[0], ""
         return
     run.finished_at = run.advanced_at
     Verification.objects.filter(finished_at__isnull=False).delete()

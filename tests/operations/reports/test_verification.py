@@ -160,12 +160,10 @@ def test_posting_between_chunks_raises_no_false_alarm(supervisor, monkeypatch):
     open_till(supervisor)
     loans, account = [make_loan(supervisor) for _ in range(2)], make_account(supervisor, "100")
     run = runs.open_run()
-    for turn in range(40):
-        if run.finished_at is None:
-            assert runs.advance(run) == []
-        if turn < 8:
-            pay(supervisor, loans[turn % 2], TODAY, "10.00", order=in_cash(supervisor))
-            move(supervisor, account, "5")
+    for turn in range(len(Check) + len(loans)):
+        assert runs.advance(run) == []
+        pay(supervisor, loans[turn % 2], TODAY, "10.00", order=in_cash(supervisor))
+        move(supervisor, account, "5")
     assert (run.percent, run.found, run.checked["loans"]) == (100, 0, 2)
 
 
