@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 from core import audit
 from core.access import require
 from core.roles import Role
-from ledger.models import Receipt
+from ledger.models import Channel, Receipt
 from ledger.orders import Order
 from ledger.posting import post_reversal
 from ledger.reversal import already_reversed, reversal_fingerprint
@@ -43,11 +43,9 @@ def reverse_movement(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     original = moved[account.pk]
     _check_open(account, original)
     opposite = opposite_of(original, order.today)
-    if original.kind == Movement.Kind.CLOSURE:
-        account.closed_on = None
-        account.save(update_fields=["closed_on"])
-    # Tried first on its own, so that an overdraft is refused before the till is asked for cash.
-    _replayed(opposite)
+    if receipt.channel == Channel.CASH:
+        # Tried first on its own, so that an overdraft is refused before the till is asked for cash.
+        _replayed(opposite)
     reversal = post_reversal(
         order=order,
         fingerprint=reversal_fingerprint(order, receipt),
@@ -57,6 +55,9 @@ def reverse_movement(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     )
     opposite.receipt = reversal
     _replayed(opposite).save()
+    if original.kind == Movement.Kind.CLOSURE:
+        # Only now: taking the money back from a linked account settles this one too, and would find it open and empty.
+        SavingsAccount.objects.filter(pk=account.pk).update(closed_on=None)
     PaymentOrder.objects.filter(receipt=receipt).update(is_reversed=True)
     after = {"receipt": receipt.number, "reason": reason}
     audit.record(order.staff, gettext_noop("Reversed a savings movement"), account, after=after)
@@ -72,5 +73,8 @@ def _check_open(account: SavingsAccount, original: Movement) -> None:
 
 def _replayed(opposite: Movement) -> Books:
     books = Books.lock([opposite.account_id])
-    books.replay_from(books.accounts[opposite.account_id], opposite.value_date)
+    account = books.accounts[opposite.account_id]
+    if opposite.kind == Movement.Kind.CLOSURE:
+        account.closed_on = None
+    books.replay_from(account, opposite.value_date)
     return settled(books, [opposite], opposite.booked_on)

@@ -8,9 +8,11 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from ledger.models import JournalEntry, Receipt
+from ledger.models import Channel, JournalEntry, Receipt
 from savings import counter
+from savings.applications import Application
 from savings.models import Movement
+from savings.opening import open_account
 from tests.ledger.builders import by_transfer
 from tests.products.builders import make_savings_product
 from tests.savings.builders import (
@@ -104,6 +106,37 @@ def test_reversing_a_closure_reopens_the_account_as_if_it_had_never_closed(telle
     undo(supervisor, closure)
     assert fresh(account).is_open
     assert state(account) == state(twin)
+    assert_books_agree()
+
+
+def test_a_plan_closed_into_its_linked_account_can_be_reopened_on_a_later_day(supervisor, set_today):
+    everyday = make_savings_product()
+    terms = {"product": make_savings_product(savings_type="withdrawal_plan", interest="paid_out"), "plan_amount": "400"}
+    set_today(JUNE_1)
+    linked = [make_account(supervisor, "50", product=everyday) for _ in range(2)]
+    plan, twin = (make_account(supervisor, "5000", linked=each, **terms) for each in linked)
+    set_today(date(2026, 6, 20))
+    into_linked = by_transfer(supervisor, channel=Channel.ACCOUNT, account_id=linked[0].pk)
+    closure = counter.close_account(order=into_linked, account=plan)
+    set_today(date(2026, 8, 5))
+    close_through(date(2026, 8, 4))
+    undo(supervisor, closure)
+    assert [state(plan), state(linked[0])] == [state(twin), state(linked[1])]
+    assert_books_agree()
+
+
+def test_a_plan_funded_from_its_linked_account_can_be_undone_once_its_payments_are_spent(supervisor, set_today):
+    set_today(JUNE_1)
+    linked = make_account(supervisor, "5000")
+    product = make_savings_product(savings_type="withdrawal_plan", interest="paid_out")
+    terms = {"currency": "PEN", "on": JUNE_1, "amount": Decimal(5000), "plan_amount": Decimal(400), "linked": linked}
+    from_linked = by_transfer(supervisor, channel=Channel.ACCOUNT, account_id=linked.pk)
+    plan = open_account(order=from_linked, application=Application(member=linked.member, product=product, **terms))
+    set_today(date(2026, 7, 5))
+    move(supervisor, linked, "-400")
+    undo(supervisor, plan.movements.get(kind="deposit").receipt)
+    # 5,000.00 earns 16.37 in June, at 4%.
+    assert (fresh(plan).balance, fresh(linked).balance) == (0, Decimal("4616.37"))
     assert_books_agree()
 
 
