@@ -1,6 +1,7 @@
 """Reverse a receipt that may bring shares back to life."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,6 +13,7 @@ from ledger.models import Receipt
 from ledger.orders import Order
 from loans.book import lock_books
 from loans.corrections import reverse_movements
+from loans.models import Movement
 
 
 def _check_one_live_loan_each(member_ids: list[int]) -> None:
@@ -24,12 +26,23 @@ def _check_one_live_loan_each(member_ids: list[int]) -> None:
             raise ValidationError(message % {"member": member, "first": cycles[0], "second": cycles[1]})
 
 
+def _imported_with(receipt: Receipt) -> list[Receipt]:
+    """An imported cycle has a disbursement receipt for each share. These are the others that still stand."""
+    imported = Movement.objects.filter(kind=Movement.Kind.DISBURSEMENT, imported=True, reversed_by=None)
+    others = imported.filter(loan__share__cycle__in=imported.filter(receipt=receipt).values("loan__share__cycle"))
+    return list(Receipt.objects.filter(loan_movements__in=others).exclude(pk=receipt.pk).order_by("pk"))
+
+
 @transaction.atomic
 def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
-    members = dict(Share.objects.filter(loan__movements__receipt=receipt).values_list("loan", "loan__member"))
+    others = _imported_with(receipt)
+    shares = Share.objects.filter(loan__movements__receipt__in=[receipt, *others])
+    members = dict(shares.values_list("loan", "loan__member"))
     # The same order of locks as a disbursement: loans, members, and then the till.
     lock_books(members)
     lock_members(members.values())
     reversal = reverse_movements(order=order, receipt=receipt, reason=reason)
+    for other in others:
+        reverse_movements(order=replace(order, key=f"{order.key}:{other.pk}"), receipt=other, reason=reason)
     _check_one_live_loan_each(list(members.values()))
     return reversal

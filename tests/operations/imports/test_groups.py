@@ -3,11 +3,13 @@
 from datetime import date, time
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 
 from groups.models import Cycle, Group, Membership
 from loans.models import Loan
 from operations.imports import services
+from tests.loans.builders import pay, reverse
 from tests.operations.imports.files import (
     MEMBERS,
     Shown,
@@ -106,6 +108,20 @@ def test_shares_make_the_live_cycle_and_take_their_payments(lender):
     imported(lender, "payments", [["Código", "Fecha", "Monto"], ["G-1", "18/11/2026", due]])
     next_due = dict(Loan.objects.values_list("legacy_code", "next_due_on"))
     assert next_due == {"G-1": date(2026, 12, 2), "G-2": date(2026, 11, 18)}
+    call_command("verify")
+
+
+def test_an_imported_cycle_is_reversed_for_every_member_or_for_none(lender):
+    imported(lender, "loans", SHARES)
+    first, second = Loan.objects.order_by("legacy_code")
+    disbursement = first.movements.get().receipt
+    payment = pay(lender, second, TODAY, "100")
+    with pytest.raises(ValidationError, match=second.number):
+        reverse(lender, disbursement)
+    assert set(Loan.objects.values_list("status", flat=True)) == {"active"}
+    reverse(lender, payment)
+    reverse(lender, disbursement)
+    assert set(Loan.objects.values_list("status", flat=True)) == {"approved"}
     call_command("verify")
 
 
