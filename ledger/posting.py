@@ -133,6 +133,13 @@ def _channel_lines(receipt: Receipt, account_id: int | None) -> list[Line]:
     return [Line(Account.BANK if receipt.channel == Channel.TRANSFER else Account.OPENING, receipt.amount)]
 
 
+def _booked_at(receipt: Receipt) -> int:
+    """Imported history passed through no counter, so it opens the books of its contract's branch."""
+    if receipt.channel == Channel.OPENING:
+        return getattr(receipt.subject, "branch_id", receipt.branch_id)
+    return receipt.branch_id
+
+
 def _number(receipts: Sequence[Receipt]) -> None:
     by_branch = defaultdict(list)
     for receipt in receipts:
@@ -165,7 +172,7 @@ def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     for receipt, posting, account_id in zip(receipts, postings, account_ids, strict=True):
         entry = JournalEntry(
             receipt=receipt,
-            branch=receipt.branch,
+            branch_id=_booked_at(receipt),
             booked_on=receipt.booked_on,
             value_date=receipt.value_date,
             currency=receipt.currency,

@@ -1,11 +1,12 @@
 """What every kind of file has in common."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
 
+from django.db.models import Model
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -22,6 +23,7 @@ from operations.imports.reading.sheet import Row, Sheet
 Item = TypeVar("Item")
 
 CHUNK = 500
+LOCKS_PER_QUERY = 10_000
 KEY_PREFIX = "import:"
 CURRENCY = Column(
     "currency",
@@ -55,6 +57,13 @@ class Run:
         for start in range(0, len(items), size):
             self.report(start, len(items))
             yield items[start : start + size]
+
+    def lock(self, model: type[Model], ids: Iterable[int]) -> None:
+        """All of them, before the first posting: a teller who holds one may be waiting for the receipt series."""
+        if self.writes:
+            rows, ordered = model._default_manager.select_for_update(no_key=True).order_by("pk"), sorted(set(ids))
+            for start in range(0, len(ordered), LOCKS_PER_QUERY):
+                list(rows.filter(pk__in=ordered[start : start + LOCKS_PER_QUERY]).values_list("pk", flat=True))
 
     def order(self, *, channel: Channel = Channel.OPENING, reference: str = "") -> Order:
         key = f"{KEY_PREFIX}{new_key()}"

@@ -13,6 +13,7 @@ from operations.imports.kinds.payments import REFERENCE
 from operations.imports.kinds.savings import ACCOUNT_CODE
 from operations.imports.reading.columns import Column, Holds
 from operations.imports.reading.sheet import Row, Sheet
+from operations.imports.reading.words import code_key
 from savings.models import SavingsAccount
 from savings.payment_orders import ISSUER_LENGTH, Credit, credit_payment_orders, credit_problems, credited
 
@@ -70,6 +71,10 @@ def _credits(sheet: Sheet, rows: Sequence[Row], ids: dict[str, list[int]]) -> li
 
 def load(run: Run) -> None:
     sheet, ids = run.sheet, ids_by_code(SavingsAccount.objects.all(), "old_code", "number")
+    named = (pk for row in sheet.rows for pk in ids.get(code_key(row["code"] or ""), []))
+    # An account that pays into another is guarded by that one's lock.
+    guards = dict(SavingsAccount.objects.exclude(linked=None).values_list("pk", "linked"))
+    run.lock(SavingsAccount, (guards.get(pk, pk) for pk in named))
     for rows in run.chunks(sheet.rows):
         found = _credits(sheet, rows, ids)
         receipts = credited(credit for _row, credit in found)

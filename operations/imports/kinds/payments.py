@@ -208,6 +208,7 @@ def load(run: Run) -> None:
     if run.channel == Channel.TRANSFER and not run.staff.is_supervisor:
         run.sheet.refuse_file(_("Only a supervisor can import money that has come through the bank."))
     by_loan, itf_rates = _rows_by_loan(run), ItfRates()
+    run.lock(Loan, by_loan)
     # A loan may bring years of payments, so fewer loans go in a chunk.
     size = max(1, CHUNK * len(by_loan) // max(len(run.sheet.rows) // 4, len(by_loan), 1))
     for loan_ids in run.chunks(sorted(by_loan), size):
