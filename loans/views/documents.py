@@ -2,6 +2,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from core import audit
 from core.access import EVERYONE, StaffRequest, allow
 from core.pdf import pdf_filename, render_pdf, stored_pdf_response
 from formulas.storage import load_terms
@@ -17,6 +18,7 @@ from products.taxes import itf_rate_on
 @allow(*EVERYONE)
 def plan(request: StaffRequest, number: str) -> HttpResponse:
     loan, version = find_loan(number), None
+    audit.record_lookup(request.user, loan, loan.branch)
     if loan.is_disbursed:
         version, schedule = find_schedule(loan, request.GET.get("version"))
         offer = Offer(loan.version, load_terms(loan.terms), schedule)
@@ -34,6 +36,7 @@ def calculation(request: StaffRequest, number: str) -> HttpResponse:
     volume = whole_number(request.GET.get("volume", "1"))
     if volume not in volumes(book.loan, book.standing.state):
         raise Http404
+    audit.record_lookup(request.user, book.loan, book.loan.branch)
     context = whole_calculation(book, today, itf_rate_on(today), volume)
     return render_pdf("loans/pdf/calculation.html", context, pdf_filename("detalle de cálculo", number))
 
@@ -43,6 +46,7 @@ def paper(request: StaffRequest, number: str, sequence: int, kind: str) -> HttpR
     movement = find_movement(number, sequence)
     if kind not in Paper.Kind.values:
         raise Http404
+    audit.record_lookup(request.user, movement.loan, movement.loan.branch)
     if issued := paper_of(movement, Paper.Kind(kind)):
         return stored_pdf_response(issued.document)
     if not movement.reversed_by_id and not movement.papers.filter(kind=kind).exists():

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from core.access import EVERYONE, StaffRequest, allow
 from core.fields import DateField
+from formulas.errors import Invalid
 from formulas.explain.late import due_steps, late_steps
 from formulas.explain.payments import PAYMENT_PARTS, payoff_steps
 from formulas.explain.rows import COLUMNS, cell_steps
@@ -49,24 +50,29 @@ def _day(book: Book, query: QueryDict) -> date:
     return max(on, book.loan.disbursed_on)
 
 
-@allow(*EVERYONE)
-def figure(request: StaffRequest, number: str) -> HttpResponse:
-    book, wanted = Book(find_disbursed(number)), request.GET.get("figure")
-    on = _day(book, request.GET)
+def _figure_steps(book: Book, query: QueryDict) -> list[Step]:
+    wanted, on = query.get("figure"), _day(book, query)
     state = book.standing_on(on).state
     if wanted in COLUMNS:
-        steps = _cell(book, request.GET)
-    elif wanted == "tcea":
-        steps = tcea_steps(state.terms.tariff, book.signed.rows)
-    elif wanted == "owed":
-        steps = late_steps(state, _row_index(request.GET, len(state.rows)), on)
-    elif wanted == "due":
-        steps = due_steps(state, on)
-    elif wanted == "payoff":
-        steps = payoff_steps(state, on, "total", book.loan.version.charge_names, itf_rate=itf_rate_on(on))
-    else:
-        raise Http404
-    return _answer(request, book.loan, steps)
+        return _cell(book, query)
+    if wanted == "tcea":
+        return tcea_steps(state.terms.tariff, book.signed.rows)
+    if wanted == "owed":
+        return late_steps(state, _row_index(query, len(state.rows)), on)
+    if wanted == "due":
+        return due_steps(state, on)
+    if wanted == "payoff":
+        return payoff_steps(state, on, "total", book.loan.version.charge_names, itf_rate=itf_rate_on(on))
+    raise Http404
+
+
+@allow(*EVERYONE)
+def figure(request: StaffRequest, number: str) -> HttpResponse:
+    book = Book(find_disbursed(number))
+    try:
+        return _answer(request, book.loan, _figure_steps(book, request.GET))
+    except Invalid:
+        raise Http404 from None
 
 
 @allow(*EVERYONE)

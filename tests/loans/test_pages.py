@@ -178,6 +178,17 @@ def test_a_payment_at_another_branch_is_in_the_audit_trail(client_of, other_bran
     assert AuditRecord.objects.get(action="Took a loan payment").after["home_branch"] == "Central"
 
 
+def test_a_download_from_another_branch_is_in_the_audit_trail(client_of, other_branch, loan):
+    visitor = make_staff("visitante", other_branch, Role.TELLER)
+    assert client_of(visitor).get(url("plan", loan)).status_code == 200
+    assert AuditRecord.objects.get(staff=visitor).subject == loan.number
+
+
+def test_a_day_too_far_to_work_out_has_no_working(counter, supervisor):
+    loan = make_loan(supervisor, make_product(tea="110"))
+    assert counter.get(url("explain", loan), {"figure": "payoff", "on": "31/12/2199"}).status_code == 404
+
+
 def test_every_amount_that_offers_its_working_gives_it(client_of, supervisor):
     product = make_product(charges=[{"code": "vida y salud", "basis": "balance", "rate": "0.1"}])
     office, loan = client_of(supervisor), make_loan(supervisor, product, installments=3)
