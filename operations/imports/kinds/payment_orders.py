@@ -74,7 +74,7 @@ def load(run: Run) -> None:
     named = (pk for row in sheet.rows for pk in ids.get(code_key(row["code"] or ""), []))
     # An account that pays into another is guarded by that one's lock.
     guards = dict(SavingsAccount.objects.exclude(linked=None).values_list("pk", "linked"))
-    run.lock(SavingsAccount, (guards.get(pk, pk) for pk in named))
+    run.lock(SavingsAccount, (guards.get(pk) or pk for pk in named))
     for rows in run.chunks(sheet.rows):
         found = _credits(sheet, rows, ids)
         receipts = credited(credit for _row, credit in found)
