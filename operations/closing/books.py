@@ -1,9 +1,11 @@
 """What the close asks of loans and of savings."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from loans.closing import bring_up_to, loans_behind
 from operations.closing.models import Book
@@ -12,6 +14,12 @@ from savings.closing import accounts_behind, close_accounts
 
 def behind(book: str, day: date) -> QuerySet[Any]:
     return loans_behind(day) if book == Book.LOANS else accounts_behind(day)
+
+
+def ids_behind(book: str, day: date) -> Iterator[int]:
+    """An account comes beside the one that it pays into, whose lock it shares, so two chunks seldom wait for one."""
+    together = () if book == Book.LOANS else (Coalesce("linked_id", "pk"),)
+    return behind(book, day).order_by(*together, "pk").values_list("pk", flat=True).iterator()
 
 
 def anything_behind(day: date) -> bool:

@@ -53,7 +53,7 @@ def _lock_unfinished(close_id: int) -> DayClose | None:
 
 def _new_chunks(close: DayClose) -> Iterator[Chunk]:
     for book in Book:
-        ids = books.behind(book, close.day).order_by("pk").values_list("pk", flat=True).iterator()
+        ids = books.ids_behind(book, close.day)
         while some := list(islice(ids, CHUNK_SIZE)):
             yield Chunk(close=close, book=book, ids=some, size=len(some))
 
