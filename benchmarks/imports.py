@@ -14,6 +14,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.verdicts import at_most
+
 SMALL, LARGE = 5_000, 50_000
 MOST_TIMES_AS_LONG = 12
 MOST_MEGABYTES = 1024
@@ -84,21 +86,12 @@ def measure(count: int) -> Cost:
     return cost._replace(seconds=cost.seconds - start_up.seconds)
 
 
-def run() -> bool:
+def run() -> None:
     small, large = measure(SMALL), measure(LARGE)
     for count, cost in ((SMALL, small), (LARGE, large)):
         print(
             f"{count:>7,} loans  {cost.seconds:7.1f} s  {count / cost.seconds:6.0f} a second  {cost.megabytes:5.0f} MB"
         )
     times = large.seconds / small.seconds
-    print(
-        f"Time: {times:.1f} times as long for {LARGE // SMALL} times the loans (target: {MOST_TIMES_AS_LONG} at most)"
-    )
-    print(
-        f"Peak memory: {large.megabytes:.0f} MB, {large.megabytes / small.megabytes:.1f} times as much (target: 1 GB)"
-    )
-    return times <= MOST_TIMES_AS_LONG and large.megabytes <= MOST_MEGABYTES
-
-
-if __name__ == "__main__":
-    sys.exit(not run())
+    print(f"  {times:.1f} times as long for {LARGE // SMALL} times the loans {at_most(times, MOST_TIMES_AS_LONG)}")
+    print(f"  {large.megabytes:.0f} MB at the peak {at_most(large.megabytes, MOST_MEGABYTES)}")
