@@ -17,6 +17,7 @@ from core.text import fold
 from formulas.limits import MAX_GROUP_MEMBERS
 from groups.models import OPEN, Group, Membership, Office
 from groups.queries import group_number, open_cycle_of, roster_of
+from loans.book import lock_books
 from loans.models import Loan
 from members.models import Member
 
@@ -109,7 +110,8 @@ def change_details(*, staff: Staff, group: Group, details: Details) -> None:
         raise ValidationError(dict.fromkeys(moved, message))
     _fill(group, details)
     group.save()
-    Loan.objects.filter(share__cycle__group=group, status__in=OPEN).update(officer=group.officer)
+    shares = Loan.objects.filter(share__cycle__group=group, status__in=OPEN).values_list("pk", flat=True)
+    Loan.objects.filter(pk__in=list(lock_books(shares))).update(officer=group.officer)
     audit.record(staff, gettext_noop("Changed a group"), group, before=before, after=audit.values_of(group, DETAILS))
 
 

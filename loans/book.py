@@ -160,17 +160,16 @@ def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:
     return loans.select_related("member", "branch", "product", "version")
 
 
-def _locking() -> QuerySet[Loan]:
-    return with_parties(Loan.objects.select_for_update(of=["self"], no_key=True))
-
-
 def lock_books(loan_ids: Iterable[int]) -> dict[int, Book]:
     """Lock loans, always in the same order, until the transaction ends."""
-    return {loan.pk: Book(loan) for loan in _locking().filter(pk__in=list(loan_ids)).order_by("pk")}
+    ids = set(loan_ids)
+    locking = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True)).filter(pk__in=ids).order_by("pk")
+    # PostgreSQL locks, but leaves out, a loan whose tariff version changed during the wait. A second read finds it.
+    return {loan.pk: Book(loan) for loan in (locking if len(locking) == len(ids) else locking.all())}
 
 
 def lock_book(loan: Loan) -> Book:
-    return Book(_locking().get(pk=loan.pk))
+    return lock_books([loan.pk])[loan.pk]
 
 
 def load_histories(books: Iterable[Book]) -> None:
