@@ -13,9 +13,11 @@ from core.money import format_money
 from core.refusals import engine_refusals
 from formulas.errors import refuse_any
 from formulas.events import Payment, event_problems
+from formulas.late import owed_on_row
 from formulas.money import ZERO
 from formulas.quotes import payoff
 from formulas.state import LoanState
+from ledger.cash import in_cash
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_value_date
 from loans.book import Book, Change, lock_book
@@ -59,6 +61,13 @@ def payable_state(book: Book, on: date) -> LoanState:
     return standing.state
 
 
+def _is_rounded_away(state: LoanState, on: date, amount: Decimal) -> bool:
+    """Cash under a coin is collected as nothing, which is fair only for the last cents of an instalment."""
+    if in_cash(amount, state.terms.currency, None).handled:
+        return False
+    return amount < owed_on_row(state, state.cleared, on).total
+
+
 def stage_payment(book: Book, tender: Tender, *, channel: Channel, itf_rate: Decimal) -> Change:
     """Work a payment out in memory: a preview stops here, and a posting goes on to `loans.posting`.
 
@@ -73,6 +82,8 @@ def stage_payment(book: Book, tender: Tender, *, channel: Channel, itf_rate: Dec
     if tender.intent == "payoff" and amount < needed:
         message = _("It takes %(amount)s to pay off the loan on that day.")
         raise ValidationError({"amount": message % {"amount": format_money(needed, book.loan.currency)}})
+    if channel == Channel.CASH and amount < needed and _is_rounded_away(state, tender.on, amount):
+        raise ValidationError({"amount": _("That is less than the smallest coin.")})
     imported = channel == Channel.OPENING
     movement = Movement(
         kind=Movement.Kind.PAYMENT,

@@ -86,6 +86,15 @@ def test_cash_is_rounded_for_the_client_and_the_loan_is_credited_in_full(supervi
     assert (cash_held(till)["PEN"], loan.balance) == (Decimal("582.60"), Decimal("9711.32"))
 
 
+def test_cash_under_a_coin_only_clears_the_last_cents_of_an_instalment(supervisor, loan):
+    open_till(supervisor)
+    with pytest.raises(ValidationError) as refusal:
+        pay(supervisor, loan, FIRST_DUE, "0.09", in_cash(supervisor))
+    assert list(refusal.value.message_dict) == ["amount"]
+    pay(supervisor, loan, FIRST_DUE, "582.60", in_cash(supervisor))
+    assert pay(supervisor, loan, FIRST_DUE, "0.06", in_cash(supervisor)).cash == 0
+
+
 def test_cash_beyond_the_payoff_is_not_taken_but_a_transfer_is_held(supervisor, loan):
     open_till(supervisor)
     twin = make_loan(supervisor, loan.product)

@@ -218,6 +218,11 @@ def load(run: Run) -> None:
             book = books[loan_id]
             for row in by_loan[loan_id]:
                 run.sheet.expect_currency(row, book.loan.currency)
+                if run.channel == Channel.OPENING and not book.loan.legacy_code:
+                    cause = _("Loan %(number)s was made in Cuadra, so it has no history. Import this as new money.")
+                    run.sheet.refuse(
+                        row, "code" if row["code"] else "document_number", cause % {"number": book.loan.number}
+                    )
             rows = sorted((row for row in by_loan[loan_id] if row.is_sound), key=lambda row: (row["date"], row.number))
             _mark_known(run.sheet, rows, posted[loan_id])
             requests += filter(None, (_stage(run, book, row, itf_rates) for row in rows if not row.is_known))

@@ -22,6 +22,7 @@ from members.search import find_members
 from operations.imports import services
 from operations.imports.balances import compared_balances
 from operations.imports.kinds.base import CHUNK
+from tests.loans.builders import make_loan
 from tests.operations.imports.files import (
     LOANS,
     MEMBERS,
@@ -183,6 +184,12 @@ def test_a_payroll_names_members_and_its_money_reaches_the_bank(supervisor, admi
     assert booked(Account.BANK) == Decimal("515.13")
     assert Loan.objects.get(legacy_code="A-0001").next_due_on == date(2014, 4, 15)
     call_command("verify")
+
+
+def test_a_loan_made_here_takes_new_money_and_no_history(supervisor):
+    rows = [["Código", "Fecha", "Monto", "Referencia"], [make_loan(supervisor).number, "15/02/2026", "582.66", "OP-1"]]
+    assert places(send(supervisor, "payments", rows)) == [(2, "Código")]
+    assert imported(supervisor, "payments", rows, channel=Channel.TRANSFER) == 1
 
 
 def test_a_teller_cannot_import(teller):
