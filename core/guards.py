@@ -1,7 +1,5 @@
 """Database triggers that refuse to edit or delete what has been posted."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -79,13 +77,3 @@ def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
                 for guard in model.guards():
                     for statement in _statements(connection.vendor, model._meta.db_table, guard):
                         cursor.execute(statement)
-
-
-@contextmanager
-def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
-    """Work without the guards, as a restore must."""
-    remove(using)
-    try:
-        yield
-    finally:
-        install(using)

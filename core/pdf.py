@@ -85,10 +85,6 @@ def render_pdf(template: str, context: dict[str, Any], filename: str, *, downloa
     return pdf_response(html_to_pdf(document_html(template, context)), filename, download=download)
 
 
-def store_pdf(html: str, filename: str) -> StoredDocument:
-    return store_rendered(html_to_pdf(html, archival=True), filename)
-
-
 def store_rendered(content: bytes, filename: str) -> StoredDocument:
     return StoredDocument.objects.create(filename=filename, content=content, sha256=hashlib.sha256(content).hexdigest())
 
