@@ -2,12 +2,13 @@
 
 import os
 import platform
+import subprocess
 import sys
 import time
 from argparse import ArgumentParser
 from collections.abc import Callable
 
-from benchmarks import close, engine, imports, pages, posting
+from benchmarks import close, engine, pages, posting
 from benchmarks.rig import Rig
 
 FULL_SIZE = 100_000
@@ -19,7 +20,8 @@ ROWS: dict[str, tuple[str, Callable[[Rig], object]]] = {
     "close": ("The month-end close", close.run),
     "posting": ("Payments from 16 clients at once", posting.run),
     "plan": ("A 36-row payment plan", pages.payment_plan),
-    "imports": ("Importing loans", lambda rig: imports.run()),
+    # From a fresh process, because a child's peak memory starts at its parent's.
+    "imports": ("Importing loans", lambda rig: subprocess.check_call([sys.executable, "-m", "benchmarks.imports"])),
 }
 
 

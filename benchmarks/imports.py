@@ -95,3 +95,7 @@ def run() -> None:
     times = large.seconds / small.seconds
     print(f"  {times:.1f} times as long for {LARGE // SMALL} times the loans {at_most(times, MOST_TIMES_AS_LONG)}")
     print(f"  {large.megabytes:.0f} MB at the peak {at_most(large.megabytes, MOST_MEGABYTES)}")
+
+
+if __name__ == "__main__":
+    run()
