@@ -1,5 +1,6 @@
 """Apps, pages, language and money."""
 
+import gc
 from importlib.resources import files
 
 import django_stubs_ext
@@ -7,6 +8,8 @@ import django_stubs_ext
 from config.settings.environment import CODE_DIR, env
 
 django_stubs_ext.monkeypatch()
+# At the default of 700 objects, looking for cycles takes a fifth of a PDF's time, and saves no memory.
+gc.set_threshold(20_000)
 
 DEBUG = env.bool("CUADRA_DEBUG", False)
 
