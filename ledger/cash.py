@@ -38,7 +38,7 @@ def in_cash(amount: Decimal, currency: str, tendered: Decimal | None = None) -> 
 
 def open_till_of(staff: Staff, *, lock: bool = False) -> Till | None:
     tills = Till.objects.select_for_update(no_key=True) if lock else Till.objects.all()
-    return tills.filter(staff=staff, closed_at=None).first()
+    return next(iter(tills.filter(staff_id=staff.pk, closed_at=None)), None)
 
 
 def closed_till() -> ValidationError:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from core.bulk import insert_all
 from ledger.accounts import Account
 from ledger.models import JournalEntry, JournalLine
 
@@ -34,7 +35,5 @@ def netted(lines: Iterable[Line]) -> list[Line]:
 def write_entries(entries: Iterable[tuple[JournalEntry, Iterable[Line]]]) -> None:
     """Save unsaved entries with their lines, in bulk. Call it inside a transaction; an empty entry is skipped."""
     kept = [(entry, net) for entry, lines in entries if (net := netted(lines))]
-    JournalLine.objects.bulk_create(
-        JournalLine(entry_id=entry.id, **line._asdict()) for entry, lines in kept for line in lines
-    )
-    JournalEntry.objects.bulk_create(entry for entry, _lines in kept)
+    insert_all([JournalLine(entry_id=entry.id, **line._asdict()) for entry, lines in kept for line in lines])
+    insert_all([entry for entry, _lines in kept])

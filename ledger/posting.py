@@ -14,6 +14,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from core.bulk import insert_all
 from core.numbering import take_numbers
 from formulas.money import ZERO
 from ledger.accounts import Account
@@ -153,7 +154,7 @@ def _save(receipts: Sequence[Receipt]) -> None:
     """Two requests with one key on different accounts share no lock, so only the unique key can stop the second."""
     try:
         with transaction.atomic():
-            Receipt.objects.bulk_create(receipts)
+            insert_all(receipts)
     except IntegrityError:
         if first := Receipt.objects.filter(key__in=[receipt.key for receipt in receipts]).first():
             raise key_conflict(first) from None
@@ -168,7 +169,7 @@ def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     _save(receipts)
     entries = []
     with translation.override("es"):
-        memos = {kind: str(label) for kind, label in Receipt.Kind.choices}
+        memos = {kind: str(Receipt.Kind(kind).label) for kind in {receipt.kind for receipt in receipts}}
     for receipt, posting, account_id in zip(receipts, postings, account_ids, strict=True):
         entry = JournalEntry(
             receipt=receipt,

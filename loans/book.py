@@ -168,8 +168,21 @@ def lock_books(loan_ids: Iterable[int]) -> dict[int, Book]:
     return {loan.pk: Book(loan) for loan in (locking if len(locking) == len(ids) else locking.all())}
 
 
+_LOCKING_ONE = (
+    Loan.objects.select_for_update(of=["self"], no_key=True)
+    .select_related("member", "branch", "version")
+    .only(
+        *(field.name for field in Loan._meta.concrete_fields),
+        *("member__name", "member__document_type", "member__document_number"),
+        *("branch__name", "version__conditions_data"),
+    )
+)
+
+
 def lock_book(loan: Loan) -> Book:
-    return lock_books([loan.pk])[loan.pk]
+    """With only what an ordinary payment reads. The rest is fetched if it is asked for."""
+    found = _LOCKING_ONE.filter(pk=loan.pk)
+    return Book(found[0]) if found else lock_books([loan.pk])[loan.pk]
 
 
 def load_histories(books: Iterable[Book]) -> None:

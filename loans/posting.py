@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from core import audit
-from core.bulk import update_all
+from core.bulk import insert_all, update_all
 from core.models import AuditRecord
 from formulas.storage import dump_schedule
 from ledger.models import Receipt
@@ -77,7 +77,7 @@ def save_changes(posted: Posted, reason: str = "") -> None:
     _save_schedules(posted)
     _void_papers(posted)
     _save_loans(posted)
-    AuditRecord.objects.bulk_create(records)
+    insert_all(records)
 
 
 def _audit_record(change: Change, receipt: Receipt, reason: str) -> AuditRecord:
@@ -110,7 +110,7 @@ def _save_movements(posted: Posted) -> None:
         else:
             change.movement.reversed_by = receipt
         changed.update({each.pk: each for each in (change.movement, *change.corrected) if each.pk})
-    Movement.objects.bulk_create(new)
+    insert_all(new)
     update_all(list(changed.values()), (*SPLIT, "reversed_by", "corrected_by"))
 
 

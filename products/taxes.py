@@ -3,16 +3,21 @@
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Exists
+
 from core.models import Institution
 from products.models import ItfRate
+
+_WITHHELD = ItfRate.objects.filter(~Exists(Institution.objects.filter(withholds_itf=False))).values_list(
+    "since", "rate"
+)
 
 
 class ItfRates:
     """The dated table, read once: for callers that ask about many days."""
 
     def __init__(self) -> None:
-        withholds = not Institution.objects.filter(withholds_itf=False).exists()
-        self._newest_first = list(ItfRate.objects.order_by("-since").values_list("since", "rate")) if withholds else []
+        self._newest_first = sorted(_WITHHELD.all(), reverse=True)
 
     def on(self, day: date) -> Decimal:
         return next((rate.normalize() for since, rate in self._newest_first if since <= day), Decimal(0))
