@@ -89,11 +89,14 @@ def _bands(conditions: LoanConditions) -> Lines:
 
 
 def _term(conditions: LoanConditions) -> Lines:
-    between = _("From %(least)s to %(most)s")
-    yield _("Instalments"), between % {"least": conditions.min_installments, "most": conditions.max_installments}
+    yield _("Instalments"), _between(conditions.min_installments, conditions.max_installments)
     yield _("Frequency"), "\n".join(map(_frequency, conditions.frequencies))
     if conditions.max_members:
-        yield _("Members of a group"), between % {"least": conditions.min_members, "most": conditions.max_members}
+        yield _("Members of a group"), _between(conditions.min_members, conditions.max_members)
+
+
+def _between(least: int | None, most: int) -> str:
+    return str(most) if least == most else _("From %(least)s to %(most)s") % {"least": least, "most": most}
 
 
 def _frequency(frequency: Frequency) -> str:

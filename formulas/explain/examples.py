@@ -52,9 +52,9 @@ def with_grace(terms: LoanTerms, schedule: Schedule, most_days: int | None) -> t
 
 
 def mid_period(state: LoanState) -> date:
-    """Halfway to the next instalment."""
+    """Halfway to the next instalment. A period of one day has no such date, and gives its due date."""
     row = state.rows[state.cleared]
-    return row.due_on - timedelta(days=(row.days + 1) // 2)
+    return row.due_on - timedelta(days=min((row.days + 1) // 2, row.days - 1))
 
 
 @exact

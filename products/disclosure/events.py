@@ -95,7 +95,7 @@ def payoffs(offer: Offer, names: Names, members: int) -> list[dict[str, Any]]:
     state = _before_prepaying(offer)
     index, examples = state.cleared, []
     row = state.rows[index]
-    for on in (row.due_on, mid_period(state)) if row.balance else (mid_period(state),):
+    for on in dict.fromkeys((row.due_on if row.balance else mid_period(state), mid_period(state))):
         quote = payoff(state, on)
         steps = payoff_steps(state, on, "total", names) + (payoff_steps(state, on, "itf") if quote.itf else [])
         if members:

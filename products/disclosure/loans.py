@@ -21,6 +21,8 @@ from products.disclosure.schedules import printed
 from products.models import TariffVersion
 from products.pricing import Offer, Pricer, typical_offer, typical_request
 
+WEEK = 7
+
 
 def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     offer = typical_offer(version)
@@ -35,6 +37,7 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "tariff": terms.tariff,
         "schedule": schedule,
         "borne": offer.listed_charges,
+        "dates_may_meet": any(each.every != "monthly" and int(each.every) < WEEK for each in version.loan.frequencies),
         "advance_limit": ADVANCE_LIMIT,
         "disbursement_itf": itf_step(terms.amount, terms.tax_rate()),
         "rate_steps": rate_steps(terms.tariff),

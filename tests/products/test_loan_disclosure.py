@@ -16,7 +16,7 @@ from products.disclosure import disclosure_html
 from products.models import Product, TariffVersion
 from tests.formulas.loans import example
 from tests.formulas.random_loans import random_terms
-from tests.products.builders import CONVENTIONS, catalogue_product
+from tests.products.builders import CONVENTIONS, catalogue_product, make_product
 from tests.support import pdf_text
 
 pytestmark = pytest.mark.usefixtures("institution")
@@ -158,3 +158,19 @@ def test_a_draft_is_marked_and_its_pdf_keeps_names_as_text_and_formulas_searchab
     version.notes = "<i>Nota</i> & más"
     text = pdf_text(html_to_pdf(disclosure_html(version)))
     assert all(words in text for words in ("Borrador", "<i>Nota</i> & más", "Valor futuro", "Base legal"))
+
+
+def test_a_daily_loan_has_no_payoff_between_due_dates_and_says_that_dates_push_each_other():
+    text = text_of(disclosure_html(make_product(frequency=1, skip=["sunday"]).versions.get()))
+    assert set(re.findall(r"Total del crédito (\S+)", text)) == {"10,000.00"}
+    assert "Entre dos fechas" not in text
+    assert "si coincide con otra cuota, esa también se corre" in text
+
+
+def test_a_tariff_of_one_instalment_in_dollars_states_no_range_and_no_cash_rounding():
+    version = make_product().versions.get()
+    conditions = replace(version.loan, bands=version.loan.bands[1:], max_installments=1)
+    version.fill(conditions, replace(version.typical_loan, currency="USD", installments=1))
+    text = text_of(disclosure_html(version))
+    assert "Cuotas 1, cada mes" in text
+    assert "Efectivo." not in text
