@@ -9,11 +9,13 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from core.models import Institution
 from core.money import Currency, format_amount, format_money, format_rate
 from core.refusals import engine_refusals
 from formulas.money import round_to
 from formulas.savings import Accrual, Movement, Rate, accrue
 from products.caps import Caps, Findings
+from products.catalogue.entry import INSURER
 from products.conditions import TypicalSavings
 from products.models import TariffVersion
 from products.pricing import Pricer, frequency_for, limit_findings, typical_request
@@ -88,6 +90,9 @@ def _loan_rules(version: TariffVersion, today: date) -> Findings:
         if rules_today and not product.is_withdrawn(today) and not found.breaches:
             refused = _("Loans dated today will be refused. %(reason)s")
             found.warnings += [refused % {"reason": text} for _field, text in against_caps(today).breaches]
+    if any(listed.insurer == INSURER for listed in version.loan.charges) and not Institution.current().is_demo:
+        text = _("%(insurer)s is a made-up insurer, and clients' documents would name it. Enter your own.")
+        found.warnings.append(text % {"insurer": INSURER})
     request = typical_request(version)
     for _field, text in limit_findings(version.loan, request, frequency_for(version.loan, request)).breaches:
         found.breaches.append(

@@ -67,7 +67,7 @@ class KeepersProductTable(ProductTable):
         links = [
             (version.get_absolute_url(), version.number, badge(version)) for version, _state in self._coming(record)
         ]
-        return format_html_join(" ", '<a class="text-nowrap" href="{}">v{} {}</a>', links)
+        return format_html_join("", '<div><a class="text-nowrap" href="{}">v{} {}</a></div>', links)
 
     def value_coming(self, record: Product) -> str:
         return ", ".join(f"v{version.number}: {state.label}" for version, state in self._coming(record))

@@ -176,5 +176,7 @@ def institution(request: StaffRequest) -> HttpResponse:
             update_institution(staff=request.user, **form.changes)
             messages.success(request, _("The changes are saved."))
             return redirect("core:institution")
+    if "logo" in request.FILES and "logo" not in form.errors:
+        form.add_error("logo", _("Nothing was saved, so choose the logo again."))
     context = {"title": _("Institution"), "form": form, "logo": base64.b64encode(current.logo_png).decode()}
     return render(request, "core/organization/institution.html", context)

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.models import Staff
+from core.models import Institution, Staff
 from ledger.models import Receipt
 from members.models import Member
 from operations.home.worklists import SHOWN, Task, Worklist, detail
@@ -21,9 +21,9 @@ def _versions(title: str, when_empty: str, versions: QuerySet[TariffVersion], ur
         Task(
             str(version),
             version.get_absolute_url(),
-            detail(_("In force from %(day)s") % {"day": f"{version.effective_from:%d/%m/%Y}"}, version.edited_by),
+            detail(_("Would apply from %(day)s") % {"day": f"{version.effective_from:%d/%m/%Y}"}, version.edited_by),
         )
-        for version in versions.select_related("product", "edited_by").order_by("effective_from", "pk")
+        for version in versions.select_related("product", "edited_by").order_by("-effective_from", "pk")
     ]
     return Worklist(title, when_empty, tasks, len(tasks), url=url)
 
@@ -63,6 +63,14 @@ def latest_reversals() -> Worklist:
 
 def setup_left(today: date) -> Worklist:
     steps = [
+        (
+            bool(Institution.current().ruc),
+            Task(
+                _("Complete the letterhead"),
+                reverse("core:institution"),
+                _("The RUC, address and logo. Documents already issued keep their letterhead."),
+            ),
+        ),
         (
             Staff.objects.filter(is_supervisor=True, is_active=True).exists(),
             Task(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them.")),

@@ -87,6 +87,7 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
         return render(request, "imports/progress.html", context) if batch.is_working else HttpResponseClientRefresh()
     if batch.status == Batch.Status.REJECTED:
         title, errors = _("Errors in %(file)s") % {"file": batch.filename}, batch.errors.order_by("pk")
+        context["is_unread"] = errors.filter(row=None).exists()
         return list_page(request, title=title, table=ErrorTable, rows=errors, template=PAGE, context=context)
     if batch.status == Batch.Status.READY:
         table, rows = preview_table(batch), batch.rows.order_by("pk")

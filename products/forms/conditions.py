@@ -42,7 +42,7 @@ class LoanSettingsForm(forms.Form):
         choices=wording.SKIPS,
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text=_("Such a date moves to the next open day, and interest runs until then. Later dates do not move."),
+        help_text=_("Such a date moves to the next open day, and interest runs until then."),
     )
     installment = forms.ChoiceField(
         label=_("What stays level"),

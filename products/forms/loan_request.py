@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.fields import DateField
 from core.forms import refusals_shown_on
+from core.money import Currency
 from products.conditions import Every, LoanConditions
 from products.forms.fields import VEHICLE_FIELDS, FrequencyField, LoanFields
 from products.models import Product
@@ -24,10 +25,10 @@ USED_WHEN: dict[str, Callable[[LoanConditions], bool]] = {
 }
 
 
-class FrequencySelect(forms.Select):
+class OfferedSelect(forms.Select):
     """Each option shows only while a tariff that offers it is chosen."""
 
-    show_when: dict[Every, str] = {}
+    show_when: dict[Any, str] = {}
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)
@@ -40,7 +41,10 @@ class TariffBoundForm(LoanFields):
     """A loan's terms under a tariff that is picked in the same form, in the field named `chooser`."""
 
     chooser: str
-    frequency = FrequencyField(label=_("Frequency"), empty_label=_("The tariff's usual one"), widget=FrequencySelect)
+    currency = forms.ChoiceField(
+        label=_("Currency"), choices=Currency.choices, initial=Currency.PEN, widget=OfferedSelect
+    )
+    frequency = FrequencyField(label=_("Frequency"), empty_label=_("The tariff's usual one"), widget=OfferedSelect)
     insurance_consent = forms.ChoiceField(
         label=_("Optional insurance"),
         choices=[("yes", _("The client accepts it")), ("no", _("The client declines it"))],
@@ -52,6 +56,7 @@ class TariffBoundForm(LoanFields):
     def follow(self, tariffs: dict[str, list[LoanConditions]]) -> None:
         """`tariffs` gives the conditions behind each of the chooser's values."""
         self._tariffs = tariffs
+        self.fields["currency"].widget.show_when = {code: self._lending(code) for code in Currency.values}
         if isinstance(field := self.fields.get("frequency"), FrequencyField):
             offered = [each.every for group in tariffs.values() for one in group for each in one.frequencies]
             field.offer(offered)
@@ -68,6 +73,9 @@ class TariffBoundForm(LoanFields):
 
     def _offering(self, every: Every) -> str:
         return self._rule(lambda conditions: any(each.every == every for each in conditions.frequencies))
+
+    def _lending(self, currency: str) -> str:
+        return self._rule(lambda conditions: currency in conditions.currencies) or f"{self.chooser}=none"
 
     @property
     def as_typed(self) -> Self:

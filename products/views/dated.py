@@ -45,8 +45,12 @@ class EditColumn(tables.Column):
 
     def __init__(self, route: str) -> None:
         self.route = route
-        super().__init__("", accessor="pk", default="", orderable=False, exclude_from_export=True)
+        super().__init__(_("Edit"), accessor="pk", default="", orderable=False, exclude_from_export=True)
         self.attrs = {"td": {"class": "text-end"}}
+
+    @property
+    def header(self) -> str:
+        return format_html('<span class="visually-hidden">{}</span>', self.verbose_name)
 
     def render(self, value: int, table: Any) -> str:
         if not table.request.user.is_administrator:

@@ -37,13 +37,19 @@ def product_list(request: StaffRequest) -> HttpResponseBase:
 def product_page(request: StaffRequest, pk: int) -> HttpResponseBase:
     product = get_object_or_404(Product.objects.prefetch_related("versions"), pk=pk)
     current = product.version_on(timezone.localdate())
+    versions = versions_for(request.user).filter(product=product).order_by("-number")
     return list_page(
         request,
         title=product.name,
         table=VersionTable,
-        rows=versions_for(request.user).filter(product=product).order_by("-number"),
+        rows=versions,
         template="products/setup/product.html",
-        context={"product": product, "current": current, "sections": describe(current) if current else []},
+        context={
+            "product": product,
+            "current": current,
+            "unfinished": next((version for version in versions[:1] if not version.is_approved), None),
+            "sections": describe(current) if current else [],
+        },
     )
 
 

@@ -23,11 +23,15 @@ document.addEventListener("keydown", (event) => {
 });
 
 // data-show-when="channel=cash" shows an element only while that field of its form has one of the values.
-function applyConditions() {
+function applyConditions(event) {
+  const stranded = [];
   for (const element of document.querySelectorAll("[data-show-when]")) {
     const [name, values] = element.dataset.showWhen.split("=");
     element.hidden = !values.split(",").includes(new FormData(element.closest("form")).get(name) ?? "");
+    if (element.hidden && element.selected && event?.target.name === name) stranded.push(element.parentElement);
   }
+  // A list whose chosen option has just been hidden moves to the first one left.
+  for (const list of stranded) list.value = list.querySelector("option:not([hidden])")?.value ?? list.value;
 }
 document.addEventListener("change", applyConditions);
 document.addEventListener("htmx:afterSettle", applyConditions);

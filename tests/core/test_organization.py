@@ -117,6 +117,11 @@ def test_a_bad_setting_is_refused(admin, mistake):
     assert errors_of(admin.post("/institucion/", {**SETTINGS, **mistake})).keys() == mistake.keys()
 
 
+def test_a_logo_sent_with_a_mistake_is_asked_for_again(admin):
+    upload = SimpleUploadedFile("logo.png", picture("PNG"))
+    assert "elija el logo de nuevo" in page_text(admin.post("/institucion/", {**SETTINGS, "ruc": "1", "logo": upload}))
+
+
 def test_a_logo_is_redrawn_kept_printed_and_removed(admin):
     upload = SimpleUploadedFile("logo.png", picture("JPEG", (3000, 1000), comment=b"private") + b"<script>")
     admin.post("/institucion/", {**SETTINGS, "logo": upload})

@@ -140,3 +140,10 @@ def test_more_loans_take_no_more_queries_and_counting_stops(branch, client_of, m
 
     assert queries_after_adding(1) == queries_after_adding(3)
     assert "Atrasos por cobrar 2+" in page_text(client.get("/"))
+
+
+def test_the_administrator_is_asked_for_the_letterhead_until_it_has_a_ruc(institution, administrator, client_of):
+    assert "Complete el membrete" not in page_text(client_of(administrator).get("/"))
+    institution.ruc = ""
+    institution.save()
+    assert "Complete el membrete" in page_text(client_of(administrator).get("/"))

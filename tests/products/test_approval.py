@@ -9,6 +9,7 @@ from django.urls import reverse
 from core.models import AuditRecord, Institution
 from formulas.terms import Moratory
 from products import versions
+from products.catalogue import ENTRIES, load_entry
 from products.catalogue.entry import band
 from products.conditions import SavingsRate
 from products.models import Holiday, ItfRate, RateCap
@@ -183,3 +184,9 @@ def test_the_institutions_holiday_is_listed_with_the_national_ones_and_moves_a_d
     assert price(request).schedule.rows[2].due_on == date(2026, 4, 16)
     send(client, reverse("products:holiday", args=[Holiday.objects.get().pk]), {"remove": ""})
     assert price(request).schedule.rows[2].due_on == date(2026, 4, 15)
+
+
+def test_a_sample_draft_is_offered_to_continue_and_warns_of_its_made_up_insurer(administrator, client_of):
+    product, client = load_entry(ENTRIES["emprendedor"], staff=administrator, approve=False), client_of(administrator)
+    assert "Continuar con la versión 1" in page_text(client.get(product.get_absolute_url()))
+    assert "es una aseguradora ficticia" in page_text(client.get(product.versions.get().get_absolute_url()))

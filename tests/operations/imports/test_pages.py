@@ -113,3 +113,7 @@ def test_each_template_filled_with_its_examples_is_read(compliance, client_of, l
         sheet = read(name, as_xlsx(sheets={"Datos": [*rows, [line[2] for line in guide[1:]]], "Guía": guide}))
         assert (sheet.problems, len(sheet.rows)) == ([], 1)
         assert [each.column for each in sheet.headings] == [column for column in kind.columns if column.in_template]
+
+
+def test_a_file_sent_as_the_wrong_kind_says_what_it_was_taken_for(post):
+    assert "Se envió como «Socios»" in page_text(post("/importaciones/subir/", LOANS, kind="members"))
