@@ -13,6 +13,7 @@ from tests.formulas.loans import opened, pay, terms_of
 
 FIRST = date(2026, 2, 15)
 TEN_DAYS_LATE = date(2026, 2, 25)
+FEE = {"code": "fee", "basis": "fixed", "amount": "10.00"}
 
 
 @pytest.mark.parametrize(("year", "interest"), [(2027, "265.16"), (2028, "274.75")])
@@ -73,6 +74,20 @@ def test_a_payoff_that_falls_short_is_refused():
 def test_a_payoff_on_the_day_of_disbursement_costs_nothing():
     terms = terms_of(charges=[{"code": "life", "basis": "balance", "rate": "0.1", "minimum": "1.00"}])
     assert payoff(opened(terms), terms.disbursed_on).total == terms.amount
+
+
+def test_a_prepayment_between_the_balance_and_the_payoff_is_an_ordinary_payment():
+    state, on = opened(terms_of(installments=1, charges=[FEE])), date(2026, 2, 10)
+    # 10,000.00, interest of 245.98, and 26/31 of the fee.
+    assert payoff(state, on).total == Decimal("10254.37")
+    after, outcome = pay(state, on, "10250.00", "prepayment")
+    assert (outcome.kind, after.rows, payoff(after, on).total) == ("payment", state.rows, Decimal("4.37"))
+    assert "not the charges of a payoff" in outcome.note.message
+
+
+def test_a_payoff_on_the_day_of_a_prepayment_costs_only_the_balance():
+    state, _ = pay(opened(terms_of(charges=[FEE])), date(2026, 2, 10), "3000.00")
+    assert payoff(state, date(2026, 2, 10)).total == state.rows[0].balance
 
 
 def test_money_paid_on_a_settled_loan_is_all_excess():
