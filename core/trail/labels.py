@@ -6,6 +6,7 @@ LABELS = {
     "PEN": _("Soles"),
     "USD": _("Dollars"),
     "amount": _("Amount"),
+    "checked": _("Records checked"),
     "home_branch": _("Home branch"),
     "ip_address": _("Network address"),
     "itf": "ITF",

@@ -30,6 +30,7 @@ from operations.imports.models import Batch, BatchError, PreviewRow, Upload
 from operations.imports.reading import limits
 from operations.imports.reading.reader import read_sheet
 from operations.imports.reading.sheet import Row, Sheet
+from operations.reports.summaries import summarize_through
 
 logger = logging.getLogger(__name__)
 
@@ -121,6 +122,8 @@ def import_sheet(*, staff: Staff, batch: Batch, sheet: Sheet, today: date, repor
     _forget_contents(batch)
     summary = {"kind": batch.kind, "new": batch.new_rows, "already_in": batch.known_rows, "sha256": batch.sha256}
     audit.record(staff, gettext_noop("Imported a file"), batch, after=summary)
+    if batch.totals:
+        queue(summarize_through, today.isoformat())  # Or the home page would leave the new balances out until tonight.
 
 
 def _forget_contents(batch: Batch) -> None:

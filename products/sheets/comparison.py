@@ -67,12 +67,12 @@ class Comparison:
         return sum(bool(cell.expected) for cell in self.cells)
 
     @property
-    def by_column(self) -> list[tuple[str, str]]:
-        """Each column that differs, and in which rows."""
+    def by_column(self) -> list[tuple[str, int, str]]:
+        """Each column that differs, in how many rows, and in which."""
         found = []
         for place, column in enumerate(self.columns):
             if column.figure and (numbers := [line.number for line in self.lines if line.cells[place].expected]):
-                found.append((column.figure.label, ranges(numbers)))
+                found.append((column.figure.label, len(numbers), ranges(numbers)))
         return found
 
     @property

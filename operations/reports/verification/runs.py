@@ -136,5 +136,5 @@ def _next_stage(run: Verification) -> None:
     run.finished_at = run.advanced_at
     Verification.objects.filter(finished_at__isnull=False).delete()
     audit.record(
-        run.requested_by, gettext_noop("Verified the books"), run, after={"total": run.done, "found": run.found}
+        run.requested_by, gettext_noop("Verified the books"), run, after={"checked": run.done, "found": run.found}
     )

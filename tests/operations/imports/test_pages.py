@@ -117,3 +117,9 @@ def test_each_template_filled_with_its_examples_is_read(compliance, client_of, l
 
 def test_a_file_sent_as_the_wrong_kind_says_what_it_was_taken_for(post):
     assert "Se envió como «Socios»" in page_text(post("/importaciones/subir/", LOANS, kind="members"))
+
+
+def test_the_home_page_shows_an_imported_portfolio_at_once(post, ready_for_loans):
+    post("/importaciones/subir/", LOANS, kind="loans")
+    post(f"{Batch.objects.latest('pk').get_absolute_url()}decidir/")
+    assert "S/ 18,600.00" in page_text(post.client.get("/"))
