@@ -15,7 +15,7 @@ def headers_middleware(get_response: Handler) -> Handler:
         # A browser's PDF viewer is a plug-in, which the policy would block.
         if response.get("Content-Type") != "application/pdf":
             response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
-        # Not `no-store`: going back must bring a form with the same one-time key, or it could post twice.
+        # Not `no-store`: going back should bring a form as it was left, with what was typed and its one-time key.
         response.setdefault("Cache-Control", "private, no-cache")
         return response
 

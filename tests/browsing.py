@@ -7,6 +7,7 @@ from tests.support import pdf_text
 
 def press(page, name):
     page.get_by_role("link", name=name, exact=True).or_(page.get_by_role("button", name=name, exact=True)).first.click()
+    page.wait_for_load_state()  # What is typed before the scripts have run brings no preview.
 
 
 def shows(page, *texts):

@@ -1,4 +1,4 @@
-// Keyboard and focus only: every figure comes from the server.
+// Keyboard, clicks and focus only: every figure comes from the server.
 
 const isTyping = (element) => element.matches("input:not([type=radio], [type=checkbox]), textarea, select");
 
@@ -21,6 +21,21 @@ document.addEventListener("keydown", (event) => {
     document.querySelector(`[aria-keyshortcuts="${CSS.escape(event.key.toUpperCase())}"]`)?.click();
   }
 });
+
+// A double click sends a form once. The wait is short, because a download or a stopped request leaves the page in place.
+const DOUBLE_CLICK_MS = 1500;
+const sentAt = new WeakMap();
+document.addEventListener("submit", (event) => {
+  if (event.defaultPrevented || event.target.getAttribute("method") !== "post") return;
+  if (event.timeStamp - sentAt.get(event.target) < DOUBLE_CLICK_MS) event.preventDefault();
+  else sentAt.set(event.target, event.timeStamp);
+});
+
+// Going back may fetch a form afresh. It gets the one-time key that it was sent with, so that it cannot post again.
+const keyField = document.querySelector("main form[method=post] input[type=hidden][name=key]");
+keyField?.form.addEventListener("submit", () => history.replaceState({ sentKey: keyField.value }, ""));
+const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+if (keyField && cameBack && history.state?.sentKey) keyField.value = history.state.sentKey;
 
 // data-show-when="channel=cash" shows an element only while that field of its form has one of the values.
 function applyConditions(event) {
