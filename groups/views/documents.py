@@ -16,7 +16,7 @@ from groups.dues import dues_of, summed
 from groups.papers import bound_papers, movements_of, papers_called_for
 from groups.queries import loans_of
 from groups.schedules import current_table, signed_plan
-from groups.views.lookup import disbursed_books, find_cycle
+from groups.views.lookup import disbursed_books, find_cycle, looked_up_cycle
 from loans.book import Book
 from loans.models import Paper, ScheduleVersion
 from loans.papers import FILE_NAMES
@@ -35,7 +35,7 @@ def _day(request: StaffRequest) -> date | None:
 @allow(*EVERYONE)
 def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """The group's current schedule, and then each member's."""
-    cycle = find_cycle(number, pk)
+    cycle = looked_up_cycle(request, number, pk)
     loans = list(loans_of(cycle))
     signed = signed_plan(loans)
     current = {each.loan_id: each for each in ScheduleVersion.objects.filter(loan__in=loans, is_current=True)}
@@ -53,7 +53,7 @@ def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def sheet(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """For the day asked. With none: today if an instalment falls on it, or else the next due date."""
-    cycle, today = find_cycle(number, pk), timezone.localdate()
+    cycle, today = looked_up_cycle(request, number, pk), timezone.localdate()
     books = disbursed_books(cycle)
     live = [book.standing.state for book in books if book.standing.closed_on is None]
     coming = (row.due_on for state in live for row in state.rows[state.cleared :] if row.due_on >= today)
@@ -70,7 +70,7 @@ def sheet(request: StaffRequest, number: str, pk: int) -> HttpResponse:
 
 @allow(*EVERYONE)
 def papers(request: StaffRequest, number: str, pk: int, kind: str) -> HttpResponse:
-    cycle = find_cycle(number, pk)
+    cycle = looked_up_cycle(request, number, pk)
     movements = movements_of(cycle)
     if receipt := request.GET.get("receipt", "").replace("\0", ""):
         movements = movements.filter(receipt__number=receipt)

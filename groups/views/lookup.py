@@ -3,6 +3,8 @@
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from core import audit
+from core.access import StaffRequest
 from groups.models import Cycle, Group
 from groups.queries import loans_of
 from loans.book import Book, load_histories
@@ -14,6 +16,12 @@ def find_group(number: str) -> Group:
 
 def find_cycle(number: str, pk: int) -> Cycle:
     return get_object_or_404(find_group(number).cycles, pk=pk)
+
+
+def looked_up_cycle(request: StaffRequest, number: str, pk: int) -> Cycle:
+    cycle = find_cycle(number, pk)
+    audit.record_lookup(request.user, cycle.group, cycle.group.branch)
+    return cycle
 
 
 def disbursed_books(cycle: Cycle) -> list[Book]:

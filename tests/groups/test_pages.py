@@ -4,9 +4,12 @@ from html.parser import HTMLParser
 
 import pytest
 from django.db import connection
+from django.http import HttpResponse
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from core.models import AuditRecord
+from core.roles import Role
 from groups.models import Cycle
 from groups.planning import Ask
 from groups.queries import loans_of
@@ -30,7 +33,7 @@ from tests.ledger.builders import by_transfer, open_till
 from tests.loans.builders import pay
 from tests.members.builders import make_member
 from tests.products.builders import make_group_product
-from tests.support import page_text, pdf_text
+from tests.support import make_staff, page_text, pdf_text
 
 HTMX = {"HX-Request": "true"}
 
@@ -278,6 +281,18 @@ def test_the_documents_state_the_group_and_each_member(counter, supervisor):
         assert client.get(missing).status_code == 404
     assert "103.30" in page_text(client.get(address("explain", cycle)))
     assert "226.34" in page_text(client.get(address("explain", cycle) + "?on=2022-11-16"))
+
+
+def test_opening_another_branchs_documents_leaves_a_trace(supervisor, other_branch, client_of, monkeypatch):
+    monkeypatch.setattr("groups.views.documents.render_pdf", lambda *page: HttpResponse())
+    monkeypatch.setattr("groups.views.documents.bound_papers", lambda *papers: b"")
+    cycle = live_cycle(supervisor, make_group(supervisor, 2))
+    visitor = make_staff("nortena", other_branch, Role.TELLER)
+    for client in (client_of(supervisor), client_of(visitor)):
+        for url in (address("plan", cycle), address("sheet", cycle), address("papers", cycle, "summary")):
+            assert client.get(url).status_code == 200
+    traces = AuditRecord.objects.filter(action="Looked up a record of another branch")
+    assert [trace.staff for trace in traces] == [visitor] * 3
 
 
 def test_a_group_is_reached_from_the_search_its_members_and_their_loans(counter, supervisor):
