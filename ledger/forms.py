@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -123,6 +123,13 @@ class CashForm(forms.Form):
 
 class CountForm(CashForm):
     reason = forms.CharField(label=_("Reason for a difference"), max_length=300, required=False, widget=forms.Textarea)
+
+    def __init__(self, *args: Any, held: Mapping[str, Decimal], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Read as zero, a forgotten currency would be booked as missing, under the reason given for the other.
+        for currency, amount in held.items():
+            self.fields[currency].required = bool(amount)
+            self.fields[currency].error_messages["required"] = _("Enter what you counted, or 0 if there is none.")
 
 
 class VaultForm(OrderForm):

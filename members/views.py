@@ -51,7 +51,7 @@ def new(request: StaffRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             member = register_member(staff=request.user, today=timezone.localdate(), **form.details)
-            messages.success(request, _("%(name)s is now registered.") % {"name": member.name})
+            messages.success(request, _("%(name)s is now a member.") % {"name": member.name})
             return redirect(_with_member(came_from, member) if came_from else member)
     context = {
         "title": _("Register a member"),

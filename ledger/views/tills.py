@@ -105,11 +105,12 @@ def close(request: StaffRequest, pk: int) -> HttpResponse:
     if till.closed_at:
         messages.info(request, _("This till is already closed."))
         return redirect(till)
-    form = CountForm(request.POST or None)
+    held = cash_held(till)
+    form = CountForm(request.POST or None, held=held)
     if form.is_valid():
         with refusals_shown_on(form):
             reason = form.cleaned_data["reason"]
             tills.close_till(staff=request.user, till=till, counted=form.amounts(), reason=reason, now=timezone.now())
             messages.success(request, _("The till is closed."))
             return redirect(till)
-    return render(request, "ledger/count.html", {"till": till, "held": cash_held(till), "form": form})
+    return render(request, "ledger/count.html", {"till": till, "held": held, "form": form})
