@@ -13,8 +13,13 @@ from core.money import format_amount, format_money, format_rate
 
 
 class Table(tables.Table):
+    on_phone: tuple[str, ...] = ()  # The columns that a phone shows. With none, it scrolls through all.
+
     class Meta:
         empty_text = _("Nothing here yet.")
+
+    def get_column_class_names(self, classes_set: set[str], bound_column: Any) -> set[str]:
+        return classes_set | {"minor"} if self.on_phone and bound_column.name not in self.on_phone else classes_set
 
 
 class NumberColumn(tables.Column):

@@ -34,6 +34,8 @@ def listed_groups() -> QuerySet[Group]:
 
 
 class GroupTable(Table):
+    on_phone = ("name", "balance", "late")
+
     number = tables.Column(_("Number"), order_by="id", attrs={"td": {"class": "text-nowrap"}})
     name = tables.Column(_("Group"), linkify=True, order_by="search_name")
     meeting_day = tables.Column(_("Meeting day"))

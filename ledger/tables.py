@@ -12,6 +12,8 @@ from ledger.models import Channel, Receipt, Till
 
 
 class ReceiptTable(Table):
+    on_phone = ("number", "holder", "amount")
+
     number = tables.Column(linkify=True, attrs={"td": {"class": "text-nowrap"}})
     issued_at = DateColumn(order_by="pk")
     value_date = DateColumn()
@@ -32,6 +34,8 @@ class ReceiptTable(Table):
 
 
 class TillReceiptTable(ReceiptTable):
+    on_phone = ("number", "kind", "cash_in")
+
     cash_in = AmountColumn(_("In cash"), currency="currency", orderable=False)
 
     class Meta(ReceiptTable.Meta):
@@ -63,6 +67,8 @@ class TillReceiptFilter(ReceiptFilter):
 
 
 class TillTable(Table):
+    on_phone = ("staff", "opened_at", "soles", "differences")
+
     staff = tables.Column(linkify=lambda record: record.get_absolute_url(), order_by="staff__full_name")
     branch = tables.Column()
     opened_at = DateColumn()

@@ -30,6 +30,8 @@ class DaysLateColumn(NumberColumn):
 
 
 class LoanTable(Table):
+    on_phone = ("number", "member", "status", "balance")
+
     number = tables.Column(_("Loan"), linkify=True, order_by="id", attrs={"td": {"class": "text-nowrap"}})
     legacy_code = tables.Column(_("Earlier code"), visible=False)
     member = tables.Column(_("Member"), order_by="member__search_name")

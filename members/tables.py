@@ -12,6 +12,8 @@ from members.search import matching
 
 
 class MemberTable(Table):
+    on_phone = ("name", "document_number")
+
     name = tables.Column(_("Name"), linkify=True, order_by="search_name")
     document_type = tables.Column(_("Type of document"))
     document_number = tables.Column(_("Document number"))

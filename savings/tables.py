@@ -17,6 +17,8 @@ from savings.queries import numbered
 
 
 class AccountTable(Table):
+    on_phone = ("number", "holder", "balance")
+
     number = tables.Column(_("Account"), linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}})
     old_code = tables.Column(_("Old code"), visible=False)
     holder = tables.Column(_("Holder"), accessor="member__name", order_by="member__search_name")

@@ -21,6 +21,8 @@ FAILURES_SHOWN = 100
 
 
 class CloseTable(Table):
+    on_phone = ("day", "total", "failed")
+
     day = DateColumn()
     started_at = DateColumn()
     finished_at = DateColumn()

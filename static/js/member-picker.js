@@ -75,6 +75,7 @@ function search(box, { pause = 0, entered = false } = {}) {
 document.addEventListener("input", ({ target: box }) => {
   if (!box.matches(BOX)) return;
   idOf(box).value = "";
+  box.closest(".field")?.querySelector(".field-error")?.replaceChildren(); // It spoke of someone else.
   search(box, { pause: PAUSE_MS });
 });
 
