@@ -94,6 +94,9 @@ def save_dated(*, staff: Staff, row: Dated, **values: Any) -> Dated:
     before = _values(row) if row.pk else None
     for name, value in values.items():
         setattr(row, name, value)
+    dated_by = "day" if isinstance(row, Holiday) else "since"
+    if type(row).objects.filter(**{dated_by: getattr(row, dated_by)}).exclude(pk=row.pk).exists():
+        raise ValidationError({dated_by: _("The list already has this date. Edit that row instead.")})
     row.full_clean()
     row.save()
     audit.record(staff, SAVED[type(row)], row, before=before, after=_values(row))

@@ -161,7 +161,7 @@ def test_a_cap_that_is_typed_stops_a_loan(administrator, client_of):
     assert "39.50%" in page_text(send(client, reverse("products:new_cap"), {"since": "01/05/2027", "soles": "39.5"}))
     with pytest.raises(ValidationError, match=r"39\.50%"):
         price(request)
-    assert send(client, reverse("products:new_cap"), {"since": "01/05/2027"}).context["form"].errors.keys() == {"since"}
+    assert "ya tiene esta fecha" in page_text(send(client, reverse("products:new_cap"), {"since": "01/05/2027"}))
 
 
 def test_the_itf_is_dated_and_its_last_rate_stays(administrator, client_of):

@@ -86,3 +86,8 @@ def test_the_pdf_holds_what_the_regulation_asks(client_of, compliance):
     for expected in ("515.13", "TEA fija 42.58%", "44.98%", "endosar", "Periodo de gracia No aplica", "12/02/2014"):
         assert expected in text
     assert client.get(reverse("products:simulation_pdf"), {"amount": "x"}).url.startswith(SIMULATOR)
+
+
+def test_a_currency_is_offered_only_with_the_products_that_lend_in_it(simulate):
+    both, _soles_only = catalogue_product("emprendedor"), catalogue_product("convenio")
+    assert f'<option value="USD" data-show-when="product={both.pk}">' in simulate(both).text
