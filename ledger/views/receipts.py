@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from core import audit
 from core.access import EVERYONE, StaffRequest, allow, within_branch
 from core.forms import refusals_shown_on
 from core.listing import list_page
@@ -21,9 +22,11 @@ def listed_receipts() -> QuerySet[Receipt]:
     return Receipt.objects.select_related("staff", "reversal").defer("items", "notes").order_by("-pk")
 
 
-def _receipt(number: str) -> Receipt:
+def _receipt(request: StaffRequest, number: str) -> Receipt:
     related = Receipt.objects.select_related("branch", "staff", "reversal", "reverses", "subject_type")
-    return get_object_or_404(related, number=number)
+    receipt = get_object_or_404(related, number=number)
+    audit.record_lookup(request.user, receipt, receipt.branch)
+    return receipt
 
 
 @allow(*EVERYONE)
@@ -34,7 +37,7 @@ def receipt_list(request: StaffRequest) -> HttpResponseBase:
 
 @allow(*EVERYONE)
 def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
-    receipt = _receipt(number)
+    receipt = _receipt(request, number)
     links = hooks.receipt_links.get(type(receipt.subject))  # type: ignore[arg-type]
     context = {
         "receipt": receipt,
@@ -46,12 +49,14 @@ def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
 
 @allow(*EVERYONE)
 def receipt_pdf(request: StaffRequest, number: str) -> HttpResponse:
-    return render_pdf("ledger/pdf/receipt.html", {"receipt": _receipt(number)}, pdf_filename("comprobante", number))
+    return render_pdf(
+        "ledger/pdf/receipt.html", {"receipt": _receipt(request, number)}, pdf_filename("comprobante", number)
+    )
 
 
 @allow(Role.SUPERVISOR)
 def reverse_page(request: StaffRequest, number: str) -> HttpResponse:
-    receipt = _receipt(number)
+    receipt = _receipt(request, number)
     form = ReasonForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):

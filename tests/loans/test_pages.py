@@ -176,6 +176,9 @@ def test_a_payment_at_another_branch_is_in_the_audit_trail(client_of, other_bran
     assert loan.number not in elsewhere.get(reverse("loans:list")).text
     elsewhere.post(url("pay", loan), payment())
     assert AuditRecord.objects.get(action="Took a loan payment").after["home_branch"] == "Central"
+    disbursement = Receipt.objects.get(kind="disbursement")
+    elsewhere.get(disbursement.get_absolute_url())
+    assert AuditRecord.objects.latest("pk").subject == disbursement.number
 
 
 def test_a_download_from_another_branch_is_in_the_audit_trail(client_of, other_branch, loan):
