@@ -85,7 +85,7 @@ class PaymentForm(DatedMoneyForm, ChoiceFields):
 
     def __init__(self, *args: Any, loan: Loan, **kwargs: Any) -> None:
         super().__init__(*args, currency=loan.currency, member_id=loan.member_id, **kwargs)
-        self.fields["amount"].widget.attrs["autofocus"] = True
+        self.fields["amount"].widget.attrs |= {"autofocus": True, "data-suggested": not self.is_bound}
 
     def clean(self) -> dict[str, Any]:
         if self.cleaned_data.get("intent") == "payoff":

@@ -10,8 +10,10 @@ from django.utils import timezone
 from core.access import COUNTER, StaffRequest, allow
 from core.forms import refusals_shown_on
 from core.refusals import problem_text
+from formulas.late import owed_on_row
 from formulas.position import days_late, due, prepayment_options
 from formulas.quotes import payoff
+from formulas.state import LoanState
 from ledger.models import Channel
 from loans.book import Book
 from loans.forms import PaymentForm
@@ -47,6 +49,11 @@ def _split(book: Book, form: PaymentForm, itf_rate: Decimal) -> dict[str, Any]:
         return {**preview, "cash_problem": " ".join(short.messages)}
 
 
+def _usual_amount(state: LoanState, on: date) -> Decimal | None:
+    """What is due; if nothing is, the next instalment."""
+    return None if state.settled else due(state, on).total or owed_on_row(state, state.cleared, on).total
+
+
 def _preview(loan: Loan, form: PaymentForm, today: date) -> dict[str, Any]:
     """The day's figures need only the date; the split needs the whole form."""
     book, preview = Book(loan), {}
@@ -58,6 +65,7 @@ def _preview(loan: Loan, form: PaymentForm, today: date) -> dict[str, Any]:
                 "on": on,
                 "is_quote": on > today,
                 "due": due(state, on),
+                "usual_amount": _usual_amount(state, on),
                 "days_late": days_late(state, on),
                 "payoff": payoff(state, on, itf_rate),
             }
@@ -67,8 +75,8 @@ def _preview(loan: Loan, form: PaymentForm, today: date) -> dict[str, Any]:
 
 
 def _suggested(loan: Loan, request: StaffRequest, today: date) -> dict[str, Any]:
-    amount = due(Book(loan).standing.state, today).total or loan.next_due_amount
-    return {"amount": amount or None, "intent": "payoff" if "payoff" in request.GET else ""}
+    amount = _usual_amount(Book(loan).standing.state, today)
+    return {"amount": amount, "intent": "payoff" if "payoff" in request.GET else ""}
 
 
 @allow(*COUNTER)

@@ -61,6 +61,17 @@ document.getElementById("explanation")?.addEventListener("click", (event) => {
   if (event.target === event.currentTarget && outside) event.currentTarget.close();
 });
 
+// An amount that was filled in follows the preview's suggestion, until the person types their own.
+document.addEventListener("input", (event) => event.isTrusted && delete event.target.dataset.suggested);
+document.addEventListener("htmx:afterSwap", (event) => {
+  const box = document.querySelector("[data-suggested]");
+  const suggestion = event.target.querySelector("[data-suggestion]")?.dataset.suggestion;
+  if (!box || !suggestion || box.value !== box.defaultValue || box.value === suggestion) return;
+  box.value = box.defaultValue = suggestion;
+  if (box === document.activeElement) box.select();
+  box.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
 // The calendar beside a date starts on what is typed, and types what is picked.
 function onCalendar(type, act) {
   const listener = ({ target }) => target.matches?.(".calendar") && act(target, target.previousElementSibling);

@@ -16,12 +16,12 @@ def by_transfer(page, **values):
     fill(page, reference="OP-1", reason="Ejemplo publicado", **values)
 
 
-def start_payment(page, on, amount):
+def start_payment(page, **values):
     press(page, "Ir a CR-000001")
     shows(page, "Por pagar hoy")
     page.wait_for_load_state()
     page.keyboard.press("p")
-    by_transfer(page, on=on, amount=amount)
+    by_transfer(page, **values)
 
 
 def confirm_payment(page):
@@ -56,15 +56,16 @@ def test_from_a_new_member_to_the_certificate_of_no_debt(page_of, supervisor):
     summary = download(page, "Hoja resumen")
     assert all(figure in summary for figure in ("8,600.00", "42.58%", "515.13", "44.98%"))
 
-    start_payment(page, "15/03/2014", "515.13")
+    start_payment(page, on="15/03/2014", amount="515.13")
     confirm_payment(page)
-    start_payment(page, "20/04/2014", "520.70")
+    start_payment(page, on="20/04/2014")
+    expect(page.locator("[name=amount]")).to_have_value("520.70", timeout=20_000)
     shows(page, "5 días de atraso", "3.06", "2.51")
     confirm_payment(page)
     receipt = download(page, "Imprimir el comprobante")
     assert all(figure in receipt for figure in ("3.06", "2.51", "520.70"))
 
-    start_payment(page, "15/05/2014", "3000")
+    start_payment(page, on="15/05/2014", amount="3000")
     expect(page.locator(".option")).to_have_count(2)
     page.check("[name=reduce][value=installment]")
     lowered = page.locator(".option").last.locator("tbody .fw-bold").first.inner_text()
