@@ -8,7 +8,7 @@ import django_stubs_ext
 from config.settings.environment import CODE_DIR, env
 
 django_stubs_ext.monkeypatch()
-# At the default of 700 objects, looking for cycles takes a fifth of a PDF's time, and saves no memory.
+# At the default of 700 objects, looking for cycles takes a fifth of a PDF's time. This spends a little memory instead.
 gc.set_threshold(20_000)
 
 DEBUG = env.bool("CUADRA_DEBUG", False)
