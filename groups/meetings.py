@@ -10,8 +10,6 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from core.money import format_money
-from formulas.money import ZERO
 from groups.models import Cover, Cycle
 from groups.queries import lock_shares
 from groups.receipts import post_together
@@ -20,7 +18,7 @@ from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted
 from loans.book import Book, Change, load_histories
 from loans.papers import queue_papers
-from loans.payments import Tender, check_may_post, stage_payment
+from loans.payments import Tender, check_choice_asked, check_may_post, check_within, stage_payment
 from members.models import Member
 from products.taxes import itf_rate_on
 
@@ -61,10 +59,8 @@ def _cover(paid: Paid, change: Change, payer: Member | None) -> Cover:
     taken = change.movement.amount
     if payer is None or payer.pk == paid.member_id:
         raise ValidationError({row_field("covered_by", paid.member_id): _("Choose another member of this cycle.")})
-    if paid.covered is not None and not ZERO < paid.covered <= taken:
-        message = _("It must be more than zero, and at most %(most)s.")
-        most = format_money(taken, change.book.loan.currency)
-        raise ValidationError({row_field("covered", paid.member_id): message % {"most": most}})
+    if paid.covered is not None:
+        check_within(paid.covered, taken, change.book.loan, row_field("covered", paid.member_id))
     return Cover(movement=change.movement, paid_by=payer, amount=paid.covered or taken)
 
 
@@ -107,8 +103,7 @@ def hold_meeting(*, order: Order, cycle: Cycle, takings: Takings, seen: int | No
         raise ValidationError(message, code="stale")
     load_histories(books)
     changes, covers = stage_takings(books, takings, channel=order.channel, itf_rate=itf_rate_on(takings.on))
-    if takings.reduce is None and any(change.movement.effect == "prepayment" for change in changes):
-        raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+    check_choice_asked(takings.reduce, changes)
     receipt = post_together(order, fingerprint, cycle, books, changes, covers)
     queue_papers(changes)
     return receipt

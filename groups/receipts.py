@@ -18,7 +18,7 @@ from ledger.posting import Item, Posting, post
 from loans.book import Book, Change
 from loans.models import Movement
 from loans.posting import save_changes
-from loans.receipts import CHOICES
+from loans.receipts import remarks
 
 
 def total_of(changes: Sequence[Change]) -> Decimal:
@@ -86,14 +86,7 @@ def _notes(books: Sequence[Book], changes: Sequence[Change], covers: Sequence[Co
         yield _("%(payer)s covered %(amount)s for %(member)s.") % {**values, "member": loan.member.name}
     yield from _left_owing(books, first.value_date)
     yield _outlook(books, first.value_date)
-    if any(change.movement.effect == "prepayment" for change in changes):
-        yield str(CHOICES[first.reduce])
-    if any(change.turn and change.turn.outcome and change.turn.outcome.large_advance for change in changes):
-        yield _("The client asked for this payment to be taken as an advance of instalments.")
-    if first.reason:
-        yield _("Reason: {reason}").format(reason=first.reason)
-    if any(change.corrected for change in changes):
-        yield _("Later movements were worked out again, because this one has an earlier date.")
+    yield from map(str, remarks(changes))
 
 
 def post_together(

@@ -10,7 +10,6 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, require
-from core.money import format_money
 from core.roles import Role
 from formulas.money import ZERO, itf
 from formulas.position import due
@@ -21,7 +20,7 @@ from ledger.posting import post_reversal
 from ledger.reversal import already_reversed, reversal_fingerprint
 from loans.book import Book, Change, load_histories, lock_book, lock_books
 from loans.models import Loan, Movement
-from loans.payments import payable_state
+from loans.payments import check_within, payable_state
 from loans.posting import post_one, save_changes
 from loans.standing import Standing
 from products.taxes import itf_rate_on
@@ -36,12 +35,6 @@ def _post(order: Order, loan: Loan, asked: tuple[object, ...], movement_for: Cal
     return already_posted(order, fingerprint) or post_one(order, fingerprint, book.add(movement_for(book)))
 
 
-def _check_within(amount: Decimal, most: Decimal, loan: Loan) -> None:
-    if not ZERO < amount <= most:
-        message = _("It must be more than zero, and at most %(most)s.") % {"most": format_money(most, loan.currency)}
-        raise ValidationError({"amount": message})
-
-
 def waive_late_charges(*, order: Order, loan: Loan, on: date, reason: str, amount: Decimal | None = None) -> Receipt:
     """Forgive the late charges accrued to a day, oldest first: all of them, or up to an amount."""
     require(order.staff, Role.SUPERVISOR)
@@ -53,7 +46,7 @@ def waive_late_charges(*, order: Order, loan: Loan, on: date, reason: str, amoun
         if not accrued:
             raise ValidationError({"on": _("The loan has no late charges on that day.")})
         forgiven = accrued if amount is None else amount
-        _check_within(forgiven, accrued, loan)
+        check_within(forgiven, accrued, loan)
         return Movement(kind=Kind.WAIVER, value_date=on, amount=forgiven, reason=reason)
 
     return _post(replace(order, channel=Channel.NONE), loan, (Kind.WAIVER, on, amount), waiver)
@@ -87,7 +80,7 @@ def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
         standing = book.standing
         if standing.written_off is None:
             raise ValidationError(_("Only a loan that is written off takes recoveries."))
-        _check_within(amount, left_to_recover(standing), loan)
+        check_within(amount, left_to_recover(standing), loan)
         rate = standing.state.terms.tax_rate(itf_rate_on(order.today))
         on = max(order.today, standing.last_moved_on)
         return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)

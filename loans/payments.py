@@ -1,5 +1,6 @@
 """Take a payment: on time, late, partial, in advance, a prepayment or the payoff."""
 
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
@@ -45,6 +46,17 @@ def check_may_post(order: Order, on: date, reason: str, field: str = "on") -> No
     check_value_date(order, on, field)
     if on < order.today and order.channel != Channel.OPENING and not reason.strip():
         raise ValidationError({"reason": _("Say why this is posted on a past date.")})
+
+
+def check_choice_asked(reduce: str | None, changes: Iterable[Change]) -> None:
+    if reduce is None and any(change.movement.effect == "prepayment" for change in changes):
+        raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+
+
+def check_within(amount: Decimal, most: Decimal, loan: Loan, field: str = "amount") -> None:
+    if not ZERO < amount <= most:
+        message = _("It must be more than zero, and at most %(most)s.") % {"most": format_money(most, loan.currency)}
+        raise ValidationError({field: message})
 
 
 def payable_state(book: Book, on: date) -> LoanState:
@@ -109,8 +121,7 @@ def take_payment(*, order: Order, loan: Loan, tender: Tender, seen: int | None =
     check_may_post(order, tender.on, tender.reason)
     book.check_unchanged(seen)
     change = stage_payment(book, tender, channel=order.channel, itf_rate=itf_rate_on(tender.on))
-    if tender.reduce is None and change.movement.effect == "prepayment":
-        raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+    check_choice_asked(tender.reduce, [change])
     receipt = post_one(order, fingerprint, change)
     queue_papers([change])
     return receipt

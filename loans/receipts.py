@@ -1,6 +1,6 @@
 """The words and figures of a loan's receipts. Labels are lazy: a receipt keeps them in Spanish, a preview need not."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from django.urls import reverse
@@ -99,15 +99,19 @@ def outlook(change: Change) -> Iterator[StrOrPromise]:
         )
 
 
+def remarks(changes: Sequence[Change]) -> Iterator[StrOrPromise]:
+    """What was asked for, and what else it changed. The changes of one receipt share their choice and reason."""
+    asked = changes[0].movement
+    outcomes = [change.turn.outcome for change in changes if change.turn and change.turn.outcome]
+    if any(outcome.kind == "prepayment" for outcome in outcomes):
+        yield CHOICES[asked.reduce]
+    if any(outcome.large_advance for outcome in outcomes):
+        yield _("The client asked for this payment to be taken as an advance of instalments.")
+    if asked.reason:
+        yield format_lazy(_("Reason: {reason}"), reason=asked.reason)
+    if any(change.corrected for change in changes):
+        yield _("Later movements were worked out again, because this one has an earlier date.")
+
+
 def notes_of(change: Change) -> list[StrOrPromise]:
-    movement, outcome = change.movement, change.turn and change.turn.outcome
-    notes = list(outlook(change))
-    if outcome and outcome.kind == "prepayment":
-        notes.append(CHOICES[movement.reduce])
-    if outcome and outcome.large_advance:
-        notes.append(_("The client asked for this payment to be taken as an advance of instalments."))
-    if movement.reason:
-        notes.append(format_lazy(_("Reason: {reason}"), reason=movement.reason))
-    if change.corrected:
-        notes.append(_("Later movements were worked out again, because this one has an earlier date."))
-    return notes
+    return [*outlook(change), *remarks([change])]

@@ -23,7 +23,7 @@ from ledger.models import Channel
 from loans.book import Book
 from loans.forms import RejectionForm
 from loans.models import Loan
-from loans.views.previews import as_first_shown
+from loans.views.previews import as_first_shown, disbursement_day
 
 
 def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, Any]:
@@ -95,9 +95,8 @@ def reject(request: StaffRequest, number: str, pk: int) -> HttpResponse:
 
 
 def _first_dates(loan: Loan, request: StaffRequest, today: date) -> dict[str, date | None]:
-    """A supervisor who applied with a past date means that date. On another day, the first meeting is found anew."""
-    was_past = loan.disbursed_on < timezone.localdate(loan.applied_at)
-    on = loan.disbursed_on if was_past and request.user.is_supervisor else today
+    """On another day than the one applied for, the first meeting is found anew."""
+    on = disbursement_day(loan, request.user, today)
     return {
         "disbursed_on": on,
         "first_due_on": load_terms(loan.terms).first_due_on if on == loan.disbursed_on else None,

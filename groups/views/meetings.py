@@ -22,7 +22,7 @@ from groups.views.lookup import disbursed_books, find_cycle
 from ledger.models import Channel, Receipt
 from loans.book import Change
 from loans.receipts import LATE_PARTS
-from loans.views.previews import as_first_shown
+from loans.views.previews import as_first_shown, cash_preview
 
 
 def _stage(form: MeetingForm) -> list[Change]:
@@ -89,10 +89,7 @@ def _split(form: MeetingForm, changes: Sequence[Change]) -> dict[str, Any]:
         "corrected": sum(len(change.corrected) for change in changes),
         "options": group_options(form.books, changes, form.cleaned_data["on"]),
     }
-    try:
-        return {**split, "cash": form.cash(total)}
-    except ValidationError as short:
-        return {**split, "cash_problem": " ".join(short.messages)}
+    return split | cash_preview(form, total)
 
 
 def _preview(form: MeetingForm, today: date) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from loans.forms import ApplicationForm, DisbursementForm, RejectionForm
 from loans.models import Loan
 from loans.receipts import items_of
 from loans.views.lookup import find_loan
-from loans.views.previews import as_first_shown
+from loans.views.previews import as_first_shown, disbursement_day
 from products.forms import LoanRequestForm
 
 
@@ -74,12 +74,9 @@ def reject(request: StaffRequest, number: str) -> HttpResponse:
 
 
 def _first_dates(loan: Loan, request: StaffRequest, today: date) -> dict[str, date | None]:
-    """A supervisor who applied with a past date means that date. Otherwise the money goes out today."""
-    first_due_on = load_terms(loan.terms).first_due_on
-    was_past = loan.disbursed_on < timezone.localdate(loan.applied_at)
     return {
-        "disbursed_on": loan.disbursed_on if was_past and request.user.is_supervisor else today,
-        "first_due_on": first_due_on,
+        "disbursed_on": disbursement_day(loan, request.user, today),
+        "first_due_on": load_terms(loan.terms).first_due_on,
     }
 
 

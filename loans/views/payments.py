@@ -2,7 +2,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -22,7 +21,7 @@ from loans.payments import payable_state, stage_payment, take_payment
 from loans.receipts import items_of, outlook
 from loans.standing import payment_of
 from loans.views.lookup import find_disbursed, find_to_post
-from loans.views.previews import as_first_shown
+from loans.views.previews import as_first_shown, cash_preview
 from products.taxes import itf_rate_on
 
 
@@ -43,10 +42,7 @@ def _split(book: Book, form: PaymentForm, itf_rate: Decimal) -> dict[str, Any]:
         "corrected": len(change.corrected),
         "options": prepayment_options(change.turn.before.state, payment_of(movement)),
     }
-    try:
-        return {**preview, "cash": form.cash(change.money)}
-    except ValidationError as short:
-        return {**preview, "cash_problem": " ".join(short.messages)}
+    return preview | cash_preview(form, change.money)
 
 
 def _usual_amount(state: LoanState, on: date) -> Decimal | None:

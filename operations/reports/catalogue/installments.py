@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.access import EVERYONE, within_branch
 from core.text import fold
-from formulas.money import ZERO, itf
+from formulas.money import itf
 from formulas.position import row_statuses
 from loans.models import Loan
 from loans.standing import Standing
@@ -118,7 +118,7 @@ def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
         for each in row_statuses(state, selection.today):
             if since <= each.row.due_on <= until or (each.status == "overdue" and each.row.due_on < since):
                 owed = each.unpaid.total
-                tax = itf(owed, rate) if state.terms.tariff.itf else ZERO
+                tax = itf(owed, state.terms.tax_rate(rate))
                 yield {
                     **about,
                     "number": each.number,
