@@ -8,8 +8,8 @@ urlpatterns = [
     path("", include("loans.urls")),
     path("", include("savings.urls")),
     path("", include("groups.urls")),
-    path("", include("operations.urls")),
-    path("", include("operations.closing.urls")),
-    path("", include("operations.imports.urls")),
-    path("", include("operations.reports.urls")),
+    path("", include("desk.urls")),
+    path("", include("closing.urls")),
+    path("", include("imports.urls")),
+    path("", include("reports.urls")),
 ]

@@ -6,7 +6,7 @@ class CoreConfig(AppConfig):
     name = "core"
 
     def ready(self) -> None:
-        from core import guards
+        from core.storage import guards
 
         # SQLite rebuilds a table to alter it and loses its triggers, so they live outside the migrations.
         pre_migrate.connect(guards.remove, sender=self)

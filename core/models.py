@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.guards import Posted
 from core.roles import Role
+from core.storage.guards import Posted
 
 
 class Institution(models.Model):

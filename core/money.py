@@ -42,11 +42,6 @@ class CentsField(models.Field[Written, Read]):
             raise ValueError(f"{value} is not a whole number of cents")
         return int(in_cents)
 
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        from core.fields import AmountField
-
-        return super().formfield(**{"form_class": AmountField, **kwargs})
-
 
 def format_amount(amount: Decimal) -> str:
     """1,234.50"""

@@ -2,11 +2,11 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.i18n import set_language
 
-from core import health
 from core.access import public
 from core.organization import views as organization
 from core.signin import views as signin
 from core.trail import views as trail
+from core.web import health
 
 app_name = "core"
 urlpatterns = [

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 
 from formulas import savings
 from formulas.errors import Invalid, Problem, gettext_noop, problem, refusal, refuse_any
-from formulas.events import event_problems
+from formulas.events import Outcome, Payment, event_problems
 from formulas.group import group_schedule, sum_rows
 from formulas.limits import MAX_GROUP_MEMBERS, MAX_PAYMENTS, check_amount, check_choice, check_date, check_rate
 from formulas.money import ITF_RATE, ZERO, add_up, cents, exact, round_to
-from formulas.position import due, payoff
+from formulas.position import due
+from formulas.quotes import payoff
 from formulas.reading import Record, day, flag, number, text, whole
 from formulas.rows import Row, Totals, totals_of
 from formulas.schedule import Schedule, build_schedule
-from formulas.servicing import LoanState, Outcome, Parts, Payment, apply, open_loan
-from formulas.tariff_format import Readers, read_tariff, tariff_from, write_tariff
+from formulas.servicing import apply
+from formulas.state import LoanState, Parts, open_loan
+from formulas.tariff_format import Readers, tariff_from
 from formulas.terms import CURRENCIES, LoanTerms, terms_problems
-
-__all__ = ["read_tariff", "simulate", "write_tariff"]
 
 Json = dict[str, Any]
 _IGNORED = ("kind", "about", "expected", "tolerance")

@@ -8,22 +8,10 @@ from formulas.dates import ONE_DAY
 from formulas.events import REDUCTIONS, Payment
 from formulas.late import owed_on_row
 from formulas.money import ZERO, exact
-from formulas.quotes import PayoffQuote, payoff
+from formulas.quotes import payoff
 from formulas.rows import Row, totals_of
 from formulas.servicing import apply
 from formulas.state import NOTHING, LoanState, Parts
-
-__all__ = [
-    "PayoffQuote",
-    "PrepaymentOption",
-    "RowStatus",
-    "accrued_interest",
-    "days_late",
-    "due",
-    "payoff",
-    "prepayment_options",
-    "row_statuses",
-]
 
 
 @dataclass(frozen=True, slots=True)

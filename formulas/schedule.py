@@ -12,8 +12,6 @@ from formulas.rows import Row, Totals, periods_for, totals_of
 from formulas.tcea import cost_of
 from formulas.terms import LoanTerms, terms_problems
 
-__all__ = ["Row", "Schedule", "Totals", "build_schedule", "totals_of"]
-
 
 @dataclass(frozen=True, slots=True)
 class Schedule:

@@ -18,19 +18,6 @@ from formulas.schedule import Schedule
 from formulas.state import NOTHING, UNTOUCHED, LoanState, Parts, RowAccount, count_cleared, open_loan
 from formulas.terms import LoanTerms
 
-__all__ = [
-    "Allocation",
-    "Event",
-    "LoanState",
-    "Outcome",
-    "Parts",
-    "Payment",
-    "Waiver",
-    "apply",
-    "open_loan",
-    "replay",
-]
-
 # Up to this many running instalments, a payment is an advance unless the client asks otherwise.
 ADVANCE_LIMIT = 2
 

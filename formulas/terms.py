@@ -7,12 +7,8 @@ from decimal import Decimal
 
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import (
-    MAX_AMOUNT,
     MAX_CHARGES,
     MAX_INSTALLMENTS,
-    MAX_PAYMENTS,
-    MAX_TEA,
-    MAX_YEARS,
     check_amount,
     check_choice,
     check_count,
@@ -21,21 +17,6 @@ from formulas.limits import (
 )
 from formulas.money import CENT, ITF_RATE, ONE, ZERO, round_to
 from formulas.rates import MONTH_DAYS, YEAR_DAYS, interest_factor, nominal_from_effective
-
-__all__ = [
-    "MAX_AMOUNT",
-    "MAX_INSTALLMENTS",
-    "MAX_PAYMENTS",
-    "MAX_TEA",
-    "MAX_YEARS",
-    "Charge",
-    "LoanTerms",
-    "Moratory",
-    "Rounding",
-    "Tariff",
-    "tariff_problems",
-    "terms_problems",
-]
 
 CURRENCIES = ("PEN", "USD")
 BASES = ("balance", "amount", "fixed", "vehicle")

@@ -20,7 +20,7 @@ from loans.book import Book, Change, load_histories
 from loans.papers import queue_papers
 from loans.payments import Tender, check_choice_asked, check_may_post, check_within, stage_payment
 from members.models import Member
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 OWN_CELLS = dict.fromkeys(("amount", NON_FIELD_ERRORS), "amount")
 

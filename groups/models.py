@@ -6,9 +6,9 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.guards import Posted
 from core.models import Branch, Staff
 from core.money import CentsField
+from core.storage.guards import Posted
 from loans.models import Loan, Movement
 from members.models import Member
 

@@ -21,8 +21,8 @@ from loans.applications import VEHICLE_FIELDS
 from members.models import Member
 from products.conditions import Every, Frequency, LoanConditions
 from products.models import Product
-from products.pricing import LoanRequest, Offer, Pricer, frequency_for
-from products.schedule_table import ScheduleTable
+from products.pricing.offers import LoanRequest, Offer, Pricer, frequency_for
+from products.pricing.schedule_table import ScheduleTable
 
 OWN_CELLS = {"amount": "amount", "tea": "tea", **dict.fromkeys((NON_FIELD_ERRORS, *VEHICLE_FIELDS), "member")}
 

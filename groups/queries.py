@@ -6,7 +6,7 @@ from datetime import date
 
 from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 
-from core.text import fold
+from core.typed.text import fold
 from groups.models import OPEN, Cycle, Group, Membership, Share, Status
 from loans.book import Book, lock_books, with_parties
 from loans.models import Loan

@@ -9,11 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import COUNTER, require
 from core.models import Branch, Staff
 from core.numbering import take_numbers
-from core.text import fold
+from core.trail import audit
+from core.typed.text import fold
 from formulas.limits import MAX_GROUP_MEMBERS
 from groups.models import OPEN, Group, Membership, Office
 from groups.queries import group_number, open_cycle_of, roster_of

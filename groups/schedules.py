@@ -17,8 +17,8 @@ from groups.planning import Plan
 from loans.book import Book, Change
 from loans.models import Loan, ScheduleVersion
 from loans.standing import payment_of
-from products.pricing import Offer
-from products.schedule_table import ScheduleTable
+from products.pricing.offers import Offer
+from products.pricing.schedule_table import ScheduleTable
 
 
 def signed_plan(loans: Sequence[Loan]) -> Plan:

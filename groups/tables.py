@@ -8,8 +8,8 @@ from django.utils.dates import WEEKDAYS
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import BranchFilter, FilterSet, SearchFilter
-from core.tables import AmountColumn, DateColumn, NumberColumn, Table
+from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.tables import AmountColumn, DateColumn, NumberColumn, Table
 from groups.models import OPEN, Group, Membership, Status
 from groups.queries import matching
 from loans.models import Loan

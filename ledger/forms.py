@@ -10,9 +10,9 @@ from django.utils.choices import BaseChoiceIterator
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, KeyField, new_key
 from core.models import Staff
 from core.money import Currency
+from core.typed.fields import AmountField, KeyField, new_key
 from formulas.money import ZERO
 from ledger.cash import Cash, in_cash
 from ledger.hooks import hooks

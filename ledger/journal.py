@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from core.bulk import insert_all
+from core.storage.bulk import insert_all
 from ledger.accounts import Account
 from ledger.models import JournalEntry, JournalLine
 

@@ -11,9 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.guards import Guard, Posted
 from core.models import Branch, Staff
 from core.money import CentsField, Currency
+from core.storage.guards import Guard, Posted
 from ledger.accounts import Account
 
 

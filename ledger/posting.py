@@ -14,8 +14,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from core.bulk import insert_all
 from core.numbering import take_numbers
+from core.storage.bulk import insert_all
 from formulas.money import ZERO
 from ledger.accounts import Account
 from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of

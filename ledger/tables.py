@@ -5,9 +5,9 @@ import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
 from core.money import Currency, format_money
-from core.tables import AmountColumn, DateColumn, Table
+from core.pages.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
+from core.pages.tables import AmountColumn, DateColumn, Table
 from ledger.models import Channel, Receipt, Till
 
 

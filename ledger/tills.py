@@ -11,11 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
-from core import audit
 from core.access import COUNTER, require
 from core.models import Staff
 from core.money import format_money
 from core.roles import Role
+from core.trail import audit
 from ledger.accounts import Account
 from ledger.cash import cash_held, closed_till, in_cash, open_till_of
 from ledger.journal import Line, write_entries

@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from djmoney.money import Money
 
-from core import audit
 from core.access import COUNTER, require
 from core.models import AuditRecord, Branch, Staff
 from core.numbering import take_numbers
 from core.roles import Role
+from core.trail import audit
 from formulas.storage import dump_terms
 from ledger.orders import check_reason
 from loans.book import lock_book
 from loans.models import Loan
 from loans.search import loan_number
 from members.models import Member
-from products.pricing import LoanRequest, Offer, price
+from products.pricing.offers import LoanRequest, Offer, price
 
 VEHICLE_FIELDS = ("vehicle_price", "conversion_price", "gps_price", "exchange_rate")
 

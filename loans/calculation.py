@@ -17,8 +17,8 @@ from formulas.state import LoanState
 from loans.book import Book
 from loans.models import Loan, Movement
 from loans.standing import Turn, payment_of
-from products.pricing import Offer
-from products.schedule_table import ScheduleTable
+from products.pricing.offers import Offer
+from products.pricing.schedule_table import ScheduleTable
 
 # A longer PDF would take longer to render than anyone waits for a page.
 PER_VOLUME = 48

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from core.bulk import update_rows
+from core.storage.bulk import update_rows
 from formulas.storage import load_state, load_terms
 from loans.models import Loan
 from loans.standing import Ageing, ageing

@@ -23,7 +23,7 @@ from loans.models import Loan, Movement
 from loans.payments import check_within, payable_state
 from loans.posting import post_one, save_changes
 from loans.standing import Standing
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 Kind = Movement.Kind
 

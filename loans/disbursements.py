@@ -16,7 +16,7 @@ from loans.models import Loan, Movement
 from loans.papers import queue_papers
 from loans.payments import check_may_post
 from loans.posting import post_one
-from products.pricing import LoanRequest, Offer, Pricer
+from products.pricing.offers import LoanRequest, Offer, Pricer
 
 
 def offer_on(loan: Loan, on: date, first_due_on: date | None, pricer: Pricer | None = None) -> Offer:

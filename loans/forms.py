@@ -4,13 +4,13 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField
 from core.models import Staff
+from core.typed.fields import AmountField, DateField
 from ledger.forms import MoneyForm, OrderForm, ReasonForm
 from loans.models import Loan
 from loans.payments import Tender
 from members.fields import MemberField
-from products.forms import LoanRequestForm
+from products.forms.loan_request import LoanRequestForm
 
 NO_CHOICE = "none"
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from djmoney.models.fields import MoneyField
 
-from core.guards import Guard, Posted
 from core.models import Branch, Staff, StoredDocument
 from core.money import CentsField
+from core.storage.guards import Guard, Posted
 from formulas.money import ZERO
 from formulas.state import Parts
 from ledger.models import Receipt

@@ -8,14 +8,14 @@ from typing import Any
 
 from django.db import transaction
 
-from core.pdf import document_html, html_to_pdf, pdf_filename, store_rendered
-from core.tasks import queue
+from core.documents.pdf import document_html, html_to_pdf, pdf_filename, store_rendered
+from core.outbox.queue import queue
 from formulas.position import prepayment_options
 from loans.book import Book, Change, lock_book
 from loans.models import Loan, Movement, Paper
 from loans.standing import payment_of
-from products.pricing import Offer
-from products.schedule_table import ScheduleTable
+from products.pricing.offers import Offer
+from products.pricing.schedule_table import ScheduleTable
 
 FILE_NAMES = {
     Paper.Kind.SUMMARY: "hoja resumen",

@@ -25,7 +25,7 @@ from loans.book import Book, Change, lock_book
 from loans.models import Loan, Movement
 from loans.papers import queue_papers
 from loans.posting import post_one
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 
 @dataclass(frozen=True, kw_only=True)

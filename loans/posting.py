@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext_noop
 
-from core import audit
-from core.bulk import insert_all, update_all
 from core.models import AuditRecord
+from core.storage.bulk import insert_all, update_all
+from core.trail import audit
 from formulas.storage import dump_schedule
 from ledger.models import Receipt
 from ledger.orders import Order

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import BranchFilter, FilterSet, SearchFilter
-from core.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table
+from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table
 from loans.models import Loan
 from loans.search import with_number
 from members.search import matching

@@ -4,8 +4,8 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import DateField
 from core.models import Branch, Staff
+from core.typed.fields import DateField
 from members import documents
 from members.documents import DocumentType
 from members.models import Member

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from django.db.models import Q, QuerySet
 
-from core.text import fold
+from core.typed.text import fold
 from members.documents import DocumentType, compact, identity
 from members.models import LONGEST_WORD, Member, NameWord
 

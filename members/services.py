@@ -12,11 +12,11 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import COUNTER, require
 from core.models import Branch, Staff
 from core.roles import Role
-from core.text import fold
+from core.trail import audit
+from core.typed.text import fold
 from members import documents
 from members.models import Member
 from members.search import index_names

@@ -5,8 +5,8 @@ import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import BranchFilter, FilterSet, SearchFilter
-from core.tables import DateColumn, Table
+from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.tables import DateColumn, Table
 from members.models import Member
 from members.search import matching
 

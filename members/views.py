@@ -9,8 +9,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.forms import refusals_shown_on
-from core.listing import list_page
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
 from members.documents import DocumentType
 from members.fields import label_of
 from members.forms import MemberForm

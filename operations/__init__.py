@@ -1,1 +1,1 @@
-"""What spans the apps: home page, search, day close, reports, imports and demo data."""
+"""Running an installation: setup, backups, the demo and the commands."""

@@ -6,6 +6,6 @@ class ProductsConfig(AppConfig):
     name = "products"
 
     def ready(self) -> None:
-        from products.shipped_rates import install
+        from products.pricing.shipped_rates import install
 
         post_migrate.connect(install, sender=self)

@@ -10,11 +10,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from core.guards import Guard, Posted
 from core.models import Staff, StoredDocument
+from core.storage.guards import Guard, Posted
+from core.storage.records import from_json, to_json
 from formulas.savings import Rate
 from products.conditions import LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
-from products.records import from_json, to_json
 
 
 class ProductQuerySet(models.QuerySet["Product"]):

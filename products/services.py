@@ -9,13 +9,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import require
 from core.models import Staff
 from core.roles import Role
-from core.text import fold
+from core.trail import audit
+from core.typed.text import fold
 from products.models import Holiday, ItfRate, Product, RateCap
-from products.versions import start_version
+from products.tariffs.versions import start_version
 
 Dated = TypeVar("Dated", RateCap, ItfRate, Holiday)
 

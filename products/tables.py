@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import DateFilter, FilterSet
-from core.tables import DateColumn, Table
-from core.text import fold
+from core.pages.filters import DateFilter, FilterSet
+from core.pages.tables import DateColumn, Table
+from core.typed.text import fold
 from products.models import Product, TariffVersion
-from products.standing import Sale, Standing, sale_of, standing_of
-from products.summary import tea_ranges
+from products.selectors import Sale, Standing, sale_of, standing_of
+from products.tariffs.summary import tea_ranges
 from products.templatetags.tariffs import badge
 
 

@@ -16,9 +16,9 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
-from core.bulk import update_all
 from core.money import format_money
 from core.refusals import problem_text
+from core.storage.bulk import update_all
 from formulas.dates import ONE_DAY
 from formulas.errors import Invalid
 from formulas.money import ZERO, cents

@@ -4,9 +4,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, RateField
 from core.models import Staff
 from core.money import Currency
+from core.typed.fields import AmountField, DateField, RateField
 from formulas.money import ZERO
 from formulas.savings_plans import MOST_MONTHS
 from ledger.forms import MoneyForm, OrderForm

@@ -7,9 +7,9 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from core.guards import Posted
 from core.models import Branch
 from core.money import CentsField, Currency
+from core.storage.guards import Posted
 from formulas.money import ZERO
 from formulas.savings import Drawdown, Rate
 from formulas.savings_plans import DepositPlan, drawdown_from

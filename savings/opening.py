@@ -9,11 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import COUNTER, require
 from core.models import AuditRecord, Staff
 from core.numbering import take_numbers
 from core.roles import Role
+from core.trail import audit
 from ledger.models import Channel
 from ledger.orders import Order, already_posted, check_reason
 from savings import rules

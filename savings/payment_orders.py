@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from core.access import COUNTER, require
 from core.roles import Role
-from core.text import fold
+from core.typed.text import fold
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted
 from savings import rules

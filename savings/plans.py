@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from django.utils.translation import gettext as _
 
-from core.charts import Chart, Series, stacked_bars
+from core.pages.charts import Chart, Series, stacked_bars
 from formulas import savings as formulas
 from formulas.dates import ONE_DAY
 from formulas.errors import Invalid

@@ -8,9 +8,9 @@ from decimal import Decimal
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.models import AuditRecord
 from core.money import format_money
+from core.trail import audit
 from formulas.dates import ONE_DAY
 from formulas.money import ZERO, itf
 from ledger.accounts import Account

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import require
 from core.roles import Role
+from core.trail import audit
 from ledger.models import Channel, Receipt
 from ledger.orders import Order
 from ledger.posting import post_reversal

@@ -7,9 +7,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from core.filters import BranchFilter, FilterSet, SearchFilter
 from core.money import Currency
-from core.tables import AmountColumn, DateColumn, Table
+from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.tables import AmountColumn, DateColumn, Table
 from members.search import matching
 from products.models import Product
 from savings.models import SavingsAccount

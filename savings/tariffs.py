@@ -7,7 +7,7 @@ from functools import cached_property
 
 from formulas.savings import Rate
 from products.models import Product
-from products.taxes import ItfRates
+from products.pricing.taxes import ItfRates
 from savings.models import SavingsAccount
 
 

@@ -8,9 +8,9 @@ import time_machine
 from django.core.management.commands import flush
 from django.test import Client
 
-from core import guards
 from core.models import Branch, Institution
 from core.roles import Role
+from core.storage import guards
 from tests.support import PASSWORD, TODAY, make_staff
 
 

@@ -16,9 +16,9 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from benchmarks.portfolio import accounts, copies, lender, loans
+from closing.services import close_days, last_ended_day
 from core.models import Institution
-from operations.closing.services import close_days, last_ended_day
-from operations.reports.summaries import summarize
+from reports.summaries import summarize
 
 LARGEST_SAMPLE = 1000
 

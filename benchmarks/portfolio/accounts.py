@@ -5,7 +5,7 @@ from decimal import Decimal
 from random import Random
 
 from benchmarks.portfolio.lender import Cast
-from core.fields import new_key
+from core.typed.fields import new_key
 from ledger.orders import Order
 from members.models import Member
 from savings.applications import Application

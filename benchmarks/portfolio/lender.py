@@ -12,8 +12,8 @@ from django.utils import timezone
 from PIL import Image
 
 from benchmarks.portfolio.names import BRANCHES, FIRST_DNI, GIVEN_NAMES, PASSWORD, SURNAMES, TELLERS
-from core.fields import new_key
 from core.models import Branch, Institution, Staff
+from core.typed.fields import new_key
 from ledger.models import Channel
 from ledger.orders import Order
 from ledger.tills import open_till

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from benchmarks.portfolio.lender import Cast
 from benchmarks.portfolio.names import OLD_LOAN_DAYS
-from core.fields import new_key
+from core.typed.fields import new_key
 from formulas.position import due
 from ledger.models import Channel
 from loans.applications import decide, draft_loan, save_drafts
@@ -18,7 +18,7 @@ from loans.book import Book, Change, load_histories
 from loans.disbursements import stage_disbursement
 from loans.payments import Tender, stage_payment
 from loans.posting import Request, post_each
-from products.pricing import LoanRequest, Offer, Pricer
+from products.pricing.offers import LoanRequest, Offer, Pricer
 
 TERMS = (6, 12, 12, 12, 18, 18, 24, 24, 36)
 DAYS_LATE = (0, 0, 0, 0, 0, 0, 0, 1, 3, 8)

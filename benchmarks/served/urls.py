@@ -3,9 +3,9 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import include, path
 
 from core.access import public
-from core.fields import new_key
+from core.documents.pdf import load_weasyprint
 from core.models import Counter
-from core.pdf import load_weasyprint
+from core.typed.fields import new_key
 from members.models import Member
 
 HEADS = ("N.º", "Vencimiento", "Días", "Amortización", "Interés", "Seguro", "Cuota", "ITF", "Saldo")

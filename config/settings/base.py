@@ -14,10 +14,12 @@ gc.set_threshold(20_000)
 DEBUG = env.bool("CUADRA_DEBUG", False)
 
 INSTALLED_APPS = [
+    "config",
     "operations",
-    "operations.closing",
-    "operations.imports",
-    "operations.reports",
+    "desk",
+    "closing",
+    "imports",
+    "reports",
     "groups",
     "loans",
     "savings",
@@ -44,7 +46,7 @@ INSTALLED_APPS = [
 
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
-FORM_RENDERER = "core.forms.BootstrapRenderer"
+FORM_RENDERER = "core.pages.forms.BootstrapRenderer"
 DJANGO_TABLES2_TEMPLATE = "core/table.html"
 DJANGO_TABLES2_TABLE_ATTRS = {"class": "table table-sm table-hover"}
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
@@ -60,8 +62,8 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "core.context.institution",
-                "operations.navigation.menu",
+                "core.pages.context.institution",
+                "desk.navigation.menu",
             ],
             "builtins": [
                 "django.templatetags.i18n",

@@ -7,7 +7,7 @@ from config.settings.tasks import REDIS_URL
 
 CACHES: dict[str, dict[str, Any]] = {
     "default": {
-        "BACKEND": "core.cache.ForgivingRedisCache",
+        "BACKEND": "core.storage.cache.ForgivingRedisCache",
         "LOCATION": REDIS_URL,
         "OPTIONS": {"socket_timeout": 0.5, "socket_connect_timeout": 0.5},
     }

@@ -17,6 +17,9 @@ LOGGING = {
     "loggers": {
         "core": {"level": _level},
         "operations": {"level": _level},
+        "closing": {"level": _level},
+        "imports": {"level": _level},
+        "reports": {"level": _level},
         "django": {"handlers": [], "level": "NOTSET"},
         # These repeat the request's own line, with what was typed as an address or a username.
         "django.request": {"level": "ERROR"},

@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.models import Branch, Staff
 from core.organization.institution import lock_for_administration
-from core.text import fold
+from core.trail import audit
+from core.typed.text import fold
 
 RESERVED_CODE = "000"
 DETAILS = ("code", "name", "address", "is_active")

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from stdnum.pe import ruc
 
-from core import audit
 from core.access import require
 from core.models import Institution, Staff
 from core.organization.logo import logo_as_png
 from core.roles import Role
+from core.trail import audit
 
 SETTINGS = (
     "name",

@@ -9,11 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.models import Branch, Staff
 from core.organization.institution import lock_for_administration
 from core.roles import Role
 from core.signin.passwords import check_strength
+from core.trail import audit
 
 ROLE_FIELDS = tuple(f"is_{role.value}" for role in Role)
 DETAILS = ("username", "full_name", "branch", *ROLE_FIELDS, "covers_all_branches", "is_active")

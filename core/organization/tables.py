@@ -8,9 +8,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from core.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.tables import DateColumn, NumberColumn, Table
 from core.roles import Role
-from core.tables import DateColumn, NumberColumn, Table
 
 
 class BadgeColumn(tables.Column):

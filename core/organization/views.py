@@ -12,19 +12,19 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from core import audit
 from core.access import StaffRequest, allow
-from core.forms import refusals_shown_on
-from core.listing import list_page
 from core.models import Branch, Institution, Staff
 from core.organization.branches import add_branch, update_branch
 from core.organization.forms import BranchForm, InstitutionForm, NewBranchForm, NewStaffForm, StaffForm
 from core.organization.institution import SETTINGS, update_institution
 from core.organization.staff import add_staff, update_staff
 from core.organization.tables import BranchFilters, BranchTable, StaffFilters, StaffTable
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
 from core.roles import Role
 from core.signin import authenticators, lockout, passwords
 from core.signin.forms import TemporaryPasswordForm
+from core.trail import audit
 
 
 def _staff_with_standing() -> QuerySet[Staff]:

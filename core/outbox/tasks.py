@@ -35,7 +35,7 @@ def run_job(job_id: int) -> None:
         pause = min(FIRST_RETRY * 2 ** min(job.attempts, 10), LONGEST_RETRY)
         Job.objects.filter(pk=job_id).update(attempts=job.attempts + 1, retry_at=timezone.now() + pause)
         with translation.override(settings.LANGUAGE_CODE):
-            import_string(job.task)(*job.arguments)
+            import_string(settings.MOVED_JOBS.get(job.task, job.task))(*job.arguments)
         job.delete()
 
 

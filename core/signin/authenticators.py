@@ -8,10 +8,10 @@ from django.utils.translation import gettext_noop
 from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from core import audit
 from core.access import require
 from core.models import Staff
 from core.roles import Role
+from core.trail import audit
 
 
 def _devices(person: Staff) -> QuerySet[TOTPDevice]:

@@ -12,10 +12,10 @@ from django.db.models import Sum
 from django.http import HttpRequest
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import require
 from core.models import Staff
 from core.roles import Role
+from core.trail import audit
 
 
 def attempted_username(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:

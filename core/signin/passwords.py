@@ -8,11 +8,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.access import require
 from core.models import Staff
 from core.roles import Role
 from core.signin.lockout import forget_failures
+from core.trail import audit
 
 _EASY_TO_DICTATE = "abcdefghjkmnpqrstuvwxyz23456789"
 

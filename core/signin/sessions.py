@@ -14,10 +14,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django_htmx.http import HttpResponseClientRedirect
 
-from core import audit
 from core.access import PUBLIC, StaffRequest
 from core.models import Institution, Staff
 from core.signin.authenticators import has_authenticator
+from core.trail import audit
 
 # The session is written, and the institution's rules are read, once in this many seconds at most.
 REVIEW_SECONDS = 60

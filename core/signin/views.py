@@ -17,8 +17,8 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.util import random_hex
 
 from core.access import EVERYONE, StaffRequest, allow, public
-from core.forms import refusals_shown_on
 from core.models import Institution, Staff
+from core.pages.forms import refusals_shown_on
 from core.signin import authenticators, lockout, passwords, sessions
 from core.signin.forms import CodeForm, PasswordChangeForm, SignInForm
 

@@ -6,7 +6,7 @@ from django import template
 from django.utils.translation import gettext as _
 
 from core.money import NO_BREAK_SPACE, SYMBOLS
-from core.typesetting import symbol_of, typeset, value_of, words
+from core.pages.typesetting import symbol_of, typeset, value_of, words
 from formulas.explain.expressions import Term
 from formulas.explain.steps import Step
 from formulas.money import round_to

@@ -12,11 +12,11 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
 from core.models import AuditRecord, Staff
-from core.tables import DateColumn, Table
-from core.text import fold
+from core.pages.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
+from core.pages.tables import DateColumn, Table
 from core.trail.changes import changes_of
+from core.typed.text import fold
 
 CHANGES_IN_A_ROW = 3
 

@@ -3,8 +3,8 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from core.access import StaffRequest, allow
-from core.listing import list_page
 from core.models import AuditRecord
+from core.pages.listing import list_page
 from core.roles import Role
 from core.trail.changes import changes_of, model_of
 from core.trail.tables import TrailFilters, TrailTable

@@ -9,7 +9,8 @@ from formulas.dates import add_months
 from formulas.errors import Invalid
 from formulas.events import Payment
 from formulas.money import exact, round_to_step
-from formulas.position import PrepaymentOption, payoff, prepayment_options
+from formulas.position import PrepaymentOption, prepayment_options
+from formulas.quotes import payoff
 from formulas.schedule import Schedule, build_schedule
 from formulas.servicing import ADVANCE_LIMIT, apply
 from formulas.state import LoanState, open_loan

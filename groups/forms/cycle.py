@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, RateField
-from core.forms import refusals_shown_on
 from core.money import Currency
+from core.pages.forms import refusals_shown_on
+from core.typed.fields import AmountField, DateField, RateField
 from formulas.storage import load_terms
 from groups.forms.rows import MemberRowsForm
 from groups.models import Group, Membership
@@ -21,7 +21,7 @@ from groups.rows import row_field
 from ledger.forms import OrderForm
 from loans.forms import DisbursementForm
 from loans.models import Loan
-from products.forms import LoanRequestForm
+from products.forms.loan_request import LoanRequestForm
 from products.models import Product
 
 FIRST_MEETING = _("Empty: the first meeting that the tariff allows.")

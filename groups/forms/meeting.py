@@ -10,10 +10,10 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, FigureInput
-from core.forms import refusals_shown_on
 from core.money import Currency, format_amount
+from core.pages.forms import refusals_shown_on
 from core.refusals import problem_text
+from core.typed.fields import AmountField, DateField, FigureInput
 from formulas.errors import Invalid
 from formulas.money import ZERO
 from groups.dues import Dues, dues_of, suggest
@@ -23,7 +23,7 @@ from groups.rows import row_field
 from ledger.models import Channel
 from loans.book import Book
 from loans.forms import ChoiceFields, DatedMoneyForm
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 TYPED = "typed"  # In place of a row's suggestion, once it has an amount of its own.
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
 from core.roles import Role
 from formulas.storage import load_terms
 from groups.cycles import apply_for_cycle, decide_cycle, disburse_cycle, stage_cycle

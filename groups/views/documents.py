@@ -6,8 +6,8 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.fields import DateField
-from core.pdf import pdf_filename, pdf_response, render_pdf
+from core.documents.pdf import pdf_filename, pdf_response, render_pdf
+from core.typed.fields import DateField
 from formulas.errors import Invalid
 from formulas.explain.group import group_row_steps
 from formulas.explain.tcea import tcea_steps
@@ -20,8 +20,8 @@ from groups.views.lookup import disbursed_books, find_cycle, looked_up_cycle
 from loans.book import Book
 from loans.models import Paper, ScheduleVersion
 from loans.papers import FILE_NAMES
-from products.pricing import Offer
-from products.taxes import itf_rate_on
+from products.pricing.offers import Offer
+from products.pricing.taxes import itf_rate_on
 
 
 def _day(request: StaffRequest) -> date | None:

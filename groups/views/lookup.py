@@ -3,8 +3,8 @@
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from core import audit
 from core.access import StaffRequest
+from core.trail import audit
 from groups.models import Cycle, Group
 from groups.queries import loans_of
 from loans.book import Book, load_histories

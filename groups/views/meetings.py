@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
 from core.refusals import problem_text
 from formulas.money import add_up
 from formulas.state import NOTHING

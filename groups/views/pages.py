@@ -9,9 +9,9 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core import audit
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.listing import list_page
+from core.pages.listing import list_page
+from core.trail import audit
 from formulas.money import add_up
 from groups.dues import Dues, dues_of, summed
 from groups.models import OPEN, Cover, Cycle, Group, Status, cycle_status
@@ -24,7 +24,7 @@ from ledger.models import Receipt
 from loans.book import Book, load_histories
 from loans.models import Loan, Movement
 from loans.views.pages import ROW_STATES
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 RECENT_RECEIPTS = 15
 

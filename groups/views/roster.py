@@ -5,9 +5,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core import audit
 from core.access import COUNTER, EVERYONE, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
+from core.trail import audit
 from groups.forms.roster import GroupForm, JoinForm, LeaveForm, OfficesForm
 from groups.models import Group
 from groups.queries import open_cycle_of, roster_of

@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
-from core.forms import refusals_shown_on
-from core.listing import list_page
 from core.money import Currency
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
 from core.roles import Role
 from ledger import tills
 from ledger.cash import cash_flows, cash_held, open_till_of

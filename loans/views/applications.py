@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
 from core.roles import Role
 from formulas.storage import load_terms
 from ledger.models import Channel
@@ -22,7 +22,7 @@ from loans.models import Loan
 from loans.receipts import items_of
 from loans.views.lookup import find_loan
 from loans.views.previews import as_first_shown, disbursement_day
-from products.forms import LoanRequestForm
+from products.forms.loan_request import LoanRequestForm
 
 
 @allow(*COUNTER)

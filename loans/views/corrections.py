@@ -4,8 +4,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
 from core.money import format_money
+from core.pages.forms import refusals_shown_on
 from core.roles import Role
 from formulas.position import due
 from ledger.forms import MoneyForm, ReasonForm

@@ -2,17 +2,17 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from core import audit
 from core.access import EVERYONE, StaffRequest, allow
-from core.pdf import pdf_filename, render_pdf, stored_pdf_response
+from core.documents.pdf import pdf_filename, render_pdf, stored_pdf_response
+from core.trail import audit
 from formulas.storage import load_terms
 from loans.book import Book
 from loans.calculation import volumes, whole_calculation
 from loans.models import Paper
 from loans.papers import paper_of
 from loans.views.lookup import find_disbursed, find_loan, find_movement, find_schedule, planned_offer, whole_number
-from products.pricing import Offer
-from products.taxes import itf_rate_on
+from products.pricing.offers import Offer
+from products.pricing.taxes import itf_rate_on
 
 
 @allow(*EVERYONE)

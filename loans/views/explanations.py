@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.fields import DateField
+from core.typed.fields import DateField
 from formulas.errors import Invalid
 from formulas.explain.late import due_steps, late_steps
 from formulas.explain.payments import PAYMENT_PARTS, payoff_steps
@@ -19,7 +19,7 @@ from loans.book import Book
 from loans.calculation import turn_steps
 from loans.models import Loan
 from loans.views.lookup import find_disbursed, find_movement, find_schedule, whole_number
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 
 def _answer(request: StaffRequest, loan: Loan, steps: list[Step]) -> HttpResponse:

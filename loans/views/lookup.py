@@ -7,7 +7,7 @@ from formulas.schedule import Schedule, build_schedule
 from formulas.storage import load_schedule, load_terms
 from loans.book import with_parties
 from loans.models import Loan, Movement, ScheduleVersion
-from products.pricing import Offer
+from products.pricing.offers import Offer
 
 
 def find_loan(number: str) -> Loan:

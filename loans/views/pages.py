@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext_lazy
 
-from core import audit
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.listing import list_page
+from core.pages.listing import list_page
+from core.trail import audit
 from formulas.position import days_late, due, row_statuses
 from formulas.quotes import payoff
 from loans.calculation import volumes
@@ -21,9 +21,9 @@ from loans.papers import papers_due
 from loans.standing import Standing
 from loans.tables import LoanFilters, LoanTable, listed_loans
 from loans.views.lookup import find_loan, find_schedule, planned_offer
-from products.pricing import Offer
-from products.schedule_table import ScheduleTable
-from products.taxes import itf_rate_on
+from products.pricing.offers import Offer
+from products.pricing.schedule_table import ScheduleTable
+from products.pricing.taxes import itf_rate_on
 
 RECENT_MOVEMENTS = 10
 ROW_STATES = {

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
 from core.refusals import problem_text
 from formulas.late import owed_on_row
 from formulas.position import days_late, due, prepayment_options
@@ -22,7 +22,7 @@ from loans.receipts import items_of, outlook
 from loans.standing import payment_of
 from loans.views.lookup import find_disbursed, find_to_post
 from loans.views.previews import as_first_shown, cash_preview
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 
 def _split(book: Book, form: PaymentForm, itf_rate: Decimal) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from django.db import DataError, IntegrityError, ProgrammingError, connection, t
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
-from core import guards
 from core.models import Branch, Institution
+from core.storage import guards
 from operations.backup.archive import BackupError, Manifest, newer_release, open_checked, read_rows
 from operations.backup.schema import columns_of, in_order, models_by_table, quoted
 

@@ -15,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import ProjectState
 from django.db.models import BinaryField, Model
 
-from core.snapshot import snapshot
+from core.storage.snapshot import snapshot
 from operations.backup.archive import BackupError, Manifest, Table, write_manifest, write_rows
 from operations.backup.schema import columns_of, in_order, models_by_table, quoted
 

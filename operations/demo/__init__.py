@@ -7,7 +7,7 @@ from django.db import transaction
 from formulas.dates import ONE_DAY
 from operations.demo import groups, loans, savings, tariffs
 from operations.demo.cast import make_cast
-from operations.reports.summaries import summarize, trend_days
+from reports.summaries import summarize, trend_days
 
 
 @transaction.atomic

@@ -12,9 +12,9 @@ from django.utils import timezone
 from PIL import Image, ImageDraw
 from stdnum.pe import ruc
 
-from core.fields import new_key
 from core.models import Branch, Institution, Staff
 from core.roles import Role
+from core.typed.fields import new_key
 from ledger.models import Channel
 from ledger.orders import Order
 from ledger.tills import open_till

@@ -4,7 +4,7 @@ import os
 
 from django.db import connections
 
-from products.library import store_disclosure
+from products.disclosure.library import store_disclosure
 from products.models import TariffVersion
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from groups.cycles import apply_for_cycle, decide_cycle, stage_cycle
 from groups.dues import dues_of
 from groups.meetings import Paid, Takings, stage_takings
@@ -17,7 +17,7 @@ from ledger.models import Channel
 from loans.book import load_histories
 from members.models import Member
 from operations.demo.cast import Cast
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 SUNDAY = 6
 

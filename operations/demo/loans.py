@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from formulas.position import due
 from ledger.models import Channel
 from loans.applications import decide, draft_loan, save_drafts
@@ -17,7 +17,7 @@ from loans.payments import Tender, stage_payment
 from loans.posting import Request, post_each
 from members.models import Member
 from operations.demo.cast import Cast
-from products.pricing import LoanRequest, Offer, Pricer
+from products.pricing.offers import LoanRequest, Offer, Pricer
 
 DAYS_IN_ARREARS = (3, 6, 14, 25, 44, 75, 130)
 EMPLOYERS = ("Municipalidad de Ejemplo", "Municipalidad de Ejemplo", "Colegio Ficticio N.º 1")

@@ -7,8 +7,9 @@ from decimal import Decimal
 from core.models import Staff
 from formulas.dates import add_months
 from operations.demo.cast import Cast
-from products import services, versions
+from products import services
 from products.models import Holiday
+from products.tariffs import versions
 
 RATE_CUT = Decimal(2)
 

@@ -5,8 +5,8 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
-from core import audit
 from core.models import Staff
+from core.trail import audit
 from products.catalogue import groups, loans, savings
 from products.catalogue.entry import Entry
 from products.models import Product, TariffVersion

@@ -1,6 +1,6 @@
 """The formula disclosure, "Fórmulas y ejemplos": every figure in it comes from the tariff and the engine's steps."""
 
-from core.pdf import document_html
+from core.documents.pdf import document_html
 from formulas.money import ITF_STEP, SMALLEST_COIN
 from formulas.rates import YEAR_DAYS
 from products.disclosure.loans import loan_document

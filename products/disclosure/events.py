@@ -18,7 +18,7 @@ from formulas.quotes import payoff
 from formulas.servicing import apply
 from formulas.state import LoanState
 from products.disclosure.schedules import printed
-from products.pricing import Offer
+from products.pricing.offers import Offer
 
 _GRACE_ROWS = 4
 

@@ -19,7 +19,7 @@ from products.conditions import ListedCharge
 from products.disclosure import events
 from products.disclosure.schedules import printed
 from products.models import TariffVersion
-from products.pricing import Offer, Pricer, typical_offer, typical_request
+from products.pricing.offers import Offer, Pricer, typical_offer, typical_request
 
 WEEK = 7
 

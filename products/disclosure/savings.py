@@ -11,7 +11,7 @@ from formulas.money import ZERO, add_up
 from formulas.savings import Month, Movement, Rate, accrue, trea
 from formulas.savings_plans import deposit_yields
 from products.models import Product, TariffVersion
-from products.taxes import itf_rate_on
+from products.pricing.taxes import itf_rate_on
 
 
 def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:

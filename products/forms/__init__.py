@@ -1,3 +1,0 @@
-from products.forms.loan_request import LoanRequestForm
-
-__all__ = ["LoanRequestForm"]

@@ -8,8 +8,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, RateField
 from core.money import Currency
+from core.typed.fields import AmountField, DateField, RateField
 from formulas.limits import MAX_GROUP_MEMBERS, MAX_INSTALLMENTS
 from formulas.terms import ROUNDING_STEPS, Moratory, Rounding
 from products import wording

@@ -20,7 +20,7 @@ from products.forms.conditions import (
 )
 from products.forms.rows import BandForm, ChargeForm, FrequencyForm, MovementForm, Rows, rows_of
 from products.models import TariffVersion
-from products.versions import check_workable
+from products.tariffs.versions import check_workable
 
 LONGEST_EXAMPLE_DAYS = 3 * 366
 

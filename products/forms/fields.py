@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, FigureInput, RateField
 from core.money import Currency
+from core.typed.fields import AmountField, DateField, FigureInput, RateField
 from formulas.limits import MAX_INSTALLMENTS
 from products.conditions import Every
 from products.wording import frequency_name

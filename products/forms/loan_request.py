@@ -10,13 +10,13 @@ from django.forms.utils import ErrorDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import DateField
-from core.forms import refusals_shown_on
 from core.money import Currency
+from core.pages.forms import refusals_shown_on
+from core.typed.fields import DateField
 from products.conditions import Every, LoanConditions
 from products.forms.fields import VEHICLE_FIELDS, FrequencyField, LoanFields
 from products.models import Product
-from products.pricing import REQUEST_FIELDS, LoanRequest, Offer, price
+from products.pricing.offers import REQUEST_FIELDS, LoanRequest, Offer, price
 
 USED_WHEN: dict[str, Callable[[LoanConditions], bool]] = {
     "frequency": lambda conditions: len(conditions.frequencies) > 1,

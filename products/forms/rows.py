@@ -9,8 +9,8 @@ from django import forms
 from django.utils.text import capfirst, slugify
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import AmountField, DateField, RateField
 from core.money import Currency
+from core.typed.fields import AmountField, DateField, RateField
 from formulas.limits import MAX_CHARGES
 from formulas.money import ZERO
 from formulas.terms import Charge

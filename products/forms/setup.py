@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import DateField, RateField
+from core.typed.fields import DateField, RateField
 from products.models import Product
 from products.services import DETAILS, settled_fields
 

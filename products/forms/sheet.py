@@ -7,12 +7,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.fields import RateField
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
+from core.typed.fields import RateField
 from products.forms.fields import LoanFields
 from products.forms.loan_request import TariffBoundForm
 from products.models import Product, TariffVersion
-from products.pricing import Pricer
+from products.pricing.offers import Pricer
 from products.sheets.comparison import Comparison, compare_sheet
 from products.sheets.reading import MOST_COLUMNS, read_sheet
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from core.text import fold
+from core.typed.text import fold
 from formulas.money import CENT, ZERO, add_up, round_to
 from formulas.rows import Row
-from products.pricing import Offer
+from products.pricing.offers import Offer
 from products.sheets.reading import Value
 
 # How far, from 0 to 1, a column with no known heading may be from a figure and still be taken for it.

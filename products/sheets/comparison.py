@@ -14,7 +14,7 @@ from core.money import format_amount
 from formulas.errors import Invalid
 from formulas.money import CENT, ZERO, add_up, round_to
 from formulas.tcea import cost_of, flows_of
-from products.pricing import Offer
+from products.pricing.offers import Offer
 from products.sheets.columns import Figure, figures_of, identify
 from products.sheets.reading import Sheet, Value
 

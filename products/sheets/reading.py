@@ -12,7 +12,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from core.text import fold
+from core.typed.text import fold
 from formulas.limits import MAX_INSTALLMENTS
 
 MOST_COLUMNS = 40

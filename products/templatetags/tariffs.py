@@ -3,9 +3,10 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from products import summary, wording
+from products import wording
 from products.models import Product, TariffVersion
-from products.standing import sale_of, standing_of
+from products.selectors import sale_of, standing_of
+from products.tariffs import summary
 
 register = template.Library()
 register.filter("charge_price", wording.charge_price)

@@ -14,18 +14,18 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from core import audit
 from core.access import StaffRequest, allow
-from core.fields import YEARS
-from core.forms import refusals_shown_on
-from core.listing import list_page
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
+from core.pages.tables import DateColumn, RateColumn, Table
 from core.roles import Role
-from core.tables import DateColumn, RateColumn, Table
+from core.trail import audit
+from core.typed.fields import YEARS
 from products import services
-from products.caps import Caps, last_reset
+from products.disclosure.library import KEEPERS
 from products.forms.setup import CapForm, HolidayForm, ItfRateForm
-from products.library import KEEPERS
 from products.models import Holiday, ItfRate, RateCap
+from products.pricing.caps import Caps, last_reset
 
 
 class Dated(NamedTuple):

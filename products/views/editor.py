@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 
 from core.access import StaffRequest, allow
 from core.roles import Role
-from products import versions
+from products.disclosure.library import KEEPERS
 from products.forms.editor import VersionEditor
-from products.library import KEEPERS
 from products.models import TariffVersion
-from products.pricing import typical_offer
-from products.review import appraise, typical_accrual
+from products.pricing.offers import typical_offer
+from products.tariffs import versions
+from products.tariffs.review import appraise, typical_accrual
 
 
 @allow(Role.ADMINISTRATOR)

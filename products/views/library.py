@@ -10,15 +10,14 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from core import pdf
 from core.access import EVERYONE, StaffRequest, allow
-from core.listing import list_page
+from core.documents import pdf
+from core.pages.listing import list_page
 from core.refusals import engine_refusals
-from products import library
-from products.disclosure import disclosure_html
-from products.library import KEEPERS
+from products.disclosure import disclosure_html, library
+from products.disclosure.library import KEEPERS
 from products.models import TariffVersion
-from products.standing import all_versions
+from products.selectors import all_versions
 from products.tables import LibraryFilters, LibraryTable
 
 ORDER = ("product__name", "-effective_from", "-number")

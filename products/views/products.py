@@ -8,15 +8,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.forms import refusals_shown_on
-from core.listing import list_page
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
 from core.roles import Role
 from products import services
+from products.disclosure.library import is_keeper, versions_for
 from products.forms.setup import ProductForm, WithdrawalForm
-from products.library import is_keeper, versions_for
 from products.models import Product
-from products.summary import describe
 from products.tables import KeepersProductTable, ProductFilters, ProductTable, VersionTable
+from products.tariffs.summary import describe
 
 
 @allow(*EVERYONE)

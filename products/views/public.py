@@ -15,16 +15,16 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from core.access import public
+from core.documents.pdf import stored_pdf_response
 from core.models import Institution
-from core.pdf import stored_pdf_response
-from products import throttle
-from products.forms import LoanRequestForm
-from products.library import store_disclosure
+from products.disclosure.library import store_disclosure
+from products.forms.loan_request import LoanRequestForm
 from products.models import TariffVersion
-from products.pricing import Offer, typical_offer
-from products.standing import Standing, all_versions, standing_of
-from products.summary import describe
-from products.taxes import itf_rate_on
+from products.pricing.offers import Offer, typical_offer
+from products.pricing.taxes import itf_rate_on
+from products.selectors import Standing, all_versions, standing_of
+from products.tariffs.summary import describe
+from products.views import throttle
 from products.views.simulator import Simulation
 
 View = Callable[..., HttpResponse]

@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
 from core.access import EVERYONE, StaffRequest, allow
+from core.documents.pdf import pdf_filename, render_pdf
 from core.money import format_amount
-from core.pdf import pdf_filename, render_pdf
-from products.forms import LoanRequestForm
 from products.forms.fields import VEHICLE_FIELDS
+from products.forms.loan_request import LoanRequestForm
 from products.models import Product
 
 

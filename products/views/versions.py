@@ -9,15 +9,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.forms import refusals_shown_on
 from core.models import Institution
+from core.pages.forms import refusals_shown_on
 from core.roles import Role
-from products import versions
+from products.disclosure.library import versions_for
 from products.forms.setup import ReasonForm
-from products.library import versions_for
 from products.models import Product, TariffVersion
-from products.review import appraise
-from products.summary import compare, describe
+from products.tariffs import versions
+from products.tariffs.review import appraise
+from products.tariffs.summary import compare, describe
 
 
 @allow(*EVERYONE)

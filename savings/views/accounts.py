@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core import audit
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.forms import refusals_shown_on
-from core.listing import list_page
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
 from core.roles import Role
+from core.trail import audit
 from formulas.money import add_up
 from formulas.savings import rate_on
 from savings import opening

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.pdf import pdf_filename, render_pdf
+from core.documents.pdf import pdf_filename, render_pdf
 from formulas.dates import add_months
 from savings import papers
 from savings.forms import PeriodForm

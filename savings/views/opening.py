@@ -11,7 +11,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
-from core.forms import refusals_shown_on
+from core.pages.forms import refusals_shown_on
 from ledger.models import Receipt
 from savings.applications import build_account
 from savings.forms import ChoiceForm, OpeningForm

@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.fields import AmountField, DateField, RateField
 from core.money import CentsField, format_money
+from core.typed.fields import AmountField, DateField, RateField
 
 SOLES = AmountField(currency="PEN")
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from django.template import engines
 
-from core.charts import Series, Share, share_bar, stacked_bars
+from core.pages.charts import Series, Share, share_bar, stacked_bars
 
 
 def printed(chart):

@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 from openpyxl import load_workbook
 
-from core import exports
-from core.listing import PAGE_SIZE
+from core.documents import exports
 from core.models import Branch
+from core.pages.listing import PAGE_SIZE
 from tests.support import page_text
 
 ROWS = [["Nombre", "DNI", "Monto", "Fecha"], ["=1+1\x07", "01234567", Decimal("-1234.50"), date(2026, 3, 2)]]

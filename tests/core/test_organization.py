@@ -6,11 +6,11 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
+from core.documents.pdf import document_html
 from core.models import AuditRecord, Branch, Institution, Staff
 from core.organization.branches import add_branch
 from core.organization.institution import update_institution
 from core.organization.logo import MOST_BYTES, logo_as_png
-from core.pdf import document_html
 from core.roles import Role
 from tests.support import make_staff, page_text
 

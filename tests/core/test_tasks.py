@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from core.outbox.locks import claim
 from core.outbox.models import Job
+from core.outbox.queue import queue
 from core.outbox.tasks import due_jobs, run_job
-from core.tasks import queue
 from tests.support import TODAY
 
 done = []

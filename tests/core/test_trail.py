@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from core import audit
 from core.models import AuditRecord
+from core.trail import audit
 from core.trail.changes import changes_of
 from members.services import update_member
 from tests.members.builders import make_member

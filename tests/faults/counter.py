@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from django.urls import reverse
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from tests.faults.client import Client
 from tests.faults.portfolio import USERNAME
 from tests.faults.servers import wait_for

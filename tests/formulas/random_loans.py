@@ -8,7 +8,8 @@ from decimal import Decimal
 from formulas import terms as conventions
 from formulas.events import REDUCTIONS, Outcome, Payment
 from formulas.money import CENT, cents
-from formulas.position import due, payoff
+from formulas.position import due
+from formulas.quotes import payoff
 from formulas.schedule import build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, open_loan

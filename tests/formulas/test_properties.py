@@ -9,7 +9,8 @@ import pytest
 
 from formulas import storage
 from formulas.events import Payment
-from formulas.position import due, payoff
+from formulas.position import due
+from formulas.quotes import payoff
 from formulas.rows import totals_of
 from formulas.schedule import build_schedule
 from formulas.servicing import apply, replay

@@ -7,7 +7,8 @@ import pytest
 
 from formulas.errors import Invalid
 from formulas.events import Payment, Waiver
-from formulas.position import accrued_interest, days_late, due, payoff, prepayment_options, row_statuses
+from formulas.position import accrued_interest, days_late, due, prepayment_options, row_statuses
+from formulas.quotes import payoff
 from formulas.servicing import apply
 from tests.formulas.loans import opened, pay, terms_of
 

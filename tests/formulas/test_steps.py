@@ -14,7 +14,8 @@ from formulas.explain.rows import COLUMNS, cell_steps
 from formulas.explain.steps import step
 from formulas.explain.tcea import tcea_steps
 from formulas.money import cents
-from formulas.position import due, payoff
+from formulas.position import due
+from formulas.quotes import payoff
 from formulas.schedule import build_schedule
 from tests.formulas.loans import opened, pay, terms_of
 from tests.formulas.random_loans import random_history, random_terms

@@ -6,7 +6,7 @@ from itertools import count
 
 from django.utils import timezone
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from groups.cycles import apply_for_cycle, decide_cycle, disburse_cycle
 from groups.meetings import Paid, Takings, hold_meeting
 from groups.planning import Ask, CycleTerms

@@ -307,7 +307,7 @@ def test_a_group_is_reached_from_the_search_its_members_and_their_loans(counter,
 
 
 def test_queries_do_not_grow_with_the_group(supervisor, client_of, set_today, monkeypatch):
-    monkeypatch.setattr("core.pdf.html_to_pdf", lambda html: b"")
+    monkeypatch.setattr("core.documents.pdf.html_to_pdf", lambda html: b"")
     set_today(SECOND_DUE)
     client, product = client_of(supervisor), make_group_product(moratory=None)
 

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from ledger import tills
 from ledger.models import Channel
 from ledger.orders import Order

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.utils import timezone
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from ledger.reversal import reverse_receipt
 from loans.applications import apply_for_loan, decide_loan
 from loans.disbursements import disburse

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from core.fields import new_key
 from core.models import AuditRecord
 from core.roles import Role
+from core.typed.fields import new_key
 from formulas.storage import load_schedule
 from ledger.models import Receipt
 from loans.models import Loan

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from core.pdf import document_html
+from core.documents.pdf import document_html
 from formulas.money import ITF_RATE
 from loans.book import Book
 from loans.calculation import volumes, whole_calculation

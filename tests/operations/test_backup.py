@@ -10,9 +10,9 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
+from core.documents.pdf import store_rendered
 from core.models import Branch, Institution
 from core.outbox.models import Job
-from core.pdf import store_rendered
 from ledger.models import JournalLine, Till
 from operations.backup import saving
 from operations.backup.archive import MANIFEST

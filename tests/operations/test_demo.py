@@ -6,8 +6,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import resolve
 
-from core import pdf, server
+from core.documents import pdf
 from core.models import Staff
+from core.web import server
 from loans.models import Loan
 from operations.demo import disclosures
 from tests.support import PASSWORD

@@ -17,7 +17,7 @@ from products.conditions import (
     TypicalMovement,
     TypicalSavings,
 )
-from products.pricing import LoanRequest
+from products.pricing.offers import LoanRequest
 
 LOAN_A = {"tea": "40", "frequency": "monthly", "overdue_interest": True, "moratory": {"rate": "15"}}
 LOAN_A_TERMS = {"amount": Decimal("10000.00"), "currency": "PEN", "installments": 24, "disbursed_on": date(2026, 1, 15)}

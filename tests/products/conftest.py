@@ -1,8 +1,8 @@
 import pytest
 
-from core import pdf
+from core.documents import pdf
 from core.roles import Role
-from products import library
+from products.disclosure import library
 from tests.support import make_staff
 
 

@@ -8,13 +8,13 @@ from django.urls import reverse
 
 from core.models import AuditRecord, Institution
 from formulas.terms import Moratory
-from products import versions
 from products.catalogue import ENTRIES, load_entry
 from products.catalogue.entry import band
 from products.conditions import SavingsRate
 from products.models import Holiday, ItfRate, RateCap
-from products.pricing import price
-from products.taxes import itf_rate_on
+from products.pricing.offers import price
+from products.pricing.taxes import itf_rate_on
+from products.tariffs import versions
 from tests.products.builders import loan_request, make_product, make_savings_product
 from tests.products.pages import fields_of, send
 from tests.support import TODAY, page_text

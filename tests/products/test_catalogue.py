@@ -8,7 +8,7 @@ from formulas.money import round_to
 from formulas.savings import Rate
 from products.catalogue import load_catalogue
 from products.models import Product, TariffVersion
-from products.pricing import price, typical_offer, typical_request
+from products.pricing.offers import price, typical_offer, typical_request
 from tests.products.builders import catalogue_product
 from tests.support import TODAY
 

@@ -8,7 +8,7 @@ import pytest
 from django.urls import reverse
 
 from formulas.money import cents
-from products.pricing import typical_offer
+from products.pricing.offers import typical_offer
 from tests.products.builders import catalogue_product
 from tests.products.pages import fields_of, send
 from tests.support import page_text

@@ -4,10 +4,10 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from products import versions
 from products.catalogue import ENTRIES
 from products.models import Product
-from products.pricing import typical_offer
+from products.pricing.offers import typical_offer
+from products.tariffs import versions
 from tests.browsing import press, shows
 from tests.products.builders import catalogue_product, make_product
 from tests.products.pages import fields_of, send

@@ -9,10 +9,11 @@ from django.db import DatabaseError, transaction
 from django.urls import reverse
 from pypdf import PdfReader
 
-from core import pdf
+from core.documents import pdf
 from core.models import Institution, StoredDocument
-from products import throttle, versions
 from products.models import Disclosure, Product
+from products.tariffs import versions
+from products.views import throttle
 from tests.products.builders import catalogue_product, make_product, make_savings_product
 from tests.support import TODAY, page_text, pdf_text
 

@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 import pytest
 from django.utils.html import strip_tags
 
-from core.pdf import html_to_pdf
+from core.documents.pdf import html_to_pdf
 from products.catalogue.entry import band
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
 from products.disclosure import disclosure_html

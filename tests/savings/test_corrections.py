@@ -15,16 +15,7 @@ from savings.models import Movement
 from savings.opening import open_account
 from tests.ledger.builders import by_transfer
 from tests.products.builders import make_savings_product
-from tests.savings.builders import (
-    amounts,
-    assert_books_agree,
-    close_through,
-    fresh,
-    make_account,
-    move,
-    refusal,
-    undo,
-)
+from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move, refusal, undo
 from tests.support import TODAY
 
 JUNE_1 = date(2026, 6, 1)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from core.pdf import html_to_pdf
+from core.documents.pdf import html_to_pdf
 from products.conditions import SavingsRate, TypicalMovement
 from products.disclosure import disclosure_html
 from tests.products.test_loan_disclosure import follows, text_of, version_of, worked_lines

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from core.roles import Role
 from formulas.money import round_to
-from products import versions
 from products.conditions import SavingsRate
+from products.tariffs import versions
 from savings.history import accrual_of
 from savings.models import Movement
 from tests.products.builders import catalogue_product, make_savings_product

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from ledger.models import Channel
 from tests.ledger.builders import by_transfer
 from tests.loans.builders import approved_loan, make_loan, pay

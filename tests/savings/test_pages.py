@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from core.fields import new_key
+from core.typed.fields import new_key
 from formulas.explain.savings import month_step
 from formulas.money import round_to
 from formulas.savings import Movement, Rate, accrue

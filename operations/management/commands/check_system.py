@@ -3,7 +3,7 @@ from typing import Any
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError
 
-from core.pdf import load_weasyprint
+from core.documents.pdf import load_weasyprint
 
 
 class Command(BaseCommand):

@@ -8,10 +8,10 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone, translation
 
-from operations.closing.models import DayClose, Failure
-from operations.closing.services import close_days, last_ended_day
-from operations.closing.standing import records_done
-from operations.closing.tasks import start_close
+from closing.models import DayClose, Failure
+from closing.services import close_days, last_ended_day
+from closing.standing import records_done
+from closing.tasks import start_close
 
 POLL_SECONDS = 0.2
 PATIENCE_SECONDS = 15

@@ -12,9 +12,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 from django.utils import timezone
 
-from core import server
+from closing.services import close_days
 from core.models import Institution, Staff
-from operations.closing.services import close_days
+from core.web import server
 from operations.demo import disclosures, load_demo
 from operations.demo.cast import LOGINS
 

@@ -13,13 +13,13 @@ from django.utils.translation import gettext as _
 
 from core.models import Staff
 from core.money import format_amount
+from imports import services
+from imports.balances import compared_balances, tally
+from imports.kinds import KINDS
+from imports.models import Batch
+from imports.reading.limits import MOST_BYTES
+from imports.reading.sheet import Sheet
 from ledger.models import Channel
-from operations.imports import services
-from operations.imports.balances import compared_balances, tally
-from operations.imports.kinds import KINDS
-from operations.imports.models import Batch
-from operations.imports.reading.limits import MOST_BYTES
-from operations.imports.reading.sheet import Sheet
 
 DIFFERENCES_SHOWN = 20
 DECIMAL_MARKS = {"point": ".", "comma": ","}

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from core.server import DEFAULT_WORKERS, serve
+from core.web.server import DEFAULT_WORKERS, serve
 
 
 class Command(BaseCommand):

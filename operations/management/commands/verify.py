@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import translation
 
-from operations.reports.models import Check, Verification
-from operations.reports.verification.runs import advance, open_run
+from reports.models import Check, Verification
+from reports.verification.runs import advance, open_run
 
 PROGRESS_SECONDS = 2
 

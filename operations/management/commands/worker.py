@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connections
 
-from core.server import DEFAULT_WORKERS
+from core.web.server import DEFAULT_WORKERS
 
 
 class Command(BaseCommand):

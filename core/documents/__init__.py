@@ -1,0 +1,1 @@
+"""Files that people download: PDFs and spreadsheets."""

@@ -1,0 +1,1 @@
+"""Read the figures, dates and words that people type."""

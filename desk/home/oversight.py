@@ -1,0 +1,98 @@
+"""What waits for compliance and for an administrator."""
+
+from datetime import date
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from core.models import Institution, Staff
+from desk.home.worklists import SHOWN, Task, Worklist, detail
+from ledger.models import Receipt
+from members.models import Member
+from products.models import Product, TariffVersion
+from products.pricing.caps import Caps, last_reset
+
+Status = TariffVersion.Status
+
+
+def _versions(title: str, when_empty: str, versions: QuerySet[TariffVersion], url: str) -> Worklist:
+    tasks = [
+        Task(
+            str(version),
+            version.get_absolute_url(),
+            detail(_("Would apply from %(day)s") % {"day": f"{version.effective_from:%d/%m/%Y}"}, version.edited_by),
+        )
+        for version in versions.select_related("product", "edited_by").order_by("-effective_from", "pk")
+    ]
+    return Worklist(title, when_empty, tasks, len(tasks), url=url)
+
+
+def tariffs_to_approve() -> Worklist:
+    waiting = TariffVersion.objects.filter(status=Status.SUBMITTED)
+    return _versions(_("Tariffs awaiting approval"), _("No tariff is waiting."), waiting, reverse("products:list"))
+
+
+def tariff_drafts() -> Worklist:
+    drafts = TariffVersion.objects.filter(status=Status.DRAFT)
+    return _versions(_("Tariffs in draft"), _("There are no drafts."), drafts, reverse("products:list"))
+
+
+def failed_disclosures() -> Worklist:
+    failed = TariffVersion.objects.filter(disclosure__isnull=False, disclosure__document=None).exclude(
+        disclosure__failure=""
+    )
+    return _versions(_("Disclosures that could not be made"), "", failed, reverse("products:library"))
+
+
+def latest_reversals() -> Worklist:
+    reversals = Receipt.objects.filter(reverses__isnull=False).select_related("staff").order_by("-reverses_id")
+    tasks = [
+        Task(
+            detail(each.number, each.holder),
+            each.get_absolute_url(),
+            detail(f"{each.booked_on:%d/%m/%Y}", each.staff, *each.notes[:1]),
+            each.total,
+            each.currency,
+        )
+        for each in reversals[:SHOWN]
+    ]
+    url = reverse("ledger:receipts", query={"kind": Receipt.Kind.REVERSAL})
+    return Worklist(_("Latest receipts reversed"), _("No receipt has been reversed."), tasks, 0, url=url)
+
+
+def setup_left(today: date) -> Worklist:
+    steps = [
+        (
+            bool(Institution.current().ruc),
+            Task(
+                _("Complete the letterhead"),
+                reverse("core:institution"),
+                _("The RUC, address and logo. Documents already issued keep their letterhead."),
+            ),
+        ),
+        (
+            Staff.objects.filter(is_supervisor=True, is_active=True).exists(),
+            Task(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them.")),
+        ),
+        (
+            Product.objects.on_sale(today).exists(),
+            Task(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today.")),
+        ),
+        (
+            Caps().on(today) is not None,
+            Task(
+                _("Enter the central bank's rate cap"),
+                reverse("products:caps"),
+                _("There is none for the half-year from %(day)s.") % {"day": f"{last_reset(today):%d/%m/%Y}"},
+            ),
+        ),
+        (
+            Member.objects.exists(),
+            Task(
+                _("Import your portfolio"), reverse("imports:list"), _("Members, loans and savings, from spreadsheets.")
+            ),
+        ),
+    ]
+    tasks = [task for is_done, task in steps if not is_done]
+    return Worklist(_("Left to set up"), "", tasks, len(tasks))

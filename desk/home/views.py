@@ -1,0 +1,59 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from closing.standing import standing_on
+from core.access import EVERYONE, StaffRequest, allow, may_open
+from core.models import Staff
+from core.roles import Role
+from desk.home import counter, oversight
+from desk.home.overview import overview_for
+from desk.home.worklists import Worklist
+from ledger.cash import cash_held, open_till_of
+from reports.summaries import summarize
+from reports.verification.runs import last_result
+
+
+def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
+    if staff.is_administrator:
+        yield oversight.setup_left(today)
+    if staff.is_supervisor:
+        yield from (counter.to_approve(staff), counter.tills_left_open(staff, today))
+    if staff.is_teller or staff.is_supervisor:
+        yield from (counter.due_today(staff, today), counter.meetings(staff, today))
+        yield from (counter.to_disburse(staff), counter.in_arrears(staff, today))
+    if staff.is_compliance or staff.is_administrator:
+        yield from (oversight.tariffs_to_approve(), oversight.failed_disclosures())
+    if staff.is_administrator:
+        yield oversight.tariff_drafts()
+    if staff.is_compliance:
+        yield oversight.latest_reversals()
+
+
+@allow(*EVERYONE)
+def home(request: StaffRequest) -> HttpResponse:
+    staff, today = request.user, timezone.localdate()
+    worklists = [each for each in _worklists(staff, today) if each.tasks or each.when_empty]
+    context: dict[str, Any] = {"title": _("Today"), "today": today, "worklists": worklists}
+    if may_open(staff, "ledger:till") and (till := open_till_of(staff)):
+        context |= {"till": till, "held": cash_held(till), "stale_till": timezone.localdate(till.opened_at) < today}
+    if may_open(staff, "operations:update_overview"):
+        context["overview"] = overview_for(staff)
+    if may_open(staff, "reports:verification"):
+        context |= {"last": last_result(), "closing": standing_on(today)}
+    return render(request, "home/home.html", context)
+
+
+@allow(Role.SUPERVISOR, Role.COMPLIANCE)
+@require_POST
+def update_overview(request: StaffRequest) -> HttpResponse:
+    summarize([timezone.localdate()])
+    messages.success(request, _("The figures are up to date."))
+    return redirect("operations:home")

@@ -1,0 +1,55 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from imports.kinds import KINDS
+from imports.reading import limits
+from imports.reading.figures import COMMA, POINT
+from ledger.models import Channel
+
+KIND_CHOICES = [(kind.name, kind.label) for kind in KINDS.values()]
+
+
+class UploadForm(forms.Form):
+    kind = forms.ChoiceField(label=_("What the file holds"), choices=KIND_CHOICES)
+    channel = forms.ChoiceField(
+        label=_("These payments are"),
+        choices=[
+            (Channel.OPENING, _("History: they were collected before, in the earlier system")),
+            (Channel.TRANSFER, _("New money: the bank's collections or payroll deductions")),
+        ],
+        initial=Channel.OPENING,
+        required=False,
+        widget=forms.RadioSelect,
+    )
+    file = forms.FileField(
+        label=_("File"),
+        help_text=_("Excel or CSV, up to 200,000 rows and 50 MB. Nothing is imported until you confirm."),
+        widget=forms.FileInput({"accept": ".xlsx,.xlsm,.xls,.csv,.tsv,.txt"}),
+        error_messages={"required": _("Choose the file.")},
+    )
+    sheet_name = forms.CharField(
+        label=_("Sheet"), help_text=_("Only if several sheets have the right headings."), max_length=100, required=False
+    )
+    decimal_mark = forms.ChoiceField(
+        label=_("Decimal mark"),
+        choices=[("", _("Work it out from the file")), (POINT, _("Point: 1,234.50")), (COMMA, _("Comma: 1.234,50"))],
+        required=False,
+    )
+
+    def clean_file(self) -> Any:
+        limits.check_size(self.cleaned_data["file"].size)
+        return self.cleaned_data["file"]
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The arguments for `services.upload`."""
+        typed = self.cleaned_data
+        is_transfer = typed["kind"] == "payments" and typed["channel"] == Channel.TRANSFER
+        return {
+            "filename": typed["file"].name,
+            "content": typed["file"].read(),
+            "channel": Channel.TRANSFER if is_transfer else Channel.OPENING,
+            **{name: typed[name] for name in ("kind", "sheet_name", "decimal_mark")},
+        }

@@ -1,0 +1,43 @@
+"""Products and branches, as a file names them."""
+
+import re
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+from django.utils.translation import gettext as _
+
+from core.models import Branch
+from core.typed.text import fold
+from imports.reading.sheet import Row, Sheet
+from imports.reading.words import code_key
+from products.models import Product
+
+Entry = TypeVar("Entry", Product, Branch)
+
+_GENERIC_WORD = re.compile(r"^(credito|prestamo|ahorro|agencia|oficina) ")
+
+
+def _key(text: str) -> str:
+    return code_key(re.sub(r"[\W_]", "", fold(text)))
+
+
+class Catalogue(Generic[Entry]):
+    """Finds an entry by its name or code, or by its name without a word such as "Crédito" before it."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.entries: list[Entry] = list(entries)
+        self._exact: dict[str, Entry] = {_key(text): each for each in self.entries for text in (each.code, each.name)}
+
+    def _loosely(self, text: str) -> Entry | None:
+        short = _key(_GENERIC_WORD.sub("", fold(text)))
+        found = [each for each in self.entries if _key(_GENERIC_WORD.sub("", fold(each.name))) == short]
+        return found[0] if len(found) == 1 else None
+
+    def find(self, sheet: Sheet, row: Row, name: str) -> Entry | None:
+        if not row[name]:
+            return None
+        entry = self._exact.get(_key(row[name])) or self._loosely(row[name])
+        if entry is None:
+            names = ", ".join(each.name for each in self.entries[:20]) or "—"
+            sheet.refuse(row, name, _("There is none with this name or code. There are: %(names)s.") % {"names": names})
+        return entry

@@ -1,0 +1,143 @@
+"""The columns of a file of loans."""
+
+from dataclasses import replace
+
+from django.utils.translation import gettext_lazy as _
+
+from imports.kinds.base import CURRENCY, STATUS
+from imports.kinds.holders import HOLDER
+from imports.reading.columns import Column, Holds
+from products.wording import frequency_name
+
+LOAN_CODE = Column(
+    "code",
+    _("Code"),
+    Holds.CODE,
+    "codigo credito, numero credito, id credito, codigo anterior, codigo antiguo, loan code, loan number, loan id,"
+    "old code, legacy code",
+    vague="codigo, code, credito, loan, pagare, numero pagare, contrato, numero contrato",
+    required=True,
+    longest=40,
+    example="A-0001",
+    note=_("The loan's code in the earlier system. It is kept, and can be searched."),
+)
+PRODUCT = Column(
+    "product",
+    _("Product"),
+    headings="nombre producto, codigo producto, tipo producto, product name, product code, loan product",
+    vague="tipo credito, linea, linea credito, tipo cuenta, loan type, account type",
+    required=True,
+    example="Convenio",
+    note=_("Its name or code in Cuadra."),
+)
+_VEHICLE = _("Only for products that insure a vehicle.")
+
+COLUMNS = (
+    replace(LOAN_CODE, vague=f"{LOAN_CODE.vague}, operacion, numero operacion"),
+    *HOLDER,
+    PRODUCT,
+    CURRENCY,
+    Column(
+        "amount",
+        _("Amount"),
+        Holds.AMOUNT,
+        "monto desembolsado, monto credito, monto prestado, monto otorgado, monto original, monto desembolso,"
+        "capital inicial, capital prestado, capital desembolsado, loan amount, amount lent, amount disbursed,"
+        "principal amount, original amount",
+        vague="monto, amount, capital, principal, monto aprobado",
+        required=True,
+        example="8,600.00",
+        note=_("What was lent, not what is still owed."),
+    ),
+    Column(
+        "tea",
+        "TEA",
+        Holds.RATE,
+        "tasa efectiva anual, tasa tea, tea anual, tea pactada, tasa interes efectiva anual, effective annual rate,"
+        "annual effective interest rate, tea rate, ear",
+        vague="tasa anual, tasa interes anual, annual rate, annual interest rate, tasa, tasa interes, rate,"
+        "interest rate",
+        required=True,
+        example="42.58%",
+        note=_("The loan's own effective annual rate."),
+    ),
+    Column(
+        "installments",
+        _("Instalments"),
+        Holds.COUNT,
+        "cuotas, numero cuotas, cantidad cuotas, total cuotas, cuotas pactadas, plazo cuotas, number installments",
+        vague="plazo, plazo meses, meses, term, term months, months",
+        required=True,
+        example="24",
+        note=_("How many were agreed, paid or not."),
+    ),
+    Column(
+        "disbursed_on",
+        _("Disbursement date"),
+        Holds.DATE,
+        "fecha desembolso, fecha otorgamiento, date disbursed, disbursal date, fecdes",
+        vague="desembolso, disbursement, disbursed, fecha credito, fecha inicio, loan date, start date",
+        required=True,
+        example="12/02/2014",
+    ),
+    Column(
+        "first_due_on",
+        _("First due date"),
+        Holds.DATE,
+        "primer vencimiento, fecha primer vencimiento, primera cuota, fecha primera cuota, vencimiento primera cuota,"
+        "fecha vencimiento primera cuota, primer pago, fecha primer pago, first due, first payment, first payment date,"
+        "first installment, first installment date, first repayment date, first maturity",
+        example="15/03/2014",
+        note=_("Without it, one period after the disbursement."),
+    ),
+    Column(
+        "balance",
+        _("Principal balance"),
+        Holds.AMOUNT,
+        "saldo capital, capital pendiente, saldo capital actual, outstanding principal, outstanding principal balance",
+        vague="saldo, saldo actual, saldo pendiente, balance, outstanding balance, current balance, stated balance",
+        may_be_zero=True,
+        example="8,110.18",
+        note=_("What your books say. It is only compared with the balance that Cuadra rebuilds."),
+    ),
+    Column(
+        "frequency",
+        _("Frequency"),
+        headings="periodicidad, frecuencia pago, payment frequency",
+        in_words=frequency_name,
+        note=_("Monthly, weekly, or a number of days. Without it, the tariff's."),
+    ),
+    Column(
+        "group",
+        _("Group"),
+        headings="grupo, nombre grupo, group name, banco comunal",
+        note=_("Only for the share of a member who is in several groups."),
+    ),
+    Column("employer", _("Employer"), headings="centro trabajo, entidad empleadora, empresa convenio", longest=120),
+    Column(
+        "insured",
+        _("Optional insurance"),
+        Holds.YES_OR_NO,
+        "con desgravamen, con seguro, tiene seguro, tiene desgravamen",
+        note=_("Yes or no, where the tariff leaves it to the client. Without it, yes."),
+    ),
+    Column(
+        "vehicle_price",
+        _("Vehicle's price"),
+        Holds.AMOUNT,
+        "valor vehiculo, precio vehiculo",
+        in_row_currency=False,
+        note=_VEHICLE,
+    ),
+    Column(
+        "conversion_price",
+        _("Conversion's price"),
+        Holds.AMOUNT,
+        "precio conversion",
+        in_row_currency=False,
+        note=_VEHICLE,
+    ),
+    Column("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
+    Column("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
+    STATUS,
+)

@@ -1,0 +1,180 @@
+"""Members. One who is already registered, under the same name, is left as they are."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, gettext_noop
+
+from core.models import AuditRecord, Branch
+from core.trail import audit
+from imports.kinds.base import Kind, Run, refuse_repeats
+from imports.kinds.catalogues import Catalogue
+from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, identity_of, tidy_documents
+from imports.reading.columns import Column, Holds
+from imports.reading.sheet import Row, Sheet
+from members import documents
+from members.models import Member
+from members.search import index_names
+from members.services import DETAILS, PERSON_FIELDS, build_member
+
+BRANCH = Column(
+    "branch",
+    gettext_lazy("Branch"),
+    headings="sucursal, oficina, office, codigo agencia",
+    note=gettext_lazy("Its name or code. Without it, your own branch."),
+)
+COLUMNS = (
+    DOCUMENT_TYPE,
+    DOCUMENT_NUMBER,
+    Column(
+        "given_names",
+        gettext_lazy("Given names"),
+        Holds.NAME,
+        "given name, first name, first names, forenames, prenombres, nombres socio, primer nombre",
+        vague="nombre, name, names, nombre socio",
+        example="Ana María",
+    ),
+    Column(
+        "first_surname",
+        gettext_lazy("First surname"),
+        Holds.NAME,
+        "apellido paterno, primer apellido, paterno, paternal surname, paternal last name, first last name,"
+        "father's surname, father's last name, surname 1, last name 1",
+        vague="apellido, surname, last name, family name",
+        example="Ejemplo",
+    ),
+    Column(
+        "second_surname",
+        gettext_lazy("Second surname"),
+        Holds.NAME,
+        "apellido materno, segundo apellido, materno, maternal surname, maternal last name, second last name,"
+        "mother's surname, mother's last name, mother's maiden name, apellido 2, surname 2, last name 2",
+        example="Ficticia",
+    ),
+    Column("middle_names", gettext_lazy("Middle names"), Holds.NAME, "segundo nombre, middle name", in_template=False),
+    Column("surnames", gettext_lazy("Surnames"), Holds.NAME, "apellidos, last names", in_template=False),
+    Column(
+        "full_name",
+        gettext_lazy("Surnames and given names"),
+        Holds.NAME,
+        "apellidos nombres, apellido nombre, nombre completo, nombres completos, nombre razon social,"
+        "apellidos nombres razon social",
+        in_template=False,
+    ),
+    Column(
+        "legal_name",
+        gettext_lazy("Legal name"),
+        Holds.NAME,
+        "razon social, denominacion, business name, company name",
+        note=gettext_lazy("For a firm, in place of given names and surnames."),
+    ),
+    Column(
+        "birth_date",
+        gettext_lazy("Date of birth"),
+        Holds.BIRTH_DATE,
+        "nacimiento, dob, born, birthday, fecnac",
+        example="23/04/1985",
+    ),
+    Column(
+        "phone",
+        gettext_lazy("Phone"),
+        Holds.CODE,
+        "numero telefono, phone number, telephone, telf, tel, tlf, telefonos, telefono celular",
+        vague="celular, numero celular, cel, movil, mobile, mobile phone, cell phone",
+        example="900000000",
+    ),
+    Column("email", gettext_lazy("Email"), headings="correo, correo electronico, e-mail, mail, email address"),
+    Column("address", gettext_lazy("Address"), headings="domicilio, home address", example="Av. Ejemplo 100"),
+    BRANCH,
+)
+_WHOLE_NAMES = ("middle_names", "surnames", "full_name")
+_TEXTS = (*PERSON_FIELDS, "legal_name", "phone", "email", "address")
+
+
+def _split_names(sheet: Sheet, row: Row) -> None:
+    """Nothing tells where the surnames end in "Quispe Ñahui María Inés", so a whole name needs its comma."""
+    middle, surnames, whole = (row.values.pop(name, None) for name in _WHOLE_NAMES)
+    if row["document_number"] and documents.is_firm(row["document_type"], row["document_number"]):
+        written = " ".join(filter(None, (*(row[name] for name in PERSON_FIELDS), surnames)))
+        row.values.update({name: None for name in PERSON_FIELDS if name in row.values})
+        row.values["legal_name"] = row["legal_name"] or whole or written
+        return
+    if whole and not row["given_names"]:
+        if whole.count(",") != 1:
+            cause = _("Put a comma after the surnames, or use separate columns for given names and surnames.")
+            sheet.refuse(row, "full_name", cause, whole)
+            row.refused += PERSON_FIELDS
+        surnames, _comma, row.values["given_names"] = (part.strip() for part in whole.partition(","))
+    if middle:
+        row.values["given_names"] = f"{row['given_names'] or ''} {middle}".strip()
+    if surnames and not row["first_surname"]:
+        parts = surnames.split()
+        first, second = parts if len(parts) == 2 and not row["second_surname"] else (surnames, row["second_surname"])
+        row.values.update(first_surname=first, second_surname=second)
+
+
+def tidy(sheet: Sheet) -> None:
+    has_surnames = sheet.has("first_surname") or sheet.has("surnames")
+    if not ((sheet.has("given_names") and has_surnames) or sheet.has("full_name") or sheet.has("legal_name")):
+        sheet.refuse_missing_column("first_surname" if sheet.has("given_names") else "given_names")
+    tidy_documents(sheet)
+    refuse_repeats(sheet, "document_number", identity_of)
+    for row in sheet.rows:
+        _split_names(sheet, row)
+
+
+def _build(run: Run, row: Row, branch: Branch | None) -> Member | None:
+    with run.sheet.refusals_of(row):
+        return build_member(
+            branch=branch or run.staff.branch,
+            document_type=row["document_type"] or "",
+            document_number=row["document_number"] or "",
+            birth_date=row["birth_date"],
+            today=run.today,
+            **{name: row[name] or "" for name in _TEXTS},
+        )
+    return None
+
+
+def _compare(sheet: Sheet, row: Row, member: Member, registered: Member) -> None:
+    if sorted(member.search_name.split()) != sorted(registered.search_name.split()):
+        cause = _("%(name)s is already registered with %(document)s.")
+        sheet.refuse(row, "document_number", cause % {"name": registered.name, "document": registered.document})
+        return
+    row.is_known = True
+    if any(
+        row[name] and row[name] != getattr(registered, name) for name in ("birth_date", "phone", "email", "address")
+    ):
+        sheet.remark(_("Members who are already registered keep their details, though the file's differ."), row.number)
+
+
+def _save(run: Run, members: Sequence[Member]) -> None:
+    Member.objects.bulk_create(members)
+    index_names(members)
+    details = [{name: value for name, value in audit.values_of(each, DETAILS).items() if value} for each in members]
+    AuditRecord.objects.bulk_create(
+        audit.draft(run.staff, gettext_noop("Imported a member"), member, after=given)
+        for member, given in zip(members, details, strict=True)
+    )
+
+
+def load(run: Run) -> None:
+    branches = Catalogue(Branch.objects.filter(is_active=True))
+    for rows in run.chunks(run.sheet.rows):
+        built = [(row, member) for row in rows if (member := _build(run, row, branches.find(run.sheet, row, "branch")))]
+        registered = Member.objects.in_bulk([member.identity for _row, member in built], field_name="identity")
+        for row, member in built:
+            if row.is_sound and member.identity in registered:
+                _compare(run.sheet, row, member, registered[member.identity])
+        if run.may_write:
+            _save(run, [member for row, member in built if not row.is_known])
+
+
+MEMBERS = Kind(
+    name="members",
+    label=gettext_lazy("Members"),
+    summary=gettext_lazy("People and firms. Start here: every other file names them by their document."),
+    columns=COLUMNS,
+    tidy=tidy,
+    load=load,
+)

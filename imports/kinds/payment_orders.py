@@ -1,0 +1,103 @@
+"""A batch of pensions or subsidies. An order is known by its issuer and reference."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from imports.kinds.base import CURRENCY, Kind, Run, refuse_repeats
+from imports.kinds.codes import ids_by_code, only_id
+from imports.kinds.payments import REFERENCE
+from imports.kinds.savings import ACCOUNT_CODE
+from imports.reading.columns import Column, Holds
+from imports.reading.sheet import Row, Sheet
+from imports.reading.words import code_key
+from ledger.models import Channel
+from savings.models import SavingsAccount
+from savings.payment_orders import ISSUER_LENGTH, Credit, credit_payment_orders, credit_problems, credited
+
+COLUMNS = (
+    replace(ACCOUNT_CODE, note=gettext_lazy("The account's earlier code, or its number in Cuadra.")),
+    Column(
+        "issuer",
+        gettext_lazy("Issuer"),
+        headings="entidad emisora, ordenante, payer",
+        vague="entidad, institucion, programa",
+        required=True,
+        longest=ISSUER_LENGTH,
+        example="ONP",
+    ),
+    replace(
+        REFERENCE,
+        headings=f"{REFERENCE.headings}, numero orden, orden pago, numero orden pago, order number",
+        required=True,
+        note=gettext_lazy("The issuer's number for this order."),
+    ),
+    Column("amount", gettext_lazy("Amount"), Holds.AMOUNT, vague="abono, total", required=True, example="350.00"),
+    Column(
+        "date",
+        gettext_lazy("Date"),
+        Holds.DATE,
+        "fecha abono, fecha pago, fecha valor, value date",
+        vague="fecha, date",
+        note=gettext_lazy("Without it, today."),
+    ),
+    replace(CURRENCY, in_template=False),
+)
+
+
+def _identity(row: Row) -> str:
+    return Credit(
+        account=SavingsAccount(), amount=row["amount"], issuer=row["issuer"] or "", reference=row["reference"]
+    ).identity
+
+
+def tidy(sheet: Sheet) -> None:
+    refuse_repeats(sheet, "reference", _identity)
+
+
+def _credits(sheet: Sheet, rows: Sequence[Row], ids: dict[str, list[int]]) -> list[tuple[Row, Credit]]:
+    wanted = {row.number: only_id(sheet, row, ids, _("No account has this code.")) for row in rows if row["code"]}
+    accounts, found = SavingsAccount.objects.in_bulk(filter(None, wanted.values())), []
+    for row in rows:
+        if account := accounts.get(wanted.get(row.number)):
+            sheet.expect_currency(row, account.currency)
+            if row.is_sound:
+                details = {name: row[name] for name in ("amount", "issuer", "reference")}
+                found.append((row, Credit(account=account, on=row["date"], **details)))
+    return found
+
+
+def load(run: Run) -> None:
+    sheet, ids = run.sheet, ids_by_code(SavingsAccount.objects.all(), "old_code", "number")
+    named = (pk for row in sheet.rows for pk in ids.get(code_key(row["code"] or ""), []))
+    # An account that pays into another is guarded by that one's lock.
+    guards = dict(SavingsAccount.objects.exclude(linked=None).values_list("pk", "linked"))
+    run.lock(SavingsAccount, (guards.get(pk) or pk for pk in named))
+    for rows in run.chunks(sheet.rows):
+        found = _credits(sheet, rows, ids)
+        receipts = credited(credit for _row, credit in found)
+        for row, credit in found:
+            receipt = receipts.get(credit.identity)
+            row.is_known = bool(
+                receipt and (receipt.contract, receipt.amount) == (credit.account.number, credit.amount)
+            )
+        new = [(row, credit) for row, credit in found if not row.is_known]
+        credits = [credit for _row, credit in new]
+        for place, refusal in credit_problems(credits, run.today):
+            with sheet.refusals_of(new[place][0], on="date", account="code"):
+                raise refusal
+        if run.may_write and credits:
+            reason = _("Imported from a file")
+            credit_payment_orders(order=run.order(channel=Channel.TRANSFER), credits=credits, reason=reason)
+
+
+PAYMENT_ORDERS = Kind(
+    name="payment_orders",
+    label=gettext_lazy("Payment orders"),
+    summary=gettext_lazy("Pensions and subsidies, to credit to savings accounts."),
+    columns=COLUMNS,
+    tidy=tidy,
+    load=load,
+)

@@ -1,0 +1,121 @@
+import io
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models.functions import Abs
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from core.access import StaffRequest, allow, may_open, within_branch
+from core.documents.exports import FORMATS
+from core.pages.forms import refusals_shown_on
+from core.pages.listing import list_page
+from core.roles import Role
+from imports import services
+from imports.balances import compared_balances, tally
+from imports.blank import blank_workbook
+from imports.forms import UploadForm
+from imports.kinds import KINDS
+from imports.models import Batch
+from imports.progress import progress_of
+from imports.services import IMPORTERS
+from imports.tables import BalanceFilters, BalanceTable, BatchFilters, BatchTable, ErrorTable, preview_table
+
+READERS = (*IMPORTERS, Role.COMPLIANCE)
+PAGE = "imports/batch.html"
+
+
+def _batch(request: StaffRequest, pk: int) -> Batch:
+    batches = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch")
+    return get_object_or_404(batches, pk=pk)
+
+
+def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
+    return list_page(
+        request,
+        title=_("Imports"),
+        table=BatchTable,
+        rows=within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk"),
+        filters=BatchFilters,
+        template="imports/list.html",
+        context={"form": form, "kinds": KINDS.values()},
+    )
+
+
+@allow(*READERS)
+def batch_list(request: StaffRequest) -> HttpResponseBase:
+    return _list_with(request, UploadForm(initial={"kind": request.GET.get("send")}))
+
+
+@allow(*IMPORTERS)
+def upload(request: StaffRequest) -> HttpResponseBase:
+    if request.method != "POST":
+        return batch_list(request)
+    form = UploadForm(request.POST, request.FILES)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            return redirect(services.upload(staff=request.user, **form.details))
+    return _list_with(request, form)
+
+
+@allow(*READERS)
+def template(request: StaffRequest, kind: str) -> FileResponse:
+    if kind not in KINDS:
+        raise Http404
+    file, filename = io.BytesIO(blank_workbook(KINDS[kind])), f"{slugify(str(KINDS[kind].label))}.xlsx"
+    return FileResponse(file, as_attachment=True, filename=filename, content_type=FORMATS["xlsx"])
+
+
+@allow(*READERS)
+def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
+    batch = _batch(request, pk)
+    kind = KINDS[batch.kind]
+    labels = {column.name: column.label for column in kind.columns}
+    context = {
+        "title": batch.filename,
+        "batch": batch,
+        "kind": kind,
+        "headings": [{**heading, "label": labels.get(heading["column"])} for heading in batch.headings],
+        "progress": progress_of(pk) if batch.is_working else None,
+        "may_import": may_open(request.user, "imports:decide"),
+    }
+    if request.htmx:
+        return render(request, "imports/progress.html", context) if batch.is_working else HttpResponseClientRefresh()
+    if batch.status == Batch.Status.REJECTED:
+        title, errors = _("Errors in %(file)s") % {"file": batch.filename}, batch.errors.order_by("pk")
+        context["is_unread"] = errors.filter(row=None).exists()
+        return list_page(request, title=title, table=ErrorTable, rows=errors, template=PAGE, context=context)
+    if batch.status == Batch.Status.READY:
+        table, rows = preview_table(batch), batch.rows.order_by("pk")
+        return list_page(request, title=batch.filename, table=table, rows=rows, template=PAGE, context=context)
+    return render(request, PAGE, context)
+
+
+@allow(*IMPORTERS)
+@require_POST
+def decide(request: StaffRequest, pk: int) -> HttpResponse:
+    batch = _batch(request, pk)
+    try:
+        (services.discard if "discard" in request.POST else services.confirm)(staff=request.user, batch=batch)
+    except ValidationError as refusal:
+        messages.warning(request, " ".join(refusal.messages))
+    return redirect(batch)
+
+
+@allow(*READERS)
+def balances(request: StaffRequest) -> HttpResponseBase:
+    rows = within_branch(compared_balances(), request.user, "loan__branch")
+    shown = rows.select_related("loan__member").defer("loan__state", "loan__terms")
+    return list_page(
+        request,
+        title=_("Stated and rebuilt balances"),
+        table=BalanceTable,
+        rows=shown.order_by(Abs("difference").desc(), "pk"),
+        filters=BalanceFilters,
+        template="imports/balances.html",
+        context=tally(rows),
+    )

@@ -1,9 +1,0 @@
-from django.urls import path
-
-from operations.closing import views
-
-app_name = "closing"
-urlpatterns = [
-    path("cierre/", views.status, name="status"),
-    path("cierre/ejecutar/", views.run, name="run"),
-]

@@ -1,0 +1,1 @@
+"""Price a loan under its tariff, the legal caps and the ITF."""

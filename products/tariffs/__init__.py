@@ -1,0 +1,1 @@
+"""A tariff version, from its draft to its approval."""

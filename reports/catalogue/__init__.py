@@ -1,0 +1,12 @@
+"""Every report, in the order of the index."""
+
+from django.utils.translation import gettext_lazy as _
+
+from reports.catalogue import accounting, flows, installments, portfolio, savings
+
+SECTIONS = [
+    (_("Portfolio and savings"), [portfolio.PORTFOLIO, portfolio.ARREARS, portfolio.PROVISIONS, savings.BALANCES]),
+    (_("Collecting and lending"), [installments.DUE, installments.PAYROLL, flows.COLLECTIONS, flows.DISBURSEMENTS]),
+    (_("Accounting"), [accounting.ITF, accounting.PREMIUMS, accounting.JOURNAL, accounting.TRIAL_BALANCE]),
+]
+REPORTS = [report for _title, reports in SECTIONS for report in reports]

@@ -1,0 +1,120 @@
+"""A small lender's files, and the ways to save them."""
+
+import csv
+import io
+from typing import Any, NamedTuple
+
+import openpyxl
+import xlwt
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from imports import services
+from ledger.models import Channel
+from tests.support import TODAY
+
+MEMBERS = [
+    ["Tipo de documento", "Número de documento", "Nombres", "Apellido paterno", "Apellido materno",
+     "Fecha de nacimiento", "Teléfono", "Dirección"],
+    ["DNI", "09900011", "María Inés", "Ejemplo", "Ñusta", "23/04/1985", "900000001", "Jr. Los Álamos 1"],
+    ["DNI", "99000022", "José Ángel", "Ficticio", "Peña", "07/11/1979", "900000002", "Av. Perú 2, Int. 3"],
+    ["CE", "009900033", "Lucía", "Argüello", "Muestra", "30/06/1990", "900000003", "Pasaje Unión 4"],
+]  # fmt: skip
+LOANS = [
+    ["Código", "Número de documento", "Producto", "Moneda", "Monto", "TEA", "Cuotas", "Fecha de desembolso",
+     "Primer vencimiento", "Saldo de capital"],
+    ["A-0001", "09900011", "Convenio", "PEN", "8600.00", "42.58", "24", "12/02/2014", "15/03/2014", "8110.18"],
+    ["A-0002", "99000022", "Mi Casita", "PEN", "10000.00", "36.07", "36", "17/02/2013", "19/03/2013", "9828.88"],
+]  # fmt: skip
+PAYMENTS = [
+    ["Código", "Fecha", "Monto", "Referencia"],
+    ["A-0001", "15/03/2014", "515.13", "OP-1001"],
+    ["A-0001", "20/04/2014", "520.70", "OP-1002"],
+    ["A-0002", "19/03/2013", "436.11", "OP-1003"],
+]
+
+
+class Shown(NamedTuple):
+    """A workbook's cell with a display format."""
+
+    value: Any
+    format: str = "General"
+
+
+def _shown(cell):
+    return cell if isinstance(cell, Shown) else Shown(cell, "dd/mm/yyyy" if hasattr(cell, "year") else "General")
+
+
+def as_csv(rows, *, encoding="utf-8", **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue().encode(encoding)
+
+
+def as_xlsx(rows=None, *, sheets=None, mac_dates=False, hidden=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    if mac_dates:
+        book.epoch = CALENDAR_MAC_1904
+    for name, lines in (sheets or {"Hoja1": rows}).items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for number, line in enumerate(lines, 1):
+            for position, cell in enumerate(map(_shown, line), 1):
+                sheet.cell(number, position, cell.value).number_format = cell.format
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def as_xls(rows, *, mac_dates=False):
+    book = xlwt.Workbook()
+    book.dates_1904 = mac_dates
+    sheet = book.add_sheet("Hoja1")
+    for number, line in enumerate(rows):
+        for position, cell in enumerate(map(_shown, line)):
+            if cell.value == "#REF!":
+                sheet.row(number).set_cell_error(position, cell.value)
+            else:
+                sheet.write(number, position, cell.value, xlwt.easyxf(num_format_str=cell.format))
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def with_column(rows, heading, *cells):
+    """The same rows with other cells in one column, which is added if need be. Rows beyond the cells are dropped."""
+    at = rows[0].index(heading) if heading in rows[0] else len(rows[0])
+    return [[*row[:at], cell, *row[at + 1 :]] for row, cell in zip(rows, (heading, *cells), strict=False)]
+
+
+def _bytes(file):
+    return file if isinstance(file, bytes) else as_csv(file)
+
+
+def read(kind, file, **options):
+    batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), **options)
+    return services.understand(batch, _bytes(file), today=TODAY)
+
+
+def understood(kind, file, **options):
+    sheet = read(kind, file, **options)
+    assert sheet.problems == []
+    return [values for _row, values in services.as_understood(sheet)]
+
+
+def send(staff, kind, file, *, channel=Channel.OPENING, step=services.import_sheet, today=TODAY):
+    batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), channel=channel)
+    sheet = services.understand(batch, _bytes(file), today=today)
+    step(staff=staff, batch=batch, sheet=sheet, today=today)
+    return sheet
+
+
+def imported(staff, kind, file, **options):
+    """How many rows were new."""
+    sheet = send(staff, kind, file, **options)
+    assert sheet.problems == []
+    return sum(not row.is_known for row in sheet.rows)
+
+
+def places(sheet):
+    return [(problem.row, problem.column) for problem in sheet.sorted_problems]

@@ -1,0 +1,61 @@
+from decimal import Decimal
+
+import pytest
+from django.core.management import call_command
+
+from imports import services
+from savings.models import SavingsAccount
+from tests.imports.files import MEMBERS, as_xlsx, imported, places, send, with_column
+from tests.products.builders import catalogue_product, make_savings_product
+
+ACCOUNTS = [
+    ["N° de cuenta", "DNI", "Producto", "Saldo", "Fecha de corte", "Monto mensual", "Plazo", "Cuenta vinculada"],
+    ["R-1", "09900011", "Retiro Programado", "5,000.00", "", "200.00", "", "C-1"],
+    ["C-1", "09900011", "Orden de Pago", "-", "", "", "", ""],
+    ["P-1", "99000022", "Ahorro Programado", "600.00", "", "100.00", "12", ""],
+    ["C-2", "99000022", "Libre", "10,000.00", "01/11/2026", "", "", ""],
+]
+ORDERS = [
+    ["Cuenta", "Emisor", "Referencia", "Monto"],
+    ["C-1", "ONP", "000701", "350.00"],
+    ["c-1", "ONP", "000702", "350.00"],
+]
+
+
+def balances():
+    return dict(SavingsAccount.objects.values_list("old_code", "balance"))
+
+
+@pytest.fixture(autouse=True)
+def _products_and_members(administrator):
+    for code in ("orden-de-pago", "ahorro-programado", "retiro-programado"):
+        catalogue_product(code)
+    make_savings_product(name="Libre", tea="4")
+    imported(administrator, "members", MEMBERS)
+
+
+def test_accounts_open_with_their_balances_and_earn_from_their_date(administrator):
+    assert imported(administrator, "savings", ACCOUNTS, step=services.check_sheet) == 4
+    assert balances() == {}
+    assert [imported(administrator, "savings", file) for file in (ACCOUNTS, as_xlsx(ACCOUNTS))] == [4, 0]
+    assert balances() == {"R-1": 5000, "C-1": 0, "P-1": 600, "C-2": Decimal("10032.74")}
+    assert SavingsAccount.objects.get(old_code="R-1").linked.old_code == "C-1"
+    assert places(send(administrator, "savings", with_column(ACCOUNTS, "Saldo", "5,100.00"))) == [(2, "N° de cuenta")]
+
+
+def test_a_plan_needs_its_terms_and_its_linked_account(administrator):
+    rows = [ACCOUNTS[0], ACCOUNTS[1], ACCOUNTS[3][:6], ACCOUNTS[4]]
+    assert places(send(administrator, "savings", rows)) == [(2, "Cuenta vinculada"), (3, "Plazo")]
+    assert balances() == {}
+
+
+def test_an_order_is_credited_once(administrator):
+    imported(administrator, "savings", ACCOUNTS)
+    without_zeros = as_xlsx(with_column(ORDERS, "Referencia", 701, 702))
+    assert [imported(administrator, "payment_orders", file) for file in (ORDERS, ORDERS, without_zeros)] == [2, 0, 0]
+    assert balances()["C-1"] == 700
+    call_command("verify")
+    wrong = [ORDERS[0], ["C-2", *ORDERS[1][1:]], ["P-1", "ONP", "9", "1"], ["Z", "ONP", "9", "1"]]
+    assert places(send(administrator, "payment_orders", wrong)) == [
+        *[(2, "Referencia"), (3, "Cuenta"), (4, "Referencia"), (4, "Cuenta")]
+    ]
