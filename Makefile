@@ -15,6 +15,8 @@ test: .venv/test-ready
 lint: .venv/test-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check --lint
+	@! LC_ALL=C.UTF-8 grep -rnE '.{161}' templates || { echo "These lines of the templates are over 160 characters"; exit 1; }
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/cuadra makemigrations --check --dry-run
