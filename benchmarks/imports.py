@@ -23,11 +23,13 @@ MEMBERS = 5_000
 FIRST_DNI = 90_000_000
 MANAGE = Path(__file__).parent.parent / "manage.py"
 FOUND = """
+from django.utils import timezone
 from core.models import Branch, Institution, Staff
 from products.catalogue import load_catalogue
 Institution.objects.create(pk=1, name="Benchmark")
 branch = Branch.objects.create(code="001", name="Central")
-load_catalogue(staff=Staff.objects.create(username="bench", branch=branch, is_administrator=True), approve=True)
+staff = Staff.objects.create(username="bench", branch=branch, is_administrator=True)
+load_catalogue(staff=staff, approved_at=timezone.now())
 """
 
 

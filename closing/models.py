@@ -5,11 +5,6 @@ from django.utils.translation import gettext_lazy as _
 from core.models import Staff
 
 
-class Book(models.TextChoices):
-    LOANS = "loans", _("Loans")
-    SAVINGS = "savings", _("Savings")
-
-
 class DayClose(models.Model):
     """The close of a day, and of any days missed before it. Each loan and account knows how far it has been taken."""
 
@@ -32,25 +27,25 @@ class Chunk(models.Model):
     """Loans or accounts that a close has still to do. It is deleted when they are done."""
 
     close = models.ForeignKey(DayClose, models.CASCADE, related_name="chunks")
-    book = models.CharField(max_length=10, choices=Book)
+    kind = models.CharField(max_length=10)  # The name of a kind of contract.
     ids = models.JSONField()
     size = models.PositiveIntegerField()
 
     def __str__(self) -> str:
-        return f"{self.book} × {self.size}"
+        return f"{self.kind} × {self.size}"
 
 
 class Failure(models.Model):
     """A loan or account that the latest close left behind."""
 
-    book = models.CharField(max_length=10, choices=Book)
+    kind = models.CharField(max_length=10)  # The name of a kind of contract.
     record_id = models.BigIntegerField()
     label = models.CharField(max_length=200)
     url = models.CharField(max_length=200)
     cause = models.TextField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["book", "record_id"], name="one_failure_per_record")]
+        constraints = [models.UniqueConstraint(fields=["kind", "record_id"], name="one_failure_per_record")]
 
     def __str__(self) -> str:
         return self.label

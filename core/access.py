@@ -1,6 +1,7 @@
 """Who may open what. A view that declares nothing is closed to everyone."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from functools import cache
 from typing import Any, TypeVar
 
@@ -9,23 +10,28 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, URLResolver, get_resolver
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 
 View = TypeVar("View", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=Model)
 
 EVERYONE = tuple(Role)
 COUNTER = (Role.TELLER, Role.SUPERVISOR)
+OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
 PUBLIC = "public"
 
 
-class StaffRequest(HttpRequest):
+class DatedRequest(HttpRequest):
+    today: date
+
+
+class StaffRequest(DatedRequest):
     """A request that has passed the role check."""
 
     user: Staff
@@ -84,6 +90,9 @@ def within_branch(queryset: QuerySet[Record], staff: Staff, field: str = "branch
 
 
 class AccessMiddleware(MiddlewareMixin):
+    def process_request(self, request: DatedRequest) -> None:
+        request.today = timezone.localdate()  # Read once, so that a request that spans midnight has one date.
+
     def process_view(self, request: StaffRequest, view: Callable[..., Any], *arguments: Any) -> HttpResponse | None:
         if _admits(view, request.user):
             return None

@@ -9,8 +9,14 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core.roles import Role
 from core.storage.guards import Posted
+
+
+class Role(models.TextChoices):
+    TELLER = "teller", _("Teller")
+    SUPERVISOR = "supervisor", _("Supervisor")
+    COMPLIANCE = "compliance", _("Compliance")
+    ADMINISTRATOR = "administrator", _("Administrator")
 
 
 class Institution(models.Model):

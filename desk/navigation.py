@@ -15,7 +15,7 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
     (
         _("Counter"),
         [
-            ("operations:home", _("Today")),
+            ("desk:home", _("Today")),
             ("members:list", _("Members")),
             ("products:simulator", _("Simulator")),
             ("loans:list", _("Loans")),
@@ -53,15 +53,15 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
 
 
 @dataclass
-class Entry:
+class MenuItem:
     label: StrOrPromise
     url: str
     current: bool = False
 
 
-def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[Entry]]]:
+def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[MenuItem]]]:
     sections = [
-        (title, [Entry(label, reverse(route)) for route, label in routes if may_open(request.user, route)])
+        (title, [MenuItem(label, reverse(route)) for route, label in routes if may_open(request.user, route)])
         for title, routes in SECTIONS
     ]
     above = [

@@ -1,10 +1,9 @@
 from django.urls import path
 
 from desk.home import views as home
-from desk.member_page import member_page
-from desk.search import search
+from desk.views import member_page, search
 
-app_name = "operations"
+app_name = "desk"
 urlpatterns = [
     path("", home.home, name="home"),
     path("actualizar-cifras/", home.update_overview, name="update_overview"),

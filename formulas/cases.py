@@ -14,7 +14,7 @@ from formulas.limits import MAX_GROUP_MEMBERS, MAX_PAYMENTS, check_amount, check
 from formulas.money import ITF_RATE, ZERO, add_up, cents, exact, round_to
 from formulas.position import due
 from formulas.quotes import payoff
-from formulas.reading import Record, day, flag, number, text, whole
+from formulas.reading import CaseObject, day, flag, number, text, whole
 from formulas.rows import Row, Totals, totals_of
 from formulas.schedule import Schedule, build_schedule
 from formulas.servicing import apply
@@ -46,23 +46,23 @@ class _Run(NamedTuple):
 @exact
 def simulate(case: object) -> Json:
     """The figures of a case. Raises `Invalid` with the path of each field that is wrong."""
-    record = Record(case, "", [])
+    record = CaseObject(case, "", [])
     record.require("kind")
     kind = record.values({"kind": text}).get("kind", "")
     refuse_any(record.problems)
-    kinds: dict[str, Callable[[Record], Json]] = {"loan": _loan, "group": _group, "savings": _savings}
+    kinds: dict[str, Callable[[CaseObject], Json]] = {"loan": _loan, "group": _group, "savings": _savings}
     refuse_any(check_choice("kind", kind, tuple(kinds)))
     return kinds[kind](record)
 
 
-def _loan(record: Record) -> Json:
+def _loan(record: CaseObject) -> Json:
     record.require("amount")
     amount = record.values({"amount": number}).get("amount", ZERO)
     terms, payments, as_of = _read_loan(record, "amount")
     return _run(replace(terms, amount=amount), payments, as_of).output
 
 
-def _group(record: Record) -> Json:
+def _group(record: CaseObject) -> Json:
     record.require("members")
     members = []
     for member in record.children("members", MAX_GROUP_MEMBERS):
@@ -89,7 +89,7 @@ def _group(record: Record) -> Json:
     return output | {"members": [run.output for run in runs]}
 
 
-def _read_loan(record: Record, size_key: str) -> tuple[LoanTerms, list[_Listed], date | None]:
+def _read_loan(record: CaseObject, size_key: str) -> tuple[LoanTerms, list[_Listed], date | None]:
     """What loans and groups share. The terms' amount is left for the caller."""
     record.only([*_IGNORED, *_LOAN, size_key, "tariff", "payments"])
     record.require("currency", "disbursed_on", "installments", "tariff")
@@ -101,7 +101,7 @@ def _read_loan(record: Record, size_key: str) -> tuple[LoanTerms, list[_Listed],
     return LoanTerms(amount=ZERO, tariff=tariff, **values), payments, as_of
 
 
-def _read_payments(record: Record) -> list[_Listed]:
+def _read_payments(record: CaseObject) -> list[_Listed]:
     payments = []
     for item in record.children("payments", MAX_PAYMENTS):
         item.only(_PAYMENT)
@@ -148,7 +148,7 @@ def _as_of_problems(terms: LoanTerms, as_of: date | None) -> Iterator[Problem]:
         yield from check_date("as_of", as_of)
 
 
-def _savings(record: Record) -> Json:
+def _savings(record: CaseObject) -> Json:
     record.only([*_IGNORED, "currency", "movements", "as_of", "tariff"])
     record.require("currency", "movements", "as_of", "tariff")
     values, problems = record.values({"currency": text, "as_of": day}), record.problems
@@ -178,7 +178,7 @@ def _savings(record: Record) -> Json:
     tax_rate = ITF_RATE if settings.get("itf", True) else ZERO
     accrual = savings.accrue(
         [savings.Rate(rate["from"], rate["tea"]) for rate in rates],
-        [savings.Movement.taxed(move["on"], move["amount"], tax_rate) for move in moves],
+        [savings.SavingsEvent.taxed(move["on"], move["amount"], tax_rate) for move in moves],
         values["as_of"],
         paid_out=interest == "paid_out",
     )
@@ -190,7 +190,7 @@ def _savings(record: Record) -> Json:
     }
 
 
-def _complete(record: Record, readers: Readers) -> Json:
+def _complete(record: CaseObject, readers: Readers) -> Json:
     record.only(readers)
     record.require(*readers)
     return record.values(readers)

@@ -4,14 +4,36 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum, auto
 
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import MAX_TOTAL, check_amount, check_choice, check_date, check_rate
 from formulas.money import ZERO
 from formulas.state import NOTHING, LoanState, Parts
 
-INTENTS = ("advance", "prepayment", "payoff")
-REDUCTIONS = ("term", "installment")
+
+class Intent(StrEnum):
+    """What the client asks a payment to be. Without one, its size decides."""
+
+    ADVANCE = auto()
+    PREPAYMENT = auto()
+    PAYOFF = auto()
+
+
+class Reduction(StrEnum):
+    """What a prepayment makes smaller."""
+
+    TERM = auto()
+    INSTALLMENT = auto()
+
+
+class Effect(StrEnum):
+    """What an event turned out to be."""
+
+    PAYMENT = auto()
+    PREPAYMENT = auto()
+    PAYOFF = auto()
+    WAIVER = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +42,8 @@ class Payment:
 
     on: date
     amount: Decimal | None
-    intent: str | None = None
-    reduce: str = "term"
+    intent: Intent | None = None
+    reduce: Reduction = Reduction.TERM
     itf_rate: Decimal | None = None
 
 
@@ -49,11 +71,11 @@ class Allocation:
 class Outcome:
     """`parts` adds up to `applied`, which for a waiver is the amount forgiven.
 
-    A prepayment or payoff splits again the money paid ahead, which is in `reapplied` as it had been booked.
-    That can make a part negative. A receipt can show `gross`, which never is, less `reapplied.total`.
+    A prepayment or payoff takes back money that had been paid ahead (`reapplied`) and applies it anew, so one of the
+    `parts` can be negative. Receipts show `gross`, the parts before that subtraction, and `reapplied` as one line.
     """
 
-    kind: str
+    kind: Effect
     applied: Decimal
     excess: Decimal
     itf: Decimal
@@ -81,10 +103,10 @@ def event_problems(state: LoanState, event: Event) -> Iterator[Problem]:
     if event.amount is not None:
         yield from check_amount("amount", event.amount, most=MAX_TOTAL)
     if isinstance(event, Payment):
-        if event.amount is None and event.intent != "payoff":
+        if event.amount is None and event.intent != Intent.PAYOFF:
             yield problem("amount", gettext_noop("Enter the amount paid."))
         if event.intent is not None:
-            yield from check_choice("intent", event.intent, INTENTS)
-        yield from check_choice("reduce", event.reduce, REDUCTIONS)
+            yield from check_choice("intent", event.intent, list(Intent))
+        yield from check_choice("reduce", event.reduce, list(Reduction))
         if event.itf_rate is not None:
             yield from check_rate("itf_rate", event.itf_rate, most=Decimal(100))

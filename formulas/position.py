@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum, auto
 
 from formulas.dates import ONE_DAY
-from formulas.events import REDUCTIONS, Payment
+from formulas.events import Effect, Payment, Reduction
 from formulas.late import owed_on_row
 from formulas.money import ZERO, exact
 from formulas.quotes import payoff
@@ -14,16 +15,21 @@ from formulas.servicing import apply
 from formulas.state import NOTHING, LoanState, Parts
 
 
+class RowProgress(StrEnum):
+    PAID = auto()
+    OVERDUE = auto()
+    DUE = auto()  # On that very day.
+    PARTIAL = auto()  # Not yet due, and part paid.
+    PENDING = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class RowStatus:
-    """`status` is paid, overdue, due (that day), partial (not yet due, and part paid) or pending.
-
-    Once a row is paid, `paid_on` is the day it was completed and `days_late` how late that was.
-    """
+    """Once a row is paid, `paid_on` is the day it was completed and `days_late` how late that was."""
 
     number: int
     row: Row
-    status: str
+    status: RowProgress
     paid: Parts
     unpaid: Parts
     days_late: int
@@ -32,7 +38,7 @@ class RowStatus:
 
 @dataclass(frozen=True, slots=True)
 class PrepaymentOption:
-    reduce: str
+    reduce: Reduction
     rows: tuple[Row, ...]
     installment: Decimal
     ends_on: date
@@ -64,16 +70,16 @@ def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
         account = state.account(index)
         if index < state.cleared:
             late = max(0, ((account.paid_on or row.due_on) - row.due_on).days)
-            statuses.append(RowStatus(index + 1, row, "paid", account.paid, NOTHING, late, account.paid_on))
+            statuses.append(RowStatus(index + 1, row, RowProgress.PAID, account.paid, NOTHING, late, account.paid_on))
             continue
         unpaid = owed_on_row(state, index, on)
         if not unpaid.total:
-            status = "paid"
+            status = RowProgress.PAID
         elif row.due_on <= on:
-            status = "overdue" if row.due_on < on else "due"
+            status = RowProgress.OVERDUE if row.due_on < on else RowProgress.DUE
         else:
-            status = "partial" if account.paid_on else "pending"
-        late = (on - row.due_on).days if status == "overdue" else 0
+            status = RowProgress.PARTIAL if account.paid_on else RowProgress.PENDING
+        late = (on - row.due_on).days if status == RowProgress.OVERDUE else 0
         statuses.append(RowStatus(index + 1, row, status, account.paid, unpaid, late, None))
     return statuses
 
@@ -82,9 +88,9 @@ def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
 def prepayment_options(state: LoanState, payment: Payment) -> tuple[PrepaymentOption, ...] | None:
     """The shorter term and then the lower instalment, or None if the payment is no prepayment."""
     options, interest = [], totals_of(state.rows).interest
-    for reduce in REDUCTIONS:
+    for reduce in Reduction:
         after, outcome = apply(state, replace(payment, reduce=reduce))
-        if outcome.kind != "prepayment":
+        if outcome.kind != Effect.PREPAYMENT:
             return None
         rows = after.rows[after.running_index(payment.on) + 1 :]
         saved = interest - totals_of(after.rows).interest

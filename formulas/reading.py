@@ -15,20 +15,20 @@ _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(\.0+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
-class Unreadable(Exception):
+class WrongType(Exception):
     """A value of the wrong form. Its argument is the message's template."""
 
 
 def number(value: object) -> Decimal:
     if isinstance(value, str | int | float | Decimal) and _NUMBER.fullmatch(text := str(value).strip()):
         return Decimal(text)
-    raise Unreadable(gettext_noop('Write a number with a decimal point and nothing else, such as "1234.50".'))
+    raise WrongType(gettext_noop('Write a number with a decimal point and nothing else, such as "1234.50".'))
 
 
 def whole(value: object) -> int:
     if isinstance(value, str | int | float | Decimal) and (found := _WHOLE.fullmatch(str(value).strip())):
         return int(found[1])
-    raise Unreadable(gettext_noop("Write a whole number, such as 12."))
+    raise WrongType(gettext_noop("Write a whole number, such as 12."))
 
 
 def day(value: object) -> date:
@@ -36,23 +36,23 @@ def day(value: object) -> date:
         try:
             return date.fromisoformat(value.strip())
         except ValueError:
-            raise Unreadable(gettext_noop("There is no such day in the calendar.")) from None
-    raise Unreadable(gettext_noop('Write a date as year, month and day, such as "2027-01-31".'))
+            raise WrongType(gettext_noop("There is no such day in the calendar.")) from None
+    raise WrongType(gettext_noop('Write a date as year, month and day, such as "2027-01-31".'))
 
 
 def text(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
-    raise Unreadable(gettext_noop("Write a text in quotes."))
+    raise WrongType(gettext_noop("Write a text in quotes."))
 
 
 def flag(value: object) -> bool:
     if isinstance(value, bool):
         return value
-    raise Unreadable(gettext_noop("Write true or false, without quotes."))
+    raise WrongType(gettext_noop("Write true or false, without quotes."))
 
 
-class Record:
+class CaseObject:
     """One JSON object. A value that cannot be read is left out, and its problem joins the shared list."""
 
     def __init__(self, data: object, path: str, problems: list[Problem]) -> None:
@@ -87,13 +87,13 @@ class Record:
             if self.data.get(key) is not None:
                 try:
                     found[key] = read(self.data[key])
-                except Unreadable as error:
+                except WrongType as error:
                     self.problems.append(problem(self.path_of(key), error.args[0]))
         return found
 
-    def child(self, key: str) -> "Record | None":
+    def child(self, key: str) -> "CaseObject | None":
         value = self.data.get(key)
-        return None if value is None else Record(value, self.path_of(key), self.problems)
+        return None if value is None else CaseObject(value, self.path_of(key), self.problems)
 
     def items(self, key: str, most: int) -> list[Any]:
         value = self.data.get(key)
@@ -106,6 +106,6 @@ class Record:
             self.problems.append(problem(self.path_of(key), gettext_noop("Write a list, in square brackets.")))
         return []
 
-    def children(self, key: str, most: int) -> Iterator["Record"]:
+    def children(self, key: str, most: int) -> Iterator["CaseObject"]:
         for index, item in enumerate(self.items(key, most)):
-            yield Record(item, f"{self.path_of(key)}[{index}]", self.problems)
+            yield CaseObject(item, f"{self.path_of(key)}[{index}]", self.problems)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from formulas.charges import Price, prices_for
@@ -20,10 +21,16 @@ class Unrounded(NamedTuple):
     interest: Decimal
 
 
-class Cut(NamedTuple):
-    """How a prepayment or payoff re-dated a row: as a `stand_in`, an `extra` row or the `payoff`."""
+class CutKind(StrEnum):
+    STAND_IN = auto()  # A prepayment that takes the place of the period's instalment.
+    EXTRA = auto()  # A prepayment after which that instalment is still due.
+    PAYOFF = auto()
 
-    kind: str
+
+class Cut(NamedTuple):
+    """A prepayment or payoff cuts the running row short, at its own day. `replaced` is the row as it was."""
+
+    kind: CutKind
     replaced: "Row"
 
 

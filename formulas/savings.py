@@ -26,7 +26,7 @@ class Rate:
 
 
 @dataclass(frozen=True, slots=True)
-class Movement:
+class SavingsEvent:
     """A deposit, or a withdrawal if negative, and the ITF that it takes from the account."""
 
     on: date
@@ -34,7 +34,7 @@ class Movement:
     itf: Decimal = ZERO
 
     @classmethod
-    def taxed(cls, on: date, amount: Decimal, itf_rate: Decimal = ITF_RATE) -> "Movement":
+    def taxed(cls, on: date, amount: Decimal, itf_rate: Decimal = ITF_RATE) -> "SavingsEvent":
         return cls(on, amount, itf(amount, itf_rate))
 
     @property
@@ -114,7 +114,7 @@ class Accrual:
     months: tuple[Month, ...]
     open_month: Month | None
     balance: Decimal
-    withdrawals: tuple[Movement, ...] = ()
+    withdrawals: tuple[SavingsEvent, ...] = ()
 
     @property
     def all_months(self) -> tuple[Month, ...]:
@@ -137,7 +137,7 @@ def day_of_month(month: date, day: int) -> date:
 @exact
 def accrue(
     rates: Iterable[Rate],
-    movements: Iterable[Movement],
+    movements: Iterable[SavingsEvent],
     through: date,
     *,
     start: date | None = None,
@@ -161,7 +161,7 @@ def accrue(
     if day <= through and not bisect_right(rate_days, day):
         raise refusal("tariff.rates", gettext_noop("No rate is in force on %(on)s."), on=day)
     months: list[Month] = []
-    withdrawals: list[Movement] = []
+    withdrawals: list[SavingsEvent] = []
     while day <= through:
         first = day.replace(day=1)
         following = add_months(first, 1)
@@ -171,7 +171,7 @@ def accrue(
             balance += changes.get(day, ZERO)
             _check_balance(balance, day)
             if balance and day in due:
-                withdrawals.append(Movement(day, -min(balance, due[day])))
+                withdrawals.append(SavingsEvent(day, -min(balance, due[day])))
                 balance += withdrawals[-1].amount
             _extend(
                 segments, Segment(day, (end - day).days, balance, teas[rate_days[bisect_right(rate_days, day) - 1]])

@@ -10,7 +10,7 @@ from formulas.dates import ONE_DAY, add_months
 from formulas.limits import MAX_YEARS
 from formulas.money import ZERO, add_up, cents, exact
 from formulas.rates import interest_factor
-from formulas.savings import Accrual, Drawdown, Movement, Rate, accrue, day_of_month, rate_on
+from formulas.savings import Accrual, Drawdown, Rate, SavingsEvent, accrue, day_of_month, rate_on
 
 MOST_MONTHS = 12 * MAX_YEARS
 
@@ -90,7 +90,7 @@ def planned_deposits(plan: DepositPlan, deposited: Decimal) -> list[PlannedDepos
 
 
 @exact
-def deposit_yields(deposits: Sequence[Movement], rates: Sequence[Rate], through: date) -> PlanYield:
+def deposit_yields(deposits: Sequence[SavingsEvent], rates: Sequence[Rate], through: date) -> PlanYield:
     """What each deposit earns from its day through the plan's last day. The lines' interest is unrounded."""
     lines = []
     for deposit in deposits:
@@ -117,7 +117,7 @@ def drawdown_from(amount: Decimal, day: int, *, starts_on: date, opened_on: date
 
 
 def run_down(
-    rates: Sequence[Rate], movements: Sequence[Movement], drawdown: Drawdown, *, paid_out: bool
+    rates: Sequence[Rate], movements: Sequence[SavingsEvent], drawdown: Drawdown, *, paid_out: bool
 ) -> tuple[list[DrawdownRow], date | None]:
     """Each month until the money runs out, and the day that it does: None if it outlasts the engine's limit."""
     if not movements:

@@ -4,19 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 
 from formulas.cuts import cut_row, payoff_row, rows_after, running_installment, with_total
 from formulas.errors import Problem, gettext_noop, problem, refusal, refuse_any
-from formulas.events import Allocation, Event, Outcome, Payment, Waiver, event_problems
+from formulas.events import Allocation, Effect, Event, Intent, Outcome, Payment, Waiver, event_problems
 from formulas.late import owed_on_row
 from formulas.limits import MAX_PAYMENTS
 from formulas.money import ZERO, cents, exact, itf
 from formulas.quotes import payoff
-from formulas.rows import Row
-from formulas.schedule import Schedule
-from formulas.state import NOTHING, UNTOUCHED, LoanState, Parts, RowAccount, count_cleared, open_loan
-from formulas.terms import LoanTerms
+from formulas.rows import CutKind, Row
+from formulas.state import NOTHING, UNTOUCHED, LoanState, Parts, RowAccount, count_cleared
 
 # Up to this many running instalments, a payment is an advance unless the client asks otherwise.
 ADVANCE_LIMIT = 2
@@ -35,17 +32,8 @@ def apply(state: LoanState, event: Event) -> tuple[LoanState, Outcome]:
     return after, outcome
 
 
-def replay(terms: LoanTerms, schedule: Schedule, events: Iterable[Event]) -> list[tuple[LoanState, Outcome]]:
-    """The state and outcome after each event, in date order and then in the order given."""
-    state, history = open_loan(terms, schedule), []
-    for event in sorted(events, key=attrgetter("on")):
-        state, outcome = apply(state, event)
-        history.append((state, outcome))
-    return history
-
-
-class _Posting:
-    """One event on its way through a loan's rows."""
+class _Allocator:
+    """Spreads one payment or waiver over a loan's rows, and notes what each row took."""
 
     def __init__(self, state: LoanState, on: date) -> None:
         self.state, self.on = replace(state, last_on=on), on
@@ -74,8 +62,8 @@ class _Posting:
         self.state = replace(state, accounts=accounts, cleared=count_cleared(state.rows, accounts, state.cleared))
         self.allocations.append(Allocation(index + 1, days_late, taken))
 
-    def book_cut(self, index: int, cut: Row, level: Decimal, following: Iterable[Row]) -> None:
-        """Put a paid, cut row in place of the running one, and split again what was paid ahead."""
+    def pay_cut(self, index: int, cut: Row, level: Decimal, following: Iterable[Row]) -> None:
+        """Replace the running row with `cut`, fully paid. Money paid ahead on the old rows counts towards it."""
         state = self.state
         self.reapplied = state.paid_from(index)
         for row, account in zip(state.rows[index:], state.accounts[index:], strict=False):
@@ -87,7 +75,7 @@ class _Posting:
         self.state = replace(state, rows=rows, level=level, accounts=accounts, cleared=cleared)
         self.allocations.append(Allocation(index + 1, 0, Parts.of(cut) - self.reapplied))
 
-    def outcome(self, kind: str, excess: Decimal, tax_rate: Decimal) -> Outcome:
+    def outcome(self, kind: Effect, excess: Decimal, tax_rate: Decimal) -> Outcome:
         parts = sum((allocation.parts for allocation in self.allocations), NOTHING)
         applied, allocations = parts.total, tuple(self.allocations)
         tax = itf(applied, tax_rate)
@@ -110,18 +98,18 @@ def _by_code(row: Row, paid: Decimal) -> Iterator[tuple[str, Decimal]]:
 
 
 def _waive(state: LoanState, waiver: Waiver) -> tuple[LoanState, Outcome]:
-    posting, left = _Posting(state, waiver.on), waiver.amount
+    allocator, left = _Allocator(state, waiver.on), waiver.amount
     for index in range(state.cleared, state.running_index(waiver.on)):
         owed = owed_on_row(state, index, waiver.on)
         forgiven = owed.late_charges if left is None else min(owed.late_charges, cents(left))
         if forgiven:
-            posting.allocate(index, owed, owed.covered_by(forgiven), state.account(index))
+            allocator.allocate(index, owed, owed.covered_by(forgiven), state.account(index))
             left = None if left is None else left - forgiven
-    return posting.state, posting.outcome("waiver", ZERO, ZERO)
+    return allocator.state, allocator.outcome(Effect.WAIVER, ZERO, ZERO)
 
 
 def _amount_of(state: LoanState, payment: Payment) -> Decimal:
-    if payment.amount is not None and payment.intent != "payoff":
+    if payment.amount is not None and payment.intent != Intent.PAYOFF:
         return cents(payment.amount)
     needed = payoff(state, payment.on).total
     if payment.amount is None:
@@ -134,35 +122,37 @@ def _amount_of(state: LoanState, payment: Payment) -> Decimal:
 
 def _pay(state: LoanState, payment: Payment) -> tuple[LoanState, Outcome]:
     on, tax_rate = payment.on, state.terms.tax_rate(payment.itf_rate)
-    posting = _Posting(replace(state, payments=state.payments + 1), on)
+    allocator = _Allocator(replace(state, payments=state.payments + 1), on)
     running = state.running_index(on)
-    left = posting.pay_rows(_amount_of(state, payment), running)
-    if posting.state.settled:
-        return posting.state, posting.outcome("payoff", left, tax_rate)
-    if posting.state.cleared < running:
-        note = _ALL_OVERDUE if payment.intent == "prepayment" else None
-        return posting.state, replace(posting.outcome("payment", ZERO, tax_rate), note=note)
+    left = allocator.pay_rows(_amount_of(state, payment), running)
+    if allocator.state.settled:
+        return allocator.state, allocator.outcome(Effect.PAYOFF, left, tax_rate)
+    if allocator.state.cleared < running:
+        note = _ALL_OVERDUE if payment.intent == Intent.PREPAYMENT else None
+        return allocator.state, replace(allocator.outcome(Effect.PAYMENT, ZERO, tax_rate), note=note)
 
     total = left + (paid_ahead := state.paid_from(running).total)
     closing = payoff_row(state, running, on, paid_ahead)
     if total >= closing.total:
-        posting.book_cut(running, closing, state.level, ())
-        return posting.state, posting.outcome("payoff", total - closing.total, tax_rate)
+        allocator.pay_cut(running, closing, state.level, ())
+        return allocator.state, allocator.outcome(Effect.PAYOFF, total - closing.total, tax_rate)
 
     large, note = left > ADVANCE_LIMIT * running_installment(state.rows[running]), None
-    if payment.intent == "prepayment" or (large and payment.intent is None):
+    if payment.intent == Intent.PREPAYMENT or (large and payment.intent is None):
         cut = _prepaid_row(state, running, on, total) if left else _ALL_OVERDUE
         if isinstance(cut, Row):
-            keeps_date = state.rows[running].cut is None and cut.cut is not None and cut.cut.kind == "extra"
+            keeps_date = state.rows[running].cut is None and cut.cut is not None and cut.cut.kind == CutKind.EXTRA
             remaining = state.rows[running if keeps_date else running + 1 :]
-            posting.book_cut(running, cut, *rows_after(state, cut, remaining, payment.reduce))
-            return posting.state, posting.outcome("prepayment", ZERO, tax_rate)
+            allocator.pay_cut(running, cut, *rows_after(state, cut, remaining, payment.reduce))
+            return allocator.state, allocator.outcome(Effect.PREPAYMENT, ZERO, tax_rate)
         note = cut
 
-    left = posting.pay_rows(left, len(state.rows))
-    outcome = posting.outcome("payoff" if posting.state.settled else "payment", left, tax_rate)
+    left = allocator.pay_rows(left, len(state.rows))
+    outcome = allocator.outcome(Effect.PAYOFF if allocator.state.settled else Effect.PAYMENT, left, tax_rate)
     ahead = sum((each.parts.total for each in outcome.allocations if state.rows[each.number - 1].due_on > on), ZERO)
-    return posting.state, replace(outcome, ahead=ahead, large_advance=large and payment.intent == "advance", note=note)
+    return allocator.state, replace(
+        outcome, ahead=ahead, large_advance=large and payment.intent == Intent.ADVANCE, note=note
+    )
 
 
 _ALL_OVERDUE = Problem(
@@ -180,7 +170,7 @@ def _prepaid_row(state: LoanState, index: int, on: date, total: Decimal) -> Row 
         )
         return problem("intent", template, installment=row.total)
     stands_in = on > row.period_start and total > row.total and index + 1 < len(state.rows)
-    cut = cut_row(state, index, on, "stand_in" if stands_in else "extra")
+    cut = cut_row(state, index, on, CutKind.STAND_IN if stands_in else CutKind.EXTRA)
     if total <= (costs := cut.interest + cut.charges_total):
         template = gettext_noop(
             "A prepayment must exceed the interest and charges to date, %(costs)s, so this is an ordinary payment."

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 from formulas.money import ZERO, exact
-from formulas.rows import Cut, Row, Unrounded
+from formulas.rows import Cut, CutKind, Row, Unrounded
 from formulas.schedule import Schedule
 from formulas.state import NOTHING, LoanState, Parts, RowAccount
 from formulas.tariff_format import read_tariff, write_tariff
@@ -118,7 +118,7 @@ def _dump_row(row: Row) -> list[Any]:
     if row.unrounded:
         rare["unrounded"] = [f"{figure:f}" for figure in row.unrounded]
     if row.cut:
-        rare["cut"] = [row.cut.kind, _dump_row(row.cut.replaced)]
+        rare["cut"] = [row.cut.kind.value, _dump_row(row.cut.replaced)]
     return [*data, rare] if rare else data
 
 
@@ -140,7 +140,7 @@ def _load_row(data: list[Any]) -> Row:
         date.fromisoformat(data[7]),
         Decimal(rare["waiting"]) if "waiting" in rare else ZERO,
         Unrounded(*map(Decimal, rare["unrounded"])) if "unrounded" in rare else None,
-        Cut(rare["cut"][0], _load_row(rare["cut"][1])) if "cut" in rare else None,
+        Cut(CutKind(rare["cut"][0]), _load_row(rare["cut"][1])) if "cut" in rare else None,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from formulas.errors import Invalid, Problem, gettext_noop, refuse_any
 from formulas.limits import MAX_CHARGES
-from formulas.reading import Record, Unreadable, flag, number, text, whole
+from formulas.reading import CaseObject, WrongType, flag, number, text, whole
 from formulas.terms import Charge, Moratory, Rounding, Tariff, tariff_problems
 
 Readers = dict[str, Callable[[object], Any]]
@@ -16,8 +16,8 @@ Readers = dict[str, Callable[[object], Any]]
 def _frequency(value: object) -> int | str:
     try:
         return "monthly" if isinstance(value, str) and value.strip() == "monthly" else whole(value)
-    except Unreadable:
-        raise Unreadable(gettext_noop('Write "monthly" or a number of days.')) from None
+    except WrongType:
+        raise WrongType(gettext_noop('Write "monthly" or a number of days.')) from None
 
 
 _TARIFF: Readers = {
@@ -44,14 +44,14 @@ _MORATORY: Readers = {"rate": number, "method": text}
 def read_tariff(data: object) -> Tariff:
     """Read and check a tariff. Problems have paths such as `tariff.charges[0].rate`."""
     problems: list[Problem] = []
-    tariff = tariff_from(Record(data, "tariff", problems))
+    tariff = tariff_from(CaseObject(data, "tariff", problems))
     if tariff is None:
         raise Invalid(problems)
     refuse_any(tariff_problems(tariff))
     return tariff
 
 
-def tariff_from(record: Record) -> Tariff | None:
+def tariff_from(record: CaseObject) -> Tariff | None:
     """The tariff, not yet checked, or None if any of it cannot be read."""
     known = len(record.problems)
     record.only([*_TARIFF, "skip", "rounding", "charges", "moratory"])
@@ -72,7 +72,7 @@ def tariff_from(record: Record) -> Tariff | None:
     )
 
 
-def _read(record: Record, readers: Readers, *required: str) -> dict[str, Any]:
+def _read(record: CaseObject, readers: Readers, *required: str) -> dict[str, Any]:
     record.only(readers)
     record.require(*required)
     return record.values(readers)

@@ -10,13 +10,14 @@ from django.utils.translation import gettext as _
 
 from core.money import format_money
 from formulas.dates import ONE_DAY
+from formulas.events import Intent
 from formulas.late import owed_on_row
 from formulas.money import ZERO, add_up, cash_collected, itf, split_in_proportion
 from formulas.position import days_late, due
 from formulas.quotes import payoff
 from formulas.state import NOTHING, Parts
 from groups.models import Status
-from loans.book import Book
+from loans.booking.draft import LoanDraft
 from loans.models import Loan
 
 
@@ -44,18 +45,18 @@ class Dues:
         return self.due.total + self.itf
 
 
-def dues_of(book: Book, on: date, itf_rate: Decimal) -> Dues:
-    if book.current is None or book.current.written_off is not None or on < book.loan.disbursed_on:
-        return Dues(book.loan)
-    standing = book.standing_on(on)
+def dues_of(draft: LoanDraft, on: date, itf_rate: Decimal) -> Dues:
+    if draft.current is None or draft.current.written_off is not None or on < draft.loan.disbursed_on:
+        return Dues(draft.loan)
+    standing = draft.standing_on(on)
     if standing.status != Status.ACTIVE:
-        return Dues(book.loan)
+        return Dues(draft.loan)
     state = standing.state
     owed, quote = due(state, on), payoff(state, on, itf_rate)
     index = max(state.cleared, state.running_index(on + ONE_DAY))
     is_left = index < len(state.rows)
     return Dues(
-        loan=book.loan,
+        loan=draft.loan,
         is_live=True,
         balance=state.balance,
         due=owed,
@@ -86,16 +87,16 @@ def summed(members: Sequence[Dues]) -> Dues:
 
 
 def _usual(dues: Dues, intent: str) -> Decimal:
-    if intent == "advance":
+    if intent == Intent.ADVANCE:
         return min(dues.due.total + dues.coming, dues.payoff)
-    return {"payoff": dues.payoff, "prepayment": ZERO}.get(intent, dues.due.total)
+    return dues.payoff if intent == Intent.PAYOFF else ZERO if intent == Intent.PREPAYMENT else dues.due.total
 
 
 def _split(lump: Decimal, typed: Decimal, others: Sequence[Dues], intent: str, currency: str) -> list[Decimal]:
     if typed > lump or (typed < lump and not others):
         message = _("The amounts typed for the members add up to %(amount)s. Correct them, or leave this empty.")
         raise ValidationError({"lump": message % {"amount": format_money(typed, currency)}})
-    weights = [each.payoff if intent == "prepayment" else _usual(each, intent) for each in others]
+    weights = [each.payoff if intent == Intent.PREPAYMENT else _usual(each, intent) for each in others]
     if not any(weights):
         weights = [each.coming for each in others]
     return split_in_proportion(lump - typed, weights) if others else []
@@ -113,7 +114,7 @@ def suggest(
     """An amount for each live member whose own was not `typed`: her part of a lump sum, the same for all, or her due.
 
     What is left of a lump sum is split by what each owes: on that day, or in all if it is a prepayment.
-    `in_coins`, a lump sum that is all they owe rounded for cash pays it all, and leaves nobody a few cents late.
+    With `in_coins`, a lump sum equal to their whole debt rounded for cash pays everyone in full.
     """
     others = [each for each in members if each.is_live and each.loan.member_id not in typed]
     usual = [_usual(each, intent) for each in others]
@@ -124,3 +125,7 @@ def suggest(
     else:
         amounts = usual if same is None else [same] * len(others)
     return {each.loan.member_id: amount for each, amount in zip(others, amounts, strict=True)}
+
+
+def written_off_in(members: Sequence[Dues]) -> Decimal:
+    return add_up(each.loan.written_off for each in members if each.loan.written_off)

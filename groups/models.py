@@ -3,8 +3,7 @@ from collections.abc import Iterable
 from django.db import models
 from django.urls import reverse
 from django.utils.dates import WEEKDAYS
-from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext, gettext_lazy as _
 
 from core.models import Branch, Staff
 from core.money import CentsField

@@ -6,22 +6,22 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from formulas.events import REDUCTIONS
+from formulas.events import Effect, Reduction
 from formulas.group import sum_rows
 from formulas.money import add_up
-from formulas.position import PrepaymentOption, RowStatus, prepayment_options, row_statuses
+from formulas.position import PrepaymentOption, RowProgress, RowStatus, prepayment_options, row_statuses
 from formulas.rows import Row
 from formulas.schedule import build_schedule
 from formulas.storage import load_schedule, load_terms
-from groups.planning import Plan
-from loans.book import Book, Change
+from groups.pricing import CycleOffer
+from loans.booking.draft import Change, LoanDraft
+from loans.booking.replay import payment_of
 from loans.models import Loan, ScheduleVersion
-from loans.standing import payment_of
 from products.pricing.offers import Offer
 from products.pricing.schedule_table import ScheduleTable
 
 
-def signed_plan(loans: Sequence[Loan]) -> Plan:
+def signed_offer(loans: Sequence[Loan]) -> CycleOffer:
     """As it was signed; before the disbursement, as it was applied for."""
     signings = ScheduleVersion.objects.filter(loan__in=loans, cause=ScheduleVersion.Cause.SIGNED)
     latest = dict(signings.order_by("number").values_list("loan", "schedule"))
@@ -30,13 +30,13 @@ def signed_plan(loans: Sequence[Loan]) -> Plan:
         terms = load_terms(loan.terms)
         schedule = load_schedule(latest[loan.pk]) if loan.is_disbursed else build_schedule(terms)
         offers[loan.member_id] = Offer(loans[0].version, terms, schedule)
-    return Plan(offers)
+    return CycleOffer(offers)
 
 
-def current_table(books: Sequence[Book]) -> ScheduleTable:
-    loan = books[0].loan
+def current_table(drafts: Sequence[LoanDraft]) -> ScheduleTable:
+    loan = drafts[0].loan
     return ScheduleTable(
-        sum_rows([book.standing.state.rows for book in books]), loan.version.charge_names, loan.currency
+        sum_rows([draft.standing.state.rows for draft in drafts]), loan.version.charge_names, loan.currency
     )
 
 
@@ -49,47 +49,47 @@ class DateStatus(NamedTuple):
 
 
 def _date_status(collectable: Sequence[RowStatus], is_lost: bool) -> DateStatus:
-    owing = [each for each in collectable if each.status != "paid"]
+    owing = [each for each in collectable if each.status != RowProgress.PAID]
     found = {each.status for each in collectable}
+    status: str
     if not owing:
-        status = "written_off" if is_lost else "paid"
-    elif found == {"pending"}:
-        status = "pending"
+        status = "written_off" if is_lost else RowProgress.PAID
+    elif found == {RowProgress.PENDING}:
+        status = RowProgress.PENDING
     else:
-        status = next((each for each in ("overdue", "due") if each in found), "partial")
+        status = next((each for each in (RowProgress.OVERDUE, RowProgress.DUE) if each in found), RowProgress.PARTIAL)
     return DateStatus(status, add_up(each.unpaid.total for each in owing), len(owing))
 
 
-def statuses_by_date(books: Sequence[Book], today: date) -> dict[date, DateStatus]:
+def statuses_by_date(drafts: Sequence[LoanDraft], today: date) -> dict[date, DateStatus]:
     collectable: defaultdict[date, list[RowStatus]] = defaultdict(list)
     lost = set()
-    for book in books:
-        standing = book.standing
+    for draft in drafts:
+        standing = draft.standing
         for each in row_statuses(standing.state, standing.closed_on or today):
-            if standing.written_off is not None and each.status != "paid":
+            if standing.written_off is not None and each.status != RowProgress.PAID:
                 lost.add(each.row.due_on)
             else:
                 collectable[each.row.due_on].append(each)
     return {day: _date_status(collectable[day], day in lost) for day in {*collectable, *lost}}
 
 
-def group_options(books: Sequence[Book], changes: Sequence[Change], on: date) -> list[PrepaymentOption]:
+def group_options(drafts: Sequence[LoanDraft], changes: Sequence[Change], on: date) -> list[PrepaymentOption]:
     """The group's coming rows under each choice, if anyone prepays. The others' rows count as they stand."""
     prepaying = {
-        change.book: options
+        change.draft: options
         for change in changes
-        if change.turn
-        and change.movement.effect == "prepayment"
-        and (options := prepayment_options(change.turn.before.state, payment_of(change.movement)))
+        if change.movement.effect == Effect.PREPAYMENT
+        and (options := prepayment_options(change.before.state, payment_of(change.movement)))
     }
     if not prepaying:
         return []
-    others = [book.standing_on(on) for book in books if book not in prepaying]
+    others = [draft.standing_on(on) for draft in drafts if draft not in prepaying]
     kept: list[Sequence[Row]] = [
         [row for row in each.state.rows if row.due_on > on] for each in others if each.closed_on is None
     ]
     both = []
-    for reduce, chosen in zip(REDUCTIONS, zip(*prepaying.values(), strict=True), strict=True):
+    for reduce, chosen in zip(Reduction, zip(*prepaying.values(), strict=True), strict=True):
         rows = sum_rows([*kept, *(option.rows for option in chosen)])
         saved = add_up(option.interest_saved for option in chosen)
         both.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved))

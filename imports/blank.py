@@ -4,7 +4,7 @@ import io
 
 from django.utils.translation import gettext as _
 
-from imports.kinds.base import Kind
+from imports.kinds.base import ImportKind
 from imports.reading.columns import Holds
 
 # Text columns are formatted as text so that Excel keeps leading zeros.
@@ -18,7 +18,7 @@ _FORMATS = {
 }
 
 
-def blank_workbook(kind: Kind) -> bytes:
+def blank_workbook(kind: ImportKind) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 

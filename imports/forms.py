@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from core.typed.figures import COMMA, POINT
 from imports.kinds import KINDS
 from imports.reading import limits
-from imports.reading.figures import COMMA, POINT
 from ledger.models import Channel
 
 KIND_CHOICES = [(kind.name, kind.label) for kind in KINDS.values()]
@@ -44,7 +44,7 @@ class UploadForm(forms.Form):
 
     @property
     def details(self) -> dict[str, Any]:
-        """The arguments for `services.upload`."""
+        """The arguments for `tasks.upload`."""
         typed = self.cleaned_data
         is_transfer = typed["kind"] == "payments" and typed["channel"] == Channel.TRANSFER
         return {

@@ -7,8 +7,7 @@ import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.html import format_html
-from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext, gettext_lazy as _
 
 from core.money import format_amount, format_rate
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
@@ -16,7 +15,7 @@ from core.pages.tables import AmountColumn, DateColumn, NumberColumn, StatusColu
 from imports.forms import KIND_CHOICES
 from imports.kinds import KINDS
 from imports.models import Batch, PreviewRow
-from imports.reading.columns import Column, Holds
+from imports.reading.columns import Holds, SheetColumn
 
 
 class BatchTable(Table):
@@ -64,7 +63,7 @@ _SHOWN: dict[Holds, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
 
 
 class UnderstoodColumn(tables.Column):
-    def __init__(self, column: Column) -> None:
+    def __init__(self, column: SheetColumn) -> None:
         in_words = column.in_words or str
         self.restore, self.show = _SHOWN.get(column.holds, (lambda value: str(in_words(value)), str))
         style = "num" if self.restore in (Decimal, int) else "text-nowrap"

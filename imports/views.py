@@ -1,7 +1,6 @@
 import io
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models.functions import Abs
 from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -12,10 +11,10 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from core.access import StaffRequest, allow, may_open, within_branch
 from core.documents.exports import FORMATS
-from core.pages.forms import refusals_shown_on
+from core.models import Role
+from core.pages.forms import refusals_as_messages, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
-from imports import services
+from imports import tasks
 from imports.balances import compared_balances, tally
 from imports.blank import blank_workbook
 from imports.forms import UploadForm
@@ -35,12 +34,13 @@ def _batch(request: StaffRequest, pk: int) -> Batch:
 
 
 def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
+    rows = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk")
     return list_page(
         request,
-        title=_("Imports"),
-        table=BatchTable,
-        rows=within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk"),
-        filters=BatchFilters,
+        _("Imports"),
+        BatchTable,
+        rows,
+        BatchFilters,
         template="imports/list.html",
         context={"form": form, "kinds": KINDS.values()},
     )
@@ -58,7 +58,7 @@ def upload(request: StaffRequest) -> HttpResponseBase:
     form = UploadForm(request.POST, request.FILES)
     if form.is_valid():
         with refusals_shown_on(form):
-            return redirect(services.upload(staff=request.user, **form.details))
+            return redirect(tasks.upload(staff=request.user, **form.details))
     return _list_with(request, form)
 
 
@@ -88,10 +88,10 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
     if batch.status == Batch.Status.REJECTED:
         title, errors = _("Errors in %(file)s") % {"file": batch.filename}, batch.errors.order_by("pk")
         context["is_unread"] = errors.filter(row=None).exists()
-        return list_page(request, title=title, table=ErrorTable, rows=errors, template=PAGE, context=context)
+        return list_page(request, title, ErrorTable, errors, template=PAGE, context=context)
     if batch.status == Batch.Status.READY:
         table, rows = preview_table(batch), batch.rows.order_by("pk")
-        return list_page(request, title=batch.filename, table=table, rows=rows, template=PAGE, context=context)
+        return list_page(request, batch.filename, table, rows, template=PAGE, context=context)
     return render(request, PAGE, context)
 
 
@@ -99,10 +99,8 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
 @require_POST
 def decide(request: StaffRequest, pk: int) -> HttpResponse:
     batch = _batch(request, pk)
-    try:
-        (services.discard if "discard" in request.POST else services.confirm)(staff=request.user, batch=batch)
-    except ValidationError as refusal:
-        messages.warning(request, " ".join(refusal.messages))
+    with refusals_as_messages(request, level=messages.WARNING):
+        (tasks.discard if "discard" in request.POST else tasks.confirm)(staff=request.user, batch=batch)
     return redirect(batch)
 
 
@@ -110,12 +108,13 @@ def decide(request: StaffRequest, pk: int) -> HttpResponse:
 def balances(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(compared_balances(), request.user, "loan__branch")
     shown = rows.select_related("loan__member").defer("loan__state", "loan__terms")
+    rows = shown.order_by(Abs("difference").desc(), "pk")
     return list_page(
         request,
-        title=_("Stated and rebuilt balances"),
-        table=BalanceTable,
-        rows=shown.order_by(Abs("difference").desc(), "pk"),
-        filters=BalanceFilters,
+        _("Stated and rebuilt balances"),
+        BalanceTable,
+        rows,
+        BalanceFilters,
         template="imports/balances.html",
         context=tally(rows),
     )

@@ -1,21 +1,21 @@
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from django import forms
-from django.core.exceptions import NON_FIELD_ERRORS
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.choices import BaseChoiceIterator
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
-from core.models import Staff
+from core.access import StaffRequest
 from core.money import Currency
+from core.pages.forms import ReasonForm
 from core.typed.fields import AmountField, KeyField, new_key
 from formulas.money import ZERO
 from ledger.cash import Cash, in_cash
-from ledger.hooks import hooks
+from ledger.contracts import paying_kind
 from ledger.models import Channel
 from ledger.orders import Order
 
@@ -25,8 +25,13 @@ class OrderForm(forms.Form):
 
     key = KeyField()
 
-    def order(self, staff: Staff, today: date) -> Order:
-        return Order(staff=staff, key=self.cleaned_data["key"], today=today, channel=Channel.NONE)
+    def order(self, request: StaffRequest) -> Order:
+        return Order(staff=request.user, key=self.cleaned_data["key"], today=request.today, channel=Channel.NONE)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Nothing is wrong with it, except what has not been typed yet."""
+        return {error.code for errors in self.errors.as_data().values() for error in errors} == {"required"}
 
     def add_error(self, field: str | None, error: Any) -> None:
         super().add_error(field, error)
@@ -37,7 +42,7 @@ class OrderForm(forms.Form):
 
 
 class _Channels(BaseChoiceIterator):
-    """The member's accounts are read only past the first two, so posting cash does not wait for them."""
+    """Cash, transfer, and the member's accounts if there are any. Validating the first two makes no query."""
 
     def __init__(self, accounts: Callable[[], object]) -> None:
         self._accounts = accounts
@@ -60,9 +65,8 @@ class MoneyForm(OrderForm):
         self, *args: Any, currency: str, incoming: bool = True, member_id: int | None = None, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.currency = currency
-        holder = hooks.holder_accounts
-        accounts = cache(lambda: holder.choices(member_id, currency) if holder and member_id else [])
+        self.currency, self.incoming = currency, incoming
+        accounts = cache(lambda: paying_kind().choices(member_id, currency) if member_id else [])
         self.fields["channel"].choices = _Channels(accounts)  # type: ignore[attr-defined]
         self.fields["account"].choices = lazy(accounts, list)()  # type: ignore[attr-defined]
         if not incoming:
@@ -84,12 +88,12 @@ class MoneyForm(OrderForm):
                 self.errors.pop(field, None)
         return data
 
-    def order(self, staff: Staff, today: date) -> Order:
+    def order(self, request: StaffRequest) -> Order:
         data = self.cleaned_data
         return Order(
-            staff=staff,
+            staff=request.user,
             key=data["key"],
-            today=today,
+            today=request.today,
             channel=Channel(data["channel"]),
             reference=data.get("reference", ""),
             tendered=data.get("tendered"),
@@ -97,25 +101,29 @@ class MoneyForm(OrderForm):
         )
 
     def cash(self, amount: Decimal) -> Cash | None:
-        """For a preview: the rounding and the change, if this is paid in cash."""
+        """For a preview: the rounding and the change, if this amount comes in or goes out in cash."""
         if self.cleaned_data.get("channel") != Channel.CASH:
             return None
-        return in_cash(amount, self.currency, self.cleaned_data.get("tendered"))
+        return in_cash(abs(amount) if self.incoming else -abs(amount), self.currency, self.cleaned_data.get("tendered"))
+
+    def cash_or_problem(self, amount: Decimal) -> dict[str, Any]:
+        """Too little cash is only a warning, so that the preview stays on the page while the amount is typed."""
+        try:
+            return {"cash": self.cash(amount)}
+        except ValidationError as short:
+            return {"cash_problem": " ".join(short.messages)}
 
 
-class ReasonForm(OrderForm):
-    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"autofocus": True}))
+class CorrectionForm(OrderForm, ReasonForm):
+    """A form that posts, and says why."""
 
 
 class CashForm(forms.Form):
     """An amount of cash in each currency."""
 
     PEN = AmountField(label=Currency.PEN.label, currency=Currency.PEN, allow_zero=True, required=False)
+    PEN.widget.attrs["autofocus"] = True
     USD = AmountField(label=Currency.USD.label, currency=Currency.USD, allow_zero=True, required=False)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["PEN"].widget.attrs["autofocus"] = True
 
     def amounts(self) -> dict[str, Decimal]:
         return {currency: self.cleaned_data[currency] or ZERO for currency in Currency.values}

@@ -6,33 +6,32 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.storage.bulk import insert_all
-from ledger.accounts import Account
-from ledger.models import JournalEntry, JournalLine
+from ledger.models import JournalEntry, JournalLine, LedgerAccount
 
 
-class Line(NamedTuple):
+class BookingLine(NamedTuple):
     """A debit is positive, a credit negative."""
 
-    account: Account
+    account: LedgerAccount
     amount: Decimal
     contract: str = ""
     detail: str = ""
     till_id: int | None = None
 
 
-def negated(lines: Iterable[Line]) -> list[Line]:
+def negated(lines: Iterable[BookingLine]) -> list[BookingLine]:
     return [line._replace(amount=-line.amount) for line in lines]
 
 
-def netted(lines: Iterable[Line]) -> list[Line]:
+def netted(lines: Iterable[BookingLine]) -> list[BookingLine]:
     """One line for each account and contract, leaving out those that cancel."""
-    sums: dict[Line, Decimal] = defaultdict(Decimal)
+    sums: dict[BookingLine, Decimal] = defaultdict(Decimal)
     for line in lines:
         sums[line._replace(amount=Decimal(0))] += line.amount
     return [line._replace(amount=amount) for line, amount in sums.items() if amount]
 
 
-def write_entries(entries: Iterable[tuple[JournalEntry, Iterable[Line]]]) -> None:
+def write_entries(entries: Iterable[tuple[JournalEntry, Iterable[BookingLine]]]) -> None:
     """Save unsaved entries with their lines, in bulk. Call it inside a transaction; an empty entry is skipped."""
     kept = [(entry, net) for entry, lines in entries if (net := netted(lines))]
     insert_all([JournalLine(entry_id=entry.id, **line._asdict()) for entry, lines in kept for line in lines])

@@ -8,13 +8,33 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext, gettext_lazy as _
 
 from core.models import Branch, Staff
 from core.money import CentsField, Currency
 from core.storage.guards import Guard, Posted
-from ledger.accounts import Account
+
+
+class LedgerAccount(models.TextChoices):
+    """The journal's accounts. Income is booked when it is collected."""
+
+    CASH = "cash", _("Cash in tills")
+    VAULT = "vault", _("Vault")
+    BANK = "bank", _("Banks")
+    LOANS = "loans", _("Loan portfolio")
+    SAVINGS = "savings", _("Members' savings")
+    OWED_TO_CLIENTS = "owed_to_clients", _("Owed to clients")
+    CHARGES = "charges", _("Insurance and fees collected")
+    ITF = "itf", _("ITF withheld")
+    OPENING = "opening", _("Opening balances")
+    INTEREST = "interest", _("Interest income")
+    OVERDUE_INTEREST = "overdue_interest", _("Overdue interest income")
+    MORATORY = "moratory", _("Moratory interest income")
+    RECOVERIES = "recoveries", _("Recoveries of written-off loans")
+    SAVINGS_INTEREST = "savings_interest", _("Interest on savings")
+    WRITE_OFFS = "write_offs", _("Loans written off")
+    ROUNDING = "rounding", _("Cash rounding")
+    CASH_DIFFERENCES = "cash_differences", _("Cash count differences")
 
 
 class Channel(models.TextChoices):
@@ -189,7 +209,7 @@ class JournalLine(Posted):
     )
 
     entry = models.ForeignKey(JournalEntry, models.PROTECT, related_name="lines")
-    account = models.CharField(_("ledger account"), max_length=20, choices=Account)
+    account = models.CharField(_("ledger account"), max_length=20, choices=LedgerAccount)
     amount = CentsField(_("amount"))  # A debit is positive, a credit negative.
     contract = models.CharField(_("loan or account"), max_length=40, blank=True)
     detail = models.CharField(max_length=60, blank=True)  # The code of an insurance or fee.

@@ -2,14 +2,16 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Self
 
 from django.core.exceptions import ValidationError
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from core.access import COUNTER, require
 from core.models import Staff
 from ledger.models import Channel, Receipt
 
@@ -23,12 +25,13 @@ class Order:
     reference: str = ""
     tendered: Decimal | None = None
     account_id: int | None = None
+    fingerprint: str = ""
 
-    def fingerprint(self, *content: object) -> str:
-        """Binds the key to what was asked for."""
+    def asking(self, *content: object) -> Self:
+        """The order with its key bound to what is asked for. Receipts store the hash, so keep `content`'s order."""
         asked = [self.staff.pk, self.channel, self.reference, self.account_id, *content]
         text = json.dumps(asked, default=lambda value: str(value.normalize() if isinstance(value, Decimal) else value))
-        return hashlib.sha256(text.encode()).hexdigest()
+        return replace(self, fingerprint=hashlib.sha256(text.encode()).hexdigest())
 
 
 def key_conflict(receipt: Receipt) -> ValidationError:
@@ -40,22 +43,32 @@ def key_conflict(receipt: Receipt) -> ValidationError:
     return ValidationError(format_html(message, receipt=link), code="key_conflict")
 
 
-def already_posted(order: Order, fingerprint: str) -> Receipt | None:
-    """The receipt that this very request already produced. Call it once the account is locked."""
+def already_posted(order: Order) -> Receipt | None:
+    """The receipt that this very request already produced. Call it once the contract is locked."""
+    assert order.fingerprint
     # Nearly every key is new, and asking that costs a fraction of fetching a receipt.
     if not (with_key := Receipt.objects.filter(key=order.key)).exists():
         return None
     receipt = with_key.get()
-    if receipt.fingerprint != fingerprint:
+    if receipt.fingerprint != order.fingerprint:
         raise key_conflict(receipt)
     return receipt
 
 
-def check_value_date(order: Order, on: date, field: str = "on") -> None:
+def check_may_backdate(staff: Staff, day: date, today: date, field: str) -> None:
+    if day < today and not staff.is_supervisor:
+        raise ValidationError({field: _("Only a supervisor can post on a past date.")})
+
+
+def check_may_post(order: Order, on: date, reason: str, field: str = "on") -> None:
+    """Counter staff post on today's date. A past one takes a supervisor and a reason, except in imported history."""
     if on > order.today:
         raise ValidationError({field: _("A future date gives a quote only: nothing can be posted on it.")})
-    if on < order.today and not order.staff.is_supervisor and order.channel != Channel.OPENING:
-        raise ValidationError({field: _("Only a supervisor can post on a past date.")})
+    if order.channel != Channel.OPENING:
+        require(order.staff, *COUNTER)
+        check_may_backdate(order.staff, on, order.today, field)
+        if on < order.today and not reason.strip():
+            raise ValidationError({"reason": _("Say why this is posted on a past date.")})
 
 
 def check_reason(reason: str) -> None:

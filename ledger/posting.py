@@ -17,15 +17,14 @@ from django_stubs_ext import StrOrPromise
 from core.numbering import take_numbers
 from core.storage.bulk import insert_all
 from formulas.money import ZERO
-from ledger.accounts import Account
 from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of
-from ledger.hooks import HolderAccounts, hooks
-from ledger.journal import Line, write_entries
-from ledger.models import Channel, JournalEntry, Receipt, Till
+from ledger.contracts import paying_kind
+from ledger.journal import BookingLine, write_entries
+from ledger.models import Channel, JournalEntry, LedgerAccount, Receipt, Till
 from ledger.orders import Order, key_conflict
 
 
-class Item(NamedTuple):
+class ReceiptLine(NamedTuple):
     """A line of a receipt. A lazy label is put into Spanish; `explain_url` opens the working of the amount."""
 
     label: StrOrPromise
@@ -39,30 +38,29 @@ class Posting:
     """`amount` is what the order's channel brings in, or takes out if negative. `lines` are the other side."""
 
     order: Order
-    fingerprint: str
     kind: Receipt.Kind
     value_date: date
     currency: str
     amount: Decimal
-    lines: Sequence[Line]
+    lines: Sequence[BookingLine]
     subject: Model
     contract: str = ""
     holder: str = ""
     holder_document: str = ""
     member_id: int | None = None
-    items: Sequence[Item] = ()
+    items: Sequence[ReceiptLine] = ()
     notes: Sequence[StrOrPromise] = ()
     reverses: Receipt | None = None
 
 
-def _draft(posting: Posting) -> Receipt:
+def _unsaved_receipt(posting: Posting) -> Receipt:
     order = posting.order
     with translation.override("es"):
         items = [{name: str(value) for name, value in item._asdict().items() if value != ""} for item in posting.items]
         notes = [str(note) for note in posting.notes]
     return Receipt(
         key=order.key,
-        fingerprint=posting.fingerprint,
+        fingerprint=order.fingerprint,
         kind=posting.kind,
         branch=posting.reverses.branch if posting.reverses else order.staff.branch,
         staff=order.staff,
@@ -80,11 +78,6 @@ def _draft(posting: Posting) -> Receipt:
         notes=notes,
         reverses=posting.reverses,
     )
-
-
-def _holder_accounts() -> HolderAccounts:
-    assert hooks.holder_accounts is not None
-    return hooks.holder_accounts
 
 
 def _take_cash(receipt: Receipt, order: Order) -> None:
@@ -115,23 +108,27 @@ def _prepare_channel(receipt: Receipt, posting: Posting) -> int | None:
         raise ValidationError({"reference": _("Give the transfer's reference.")})
     elif receipt.channel == Channel.ACCOUNT:
         if posting.reverses:
-            return _holder_accounts().lock_for_reversal(posting.reverses)
+            return paying_kind().lock_for_reversal(posting.reverses)
         if order.account_id is None or posting.member_id is None:
             raise ValidationError({"account": _("Choose the savings account.")})
-        receipt.reference = _holder_accounts().lock(order.account_id, posting.member_id, posting.currency)
+        receipt.reference = paying_kind().lock(order.account_id, posting.member_id, posting.currency)
         return order.account_id
     return None
 
 
-def _channel_lines(receipt: Receipt, account_id: int | None) -> list[Line]:
+def _channel_lines(receipt: Receipt, account_id: int | None) -> list[BookingLine]:
     if account_id is not None:
-        return _holder_accounts().settle(receipt, account_id)
+        return paying_kind().settle(receipt, account_id)
     if receipt.channel == Channel.CASH:
-        cash = Line(Account.CASH, receipt.amount - receipt.rounding, till_id=receipt.till_id)
-        return [cash, Line(Account.ROUNDING, receipt.rounding)]
+        cash = BookingLine(LedgerAccount.CASH, receipt.amount - receipt.rounding, till_id=receipt.till_id)
+        return [cash, BookingLine(LedgerAccount.ROUNDING, receipt.rounding)]
     if receipt.channel == Channel.NONE:
         return []
-    return [Line(Account.BANK if receipt.channel == Channel.TRANSFER else Account.OPENING, receipt.amount)]
+    return [
+        BookingLine(
+            LedgerAccount.BANK if receipt.channel == Channel.TRANSFER else LedgerAccount.OPENING, receipt.amount
+        )
+    ]
 
 
 def _booked_at(receipt: Receipt) -> int:
@@ -163,7 +160,7 @@ def _save(receipts: Sequence[Receipt]) -> None:
 
 def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     """Post in bulk. Locks are always taken in one order: loans, savings accounts, the till, the receipt series."""
-    receipts = [_draft(posting) for posting in postings]
+    receipts = [_unsaved_receipt(posting) for posting in postings]
     account_ids = [_prepare_channel(receipt, posting) for receipt, posting in zip(receipts, postings, strict=True)]
     _number(receipts)
     _save(receipts)
@@ -188,24 +185,21 @@ def post(posting: Posting) -> Receipt:
     return post_all([posting])[0]
 
 
-def post_reversal(*, order: Order, fingerprint: str, original: Receipt, lines: Sequence[Line], reason: str) -> Receipt:
+def reversal_of(original: Receipt, *, order: Order, lines: Sequence[BookingLine], reason: str) -> Posting:
     """A negated copy of a receipt. The money goes back the way it came; `lines` are what the replay changed."""
     assert original.subject is not None
-    return post(
-        Posting(
-            order=replace(order, channel=Channel(original.channel), reference=original.reference),
-            fingerprint=fingerprint,
-            kind=Receipt.Kind.REVERSAL,
-            value_date=original.value_date,
-            currency=original.currency,
-            amount=ZERO - original.amount,
-            lines=lines,
-            subject=original.subject,
-            contract=original.contract,
-            holder=original.holder,
-            holder_document=original.holder_document,
-            items=[Item(item["label"], Decimal(item["amount"]), item.get("detail", "")) for item in original.items],
-            notes=[f"Anula el comprobante {original.number}. Motivo: {reason}"],
-            reverses=original,
-        )
+    return Posting(
+        order=replace(order, channel=Channel(original.channel), reference=original.reference),
+        kind=Receipt.Kind.REVERSAL,
+        value_date=original.value_date,
+        currency=original.currency,
+        amount=ZERO - original.amount,
+        lines=lines,
+        subject=original.subject,
+        contract=original.contract,
+        holder=original.holder,
+        holder_document=original.holder_document,
+        items=[ReceiptLine(item["label"], Decimal(item["amount"]), item.get("detail", "")) for item in original.items],
+        notes=[f"Anula el comprobante {original.number}. Motivo: {reason}"],
+        reverses=original,
     )

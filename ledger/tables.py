@@ -94,3 +94,7 @@ class TillFilter(FilterSet):
     since = DateFilter("opened_at__date", "gte", label=_("From"))
     until = DateFilter("opened_at__date", "lte", label=_("To"))
     branch = BranchFilter()
+
+
+def listed_receipts() -> QuerySet[Receipt]:
+    return Receipt.objects.select_related("staff", "reversal").defer("items", "notes").order_by("-pk")

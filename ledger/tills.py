@@ -8,20 +8,17 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, gettext_noop
+from django.utils.translation import gettext as _, gettext_lazy, gettext_noop
 
 from core.access import COUNTER, require
-from core.models import Staff
+from core.models import Role, Staff
 from core.money import format_money
-from core.roles import Role
 from core.trail import audit
-from ledger.accounts import Account
 from ledger.cash import cash_held, closed_till, in_cash, open_till_of
-from ledger.journal import Line, write_entries
-from ledger.models import Channel, JournalEntry, Receipt, Till, TillCount
+from ledger.journal import BookingLine, write_entries
+from ledger.models import Channel, JournalEntry, LedgerAccount, Receipt, Till, TillCount
 from ledger.orders import Order, already_posted
-from ledger.posting import Item, Posting, post
+from ledger.posting import Posting, ReceiptLine, post
 
 
 def _check_coins(amounts: Mapping[str, Decimal], field: str | None = None) -> None:
@@ -49,7 +46,7 @@ def open_till(*, staff: Staff, floats: Mapping[str, Decimal], now: datetime) -> 
     write_entries(
         (
             _entry(till, currency, now, "Apertura de caja"),
-            [Line(Account.CASH, amount, till_id=till.pk), Line(Account.VAULT, -amount)],
+            [BookingLine(LedgerAccount.CASH, amount, till_id=till.pk), BookingLine(LedgerAccount.VAULT, -amount)],
         )
         for currency, amount in floats.items()
     )
@@ -65,22 +62,21 @@ def move_vault_cash(*, order: Order, currency: str, amount: Decimal) -> Receipt:
     till = open_till_of(order.staff, lock=True)
     if till is None:
         raise closed_till()
-    fingerprint = order.fingerprint("vault", currency, amount)
-    if repeated := already_posted(order, fingerprint):
+    order = order.asking("vault", currency, amount)
+    if repeated := already_posted(order):
         return repeated
     if -amount > (held := cash_held(till)[currency]):
         raise ValidationError({"amount": _("The till holds only %(held)s.") % {"held": format_money(held, currency)}})
     receipt = post(
         Posting(
             order=replace(order, channel=Channel.CASH),
-            fingerprint=fingerprint,
             kind=Receipt.Kind.FROM_VAULT if amount > 0 else Receipt.Kind.TO_VAULT,
             value_date=order.today,
             currency=currency,
             amount=amount,
-            lines=[Line(Account.VAULT, -amount)],
+            lines=[BookingLine(LedgerAccount.VAULT, -amount)],
             subject=till,
-            items=[Item(gettext_lazy("Cash"), abs(amount))],
+            items=[ReceiptLine(gettext_lazy("Cash"), abs(amount))],
         )
     )
     moved = {"currency": currency, "amount": amount}
@@ -112,9 +108,9 @@ def close_till(*, staff: Staff, till: Till, counted: Mapping[str, Decimal], reas
         (
             _entry(till, count.currency, now, "Arqueo de caja"),
             [
-                Line(Account.VAULT, count.counted),
-                Line(Account.CASH_DIFFERENCES, -count.difference),
-                Line(Account.CASH, -count.expected, till_id=till.pk),
+                BookingLine(LedgerAccount.VAULT, count.counted),
+                BookingLine(LedgerAccount.CASH_DIFFERENCES, -count.difference),
+                BookingLine(LedgerAccount.CASH, -count.expected, till_id=till.pk),
             ],
         )
         for count in counts

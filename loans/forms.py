@@ -1,14 +1,18 @@
-from typing import Any
+from collections.abc import Callable
+from datetime import date
+from typing import Any, Literal
 
 from django import forms
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Staff
+from core.pages.forms import refusals_shown_on
 from core.typed.fields import AmountField, DateField
-from ledger.forms import MoneyForm, OrderForm, ReasonForm
+from formulas.events import Intent, Reduction
+from ledger.forms import CorrectionForm, MoneyForm, OrderForm
+from ledger.models import Channel
 from loans.models import Loan
-from loans.payments import Tender
+from loans.services.payments import Tender
 from members.fields import MemberField
 from products.forms.loan_request import LoanRequestForm
 
@@ -23,10 +27,6 @@ class ApplicationForm(OrderForm, LoanRequestForm):
     def asks_employer_when(self) -> str:
         keys = [key for key, product in self.products.items() if product.records_employer]
         return f"product={','.join(keys)}" if keys else ""
-
-
-class RejectionForm(forms.Form):
-    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"autofocus": True}))
 
 
 class DatedMoneyForm(MoneyForm):
@@ -44,6 +44,15 @@ class DisbursementForm(DatedMoneyForm):
     disbursed_on = DateField(label=_("Disbursement date"))
     first_due_on = DateField(label=_("First due date"), required=False, help_text=_("Empty: one period later."))
 
+    def previewed(self, preview_of: Callable[[date, date | None, Channel], Any], today: date) -> dict[str, Any]:
+        """The context of the page's preview, for a loan or for a group."""
+        if self.is_valid():
+            with refusals_shown_on(self):
+                data = self.cleaned_data
+                preview = preview_of(data["disbursed_on"], data["first_due_on"], Channel(data["channel"]))
+                return {**preview._asdict(), "cash": self.cash(preview.total), "is_quote": data["disbursed_on"] > today}
+        return {"problems": self}
+
 
 class ChoiceFields(forms.Form):
     """What the client asks a payment to do."""
@@ -54,9 +63,9 @@ class ChoiceFields(forms.Form):
         initial="",
         choices=[
             ("", _("Usual rule")),
-            ("advance", _("Advance of instalments")),
-            ("prepayment", _("Prepayment")),
-            ("payoff", _("Payoff")),
+            (Intent.ADVANCE, _("Advance of instalments")),
+            (Intent.PREPAYMENT, _("Prepayment")),
+            (Intent.PAYOFF, _("Payoff")),
         ],
         help_text=_("By the usual rule, more than two instalments is a prepayment."),
     )
@@ -65,22 +74,22 @@ class ChoiceFields(forms.Form):
         required=False,
         widget=forms.RadioSelect,
         choices=[
-            ("term", _("Shorter term")),
-            ("installment", _("Lower instalment")),
+            (Reduction.TERM, _("Shorter term")),
+            (Reduction.INSTALLMENT, _("Lower instalment")),
             (NO_CHOICE, _("The client does not choose: the term is shortened")),
         ],
     )
 
     @property
-    def reduction(self) -> str | None:
+    def reduction(self) -> Reduction | Literal[""] | None:
         """As `Tender.reduce` takes it."""
-        chosen: str = self.cleaned_data["reduce"]
-        return {"": None, NO_CHOICE: ""}.get(chosen, chosen)
+        chosen = self.cleaned_data["reduce"]
+        return "" if chosen == NO_CHOICE else Reduction(chosen) if chosen else None
 
 
 class PaymentForm(DatedMoneyForm, ChoiceFields):
     amount = AmountField(label=_("Amount"), help_text=_("Any ITF goes on top."))
-    on = DateField(label=_("Payment date"), initial=timezone.localdate, help_text=_("A future date gives a quote."))
+    on = DateField(label=_("Payment date"), help_text=_("A future date gives a quote."))
     seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, loan: Loan, **kwargs: Any) -> None:
@@ -88,7 +97,7 @@ class PaymentForm(DatedMoneyForm, ChoiceFields):
         self.fields["amount"].widget.attrs |= {"autofocus": True, "data-suggested": not self.is_bound}
 
     def clean(self) -> dict[str, Any]:
-        if self.cleaned_data.get("intent") == "payoff":
+        if self.cleaned_data.get("intent") == Intent.PAYOFF:
             self.cleaned_data["amount"] = None
             self.errors.pop("amount", None)
         return super().clean()
@@ -100,8 +109,8 @@ class PaymentForm(DatedMoneyForm, ChoiceFields):
         )
 
 
-class WaiverForm(ReasonForm):
-    on = DateField(label=_("Late charges up to"), initial=timezone.localdate)
+class WaiverForm(CorrectionForm):
+    on = DateField(label=_("Late charges up to"))
     amount = AmountField(label=_("Amount to waive"), required=False, help_text=_("Empty: all of them."))
 
     field_order = ["on", "amount", "reason"]

@@ -4,8 +4,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 from djmoney.models.fields import MoneyField
 
 from core.models import Branch, Staff, StoredDocument

@@ -4,29 +4,24 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
 from core.pages.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table
 from loans.models import Loan
-from loans.search import with_number
+from loans.selectors import with_number
 from members.search import matching
 from products.models import Product
-
-
-def listed_loans() -> QuerySet[Loan]:
-    return Loan.objects.select_related("member", "product").defer("terms", "state").order_by("-pk")
 
 
 class DaysLateColumn(NumberColumn):
     """Counted to today, whatever the last day closed."""
 
-    def render(self, value: date) -> int | str:
-        return self.value(value) or "—"
+    def render(self, value: date, table: Table) -> int | str:
+        return self.value(value, table) or "—"
 
-    def value(self, value: date) -> int:
-        return max(0, (timezone.localdate() - value).days)
+    def value(self, value: date, table: Table) -> int:  # type: ignore[override]
+        return max(0, (table.request.today - value).days)
 
 
 class LoanTable(Table):
@@ -53,28 +48,28 @@ class LoanTable(Table):
         return record.currency
 
 
-class LoanSearchFilter(SearchFilter):
-    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
-        if not value:
-            return queryset
-        held = matching(value, "member")
-        if numbered := list(with_number(value).values_list("pk", flat=True)):
-            by_member = Loan.objects.filter(held).values("pk")
-            return queryset.filter(pk__in=by_member.union(Loan.objects.filter(pk__in=numbered).values("pk")))
-        return queryset.filter(held)
+class ArrearsFilter(django_filters.ChoiceFilter):
+    def __init__(self, **also: Any) -> None:
+        self.also = also
+        super().__init__(label=_("Arrears"), choices=[("late", _("Overdue")), ("current", _("Up to date"))])
+
+    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
+        comparison = "next_due_on__lt" if value == "late" else "next_due_on__gte"
+        return rows.filter(**self.also, **{comparison: self.parent.request.today}) if value else rows
 
 
 class LoanFilters(FilterSet):
-    q = LoanSearchFilter(label=_("Member or loan"))
+    q = SearchFilter(label=_("Member or loan"), method="by_text")
     status = django_filters.ChoiceFilter(label=_("Status"), choices=Loan.Status.choices)
     product = django_filters.ModelChoiceFilter(
-        label=_("Product"), queryset=Product.objects.exclude(kind=Product.Kind.SAVINGS)
+        label=_("Product"), queryset=Product.objects.filter(kind__in=Product.LOAN_KINDS)
     )
-    arrears = django_filters.ChoiceFilter(
-        label=_("Arrears"), choices=[("late", _("Overdue")), ("current", _("Up to date"))], method="by_arrears"
-    )
+    arrears = ArrearsFilter(status=Loan.Status.ACTIVE)
     branch = BranchFilter()
 
-    def by_arrears(self, loans: QuerySet[Loan], name: str, value: str) -> QuerySet[Loan]:
-        comparison = "next_due_on__lt" if value == "late" else "next_due_on__gte"
-        return loans.filter(status=Loan.Status.ACTIVE, **{comparison: timezone.localdate()})
+    def by_text(self, loans: QuerySet[Loan], name: str, value: str) -> QuerySet[Loan]:
+        held = matching(value, "member")
+        if numbered := list(with_number(value).values_list("pk", flat=True)):
+            by_member = Loan.objects.filter(held).values("pk")
+            return loans.filter(pk__in=by_member.union(Loan.objects.filter(pk__in=numbered).values("pk")))
+        return loans.filter(held)

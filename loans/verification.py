@@ -3,25 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, assert_never
 
 from django.db.models import Sum
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from formulas.errors import Invalid
 from formulas.money import ZERO, itf
 from formulas.schedule import build_schedule
 from formulas.storage import dump_rows, load_terms
-from ledger.accounts import Account
-from ledger.journal import Line
-from ledger.models import JournalLine
-from loans.book import Book, load_histories
-from loans.journal import lines_of
+from ledger.findings import UNREADABLE, Finding, mismatch, unreadable
+from ledger.journal import BookingLine
+from ledger.models import JournalLine, LedgerAccount, Receipt
+from loans.booking.draft import LoanDraft, load_histories
+from loans.booking.journal_lines import lines_of
+from loans.booking.replay import NOT_DISBURSED, Turn
 from loans.models import Loan, Movement
-from loans.standing import NOT_DISBURSED, Turn
 
-UNREADABLE = (Invalid, ArithmeticError, AssertionError, LookupError, TypeError, ValueError)
 LABELS = {
     "amount": gettext_lazy("Amount"),
     "currency": gettext_lazy("Currency"),
@@ -51,29 +48,25 @@ LABELS = {
 }
 
 
-def differences(loan_ids: Sequence[int]) -> Iterator[tuple[str, str]]:
-    """Each loan's number with what is wrong, in a fixed number of queries. Call it on one snapshot of the data."""
-    books = []
+def differences(loan_ids: Sequence[int]) -> Iterator[Finding]:
+    """In a fixed number of queries. Call it on one snapshot of the data."""
+    drafts = []
     for loan in Loan.objects.filter(pk__in=loan_ids).order_by("pk"):
         try:
-            books.append(Book(loan))
+            drafts.append(LoanDraft(loan))
         except UNREADABLE as error:
-            yield loan.number, _unreadable(error)
-    load_histories(books)
+            yield Finding(loan.number, unreadable(error), loan.get_absolute_url())
+    load_histories(drafts)
     journal: dict[str, dict[tuple[str, str], Decimal]] = defaultdict(dict)
-    lines = JournalLine.objects.filter(contract__in=[book.loan.number for book in books])
+    lines = JournalLine.objects.filter(contract__in=[draft.loan.number for draft in drafts])
     for number, account, detail, total in lines.values_list("contract", "account", "detail").annotate(Sum("amount")):
         journal[number][account, detail] = total
-    for book in books:
+    for draft in drafts:
         try:
-            found = list(_loan_differences(book, journal[book.loan.number]))
+            found = list(_loan_differences(draft, journal[draft.loan.number]))
         except UNREADABLE as error:
-            found = [_unreadable(error)]
-        yield from ((book.loan.number, text) for text in found)
-
-
-def _unreadable(error: Exception) -> str:
-    return _("It cannot be recomputed: %(error)s") % {"error": repr(error)}
+            found = [unreadable(error)]
+        yield from (Finding(draft.loan.number, text, draft.loan.get_absolute_url()) for text in found)
 
 
 def _compare(record: object, computed: dict[str, Any]) -> Iterator[str]:
@@ -87,14 +80,14 @@ def _compare(record: object, computed: dict[str, Any]) -> Iterator[str]:
             yield _("%(what)s: %(stored)s is recorded, and it should be %(expected)s.") % values
 
 
-def _loan_differences(book: Book, journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
-    loan, terms = book.loan, load_terms(book.loan.terms)
+def _loan_differences(draft: LoanDraft, journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
+    loan, terms = draft.loan, load_terms(draft.loan.terms)
     yield from _compare(loan.amount, {"amount": terms.amount})
     yield from _compare(loan, {"currency": terms.currency, "disbursed_on": terms.disbursed_on})
-    current = [version.schedule["rows"] for version in book.versions if version.is_current]
-    if book.movements:
-        turns = book.turns()
-        yield from _signing_differences(book, turns[0].movement)
+    current = [version.schedule["rows"] for version in draft.versions if version.is_current]
+    if draft.movements:
+        turns = draft.turns()
+        yield from _signing_differences(draft, turns[0].movement)
         yield from _compare(loan, turns[-1].after.columns(loan.as_of or loan.disbursed_on))
         if current != [dump_rows(turns[-1].after.state.rows)]:
             yield _("The current schedule differs from the movements.")
@@ -104,15 +97,15 @@ def _loan_differences(book: Book, journal: dict[tuple[str, str], Decimal]) -> It
         yield _("It has no disbursement.")
     else:
         yield from _compare(loan, {**NOT_DISBURSED, "status": loan.status})
-    lines = [line for movement in book.movements for line in lines_of(movement, loan.number)]
+    lines = [line for movement in draft.movements for line in lines_of(movement, loan.number)]
     yield from _journal_differences(lines, journal)
 
 
-def _signing_differences(book: Book, disbursement: Movement) -> Iterator[str]:
+def _signing_differences(draft: LoanDraft, disbursement: Movement) -> Iterator[str]:
     """The signed dates stand even if the calendar of holidays has changed since."""
-    terms = load_terms(book.loan.terms)
+    terms = load_terms(draft.loan.terms)
     yield from _compare(disbursement, {"amount": terms.amount})
-    rebuilt, signed = build_schedule(terms), book.signed
+    rebuilt, signed = build_schedule(terms), draft.signed
     same_dates = [row.due_on for row in rebuilt.rows] == [row.due_on for row in signed.rows]
     if rebuilt != signed and (same_dates or "holiday" not in terms.tariff.skip):
         yield _("The signed schedule differs from its terms.")
@@ -126,13 +119,34 @@ def _movement_columns(turn: Turn) -> dict[str, Any]:
     return {**turn.split(), "itf": tax}
 
 
-def _journal_differences(lines: list[Line], journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
+def _journal_differences(lines: list[BookingLine], journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
     expected: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for line in lines:
         if line.contract:
             expected[line.account.value, line.detail] += line.amount
     for key in sorted({*expected, *journal}):
         if expected[key] != journal.get(key, ZERO):
-            account = f"{Account(key[0]).label} {key[1]}".strip()
+            account = f"{LedgerAccount(key[0]).label} {key[1]}".strip()
             values = {"account": account, "booked": journal.get(key, ZERO), "computed": expected[key]}
             yield _("The journal has %(booked)s on %(account)s, and the movements come to %(computed)s.") % values
+
+
+def _money_in(kind: Movement.Kind, amount: Decimal) -> Decimal:
+    match kind:
+        case Movement.Kind.PAYMENT | Movement.Kind.RECOVERY:
+            return amount
+        case Movement.Kind.DISBURSEMENT | Movement.Kind.REFUND:
+            return -amount
+        case Movement.Kind.WAIVER | Movement.Kind.WRITE_OFF:
+            return ZERO
+    assert_never(kind)
+
+
+def receipt_differences(receipts: Sequence[Receipt]) -> Iterator[Finding]:
+    moved: dict[int, Decimal] = defaultdict(Decimal)
+    movements = Movement.objects.filter(receipt__in=receipts, kind__in=Movement.Kind.values)
+    for receipt_id, kind, amount, tax in movements.values_list("receipt", "kind", "amount", "itf"):
+        moved[receipt_id] += _money_in(Movement.Kind(kind), amount) + tax
+    for receipt in receipts:
+        for text in mismatch(_("Amount, by its loan movements"), receipt.amount, moved.get(receipt.pk, receipt.amount)):
+            yield Finding(receipt.number, text, receipt.get_absolute_url())

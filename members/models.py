@@ -45,7 +45,7 @@ class Member(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("operations:member", args=[self.pk])
+        return reverse("desk:member", args=[self.pk])
 
     @property
     def document(self) -> str:

@@ -9,12 +9,10 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import COUNTER, require
-from core.models import Branch, Staff
-from core.roles import Role
+from core.models import Branch, Role, Staff
 from core.trail import audit
 from core.typed.text import fold
 from members import documents

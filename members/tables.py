@@ -1,8 +1,5 @@
-from typing import Any
-
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
@@ -29,12 +26,7 @@ class MemberTable(Table):
         return record.document_type
 
 
-class MemberSearchFilter(SearchFilter):
-    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
-        return queryset.filter(matching(value)) if value else queryset
-
-
 class MemberFilters(FilterSet):
-    q = MemberSearchFilter(label=_("Name or document"))
+    q = SearchFilter(label=_("Name or document"), method=lambda members, _name, text: members.filter(matching(text)))
     kind = django_filters.ChoiceFilter(label=_("Kind of member"), choices=Member.Kind.choices)
     branch = BranchFilter()

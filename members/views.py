@@ -1,15 +1,13 @@
 from urllib.parse import urlsplit
 
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from members.documents import DocumentType
 from members.fields import label_of
@@ -25,9 +23,7 @@ SUGGESTIONS = 8
 @allow(*EVERYONE)
 def member_list(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(Member.objects.select_related("branch"), request.user).order_by("search_name", "pk")
-    return list_page(
-        request, title=_("Members"), table=MemberTable, rows=rows, filters=MemberFilters, template="members/list.html"
-    )
+    return list_page(request, _("Members"), MemberTable, rows, MemberFilters, template="members/list.html")
 
 
 def _return_address(request: StaffRequest) -> str:
@@ -50,9 +46,9 @@ def new(request: StaffRequest) -> HttpResponse:
     came_from = _return_address(request)
     if form.is_valid():
         with refusals_shown_on(form):
-            member = register_member(staff=request.user, today=timezone.localdate(), **form.details)
-            messages.success(request, _("%(name)s is now a member.") % {"name": member.name})
-            return redirect(_with_member(came_from, member) if came_from else member)
+            member = register_member(staff=request.user, today=request.today, **form.details)
+            next_page = _with_member(came_from, member) if came_from else member
+            return done(request, _("%(name)s is now a member.") % {"name": member.name}, next_page)
     context = {
         "title": _("Register a member"),
         "form": form,
@@ -70,9 +66,8 @@ def edit(request: StaffRequest, pk: int) -> HttpResponse:
     form = MemberForm(request.POST or None, staff=request.user, initial=initial)
     if form.is_valid():
         with refusals_shown_on(form):
-            update_member(staff=request.user, member=member, today=timezone.localdate(), **form.details)
-            messages.success(request, _("The changes are saved."))
-            return redirect(member)
+            update_member(staff=request.user, member=member, today=request.today, **form.details)
+            return done(request, _("The changes are saved."), member)
     context = {"title": _("Edit details"), "form": form, "member": member, "back_url": member.get_absolute_url()}
     return render(request, "members/form.html", context)
 

@@ -18,5 +18,5 @@ def found_institution(*, name: str, username: str, full_name: str, password: str
     administrator = add_first_administrator(username=username, full_name=full_name, branch=branch, password=password)
     update_institution(staff=administrator, name=" ".join(name.split()))
     if catalogue:
-        load_catalogue(staff=administrator, approve=False)
+        load_catalogue(staff=administrator)
     return administrator

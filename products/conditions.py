@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from formulas.terms import Charge, Moratory, Rounding, Tariff
 
+VEHICLE_FIELDS = ("vehicle_price", "conversion_price", "gps_price", "exchange_rate")
 Every = int | str
 
 
@@ -171,3 +173,17 @@ class TypicalSavings:
     movements: tuple[TypicalMovement, ...]
     as_of: date
     itf_exempt: bool = False
+
+
+class Family(NamedTuple):
+    """What kinds of product with the same form of tariff have in common. `products.kinds` has their behaviour."""
+
+    name: str
+    conditions: type[LoanConditions | SavingsConditions]
+    typical: type[TypicalLoan | TypicalSavings]
+    type_field: str  # The product's field that says which type it is.
+    ends_with_sale: bool  # Otherwise its contracts follow the tariff, which stays in force after a withdrawal.
+
+
+LOANS = Family("loan", LoanConditions, TypicalLoan, "credit_type", ends_with_sale=True)
+SAVINGS = Family("savings", SavingsConditions, TypicalSavings, "savings_type", ends_with_sale=False)

@@ -3,18 +3,17 @@ import json
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, assert_never
 
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.models import Staff, StoredDocument
 from core.storage.guards import Guard, Posted
 from core.storage.records import from_json, to_json
 from formulas.savings import Rate
-from products.conditions import LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
+from products.conditions import LOANS, SAVINGS, Family, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
 
 
 class ProductQuerySet(models.QuerySet["Product"]):
@@ -44,6 +43,8 @@ class Product(models.Model):
         SMALL = "small", _("Small enterprise")
         MORTGAGE = "mortgage", _("Mortgage")
 
+    LOAN_KINDS = (Kind.LOAN, Kind.GROUP)
+
     code = models.SlugField(_("code"), max_length=40, unique=True)
     name = models.CharField(_("name"), max_length=80, unique=True)
     description = models.CharField(_("description"), max_length=400, blank=True)
@@ -66,8 +67,17 @@ class Product(models.Model):
         return reverse("products:product", args=[self.pk])
 
     @property
-    def is_savings(self) -> bool:
-        return self.kind == self.Kind.SAVINGS
+    def family(self) -> Family:
+        match kind := self.Kind(self.kind):
+            case Product.Kind.LOAN | Product.Kind.GROUP:
+                return LOANS
+            case Product.Kind.SAVINGS:
+                return SAVINGS
+        assert_never(kind)
+
+    @property
+    def is_loan(self) -> bool:
+        return self.kind in self.LOAN_KINDS
 
     @property
     def is_group(self) -> bool:
@@ -157,7 +167,7 @@ class TariffVersion(Posted):
 
     @property
     def conditions(self) -> LoanConditions | SavingsConditions:
-        return self.savings if self.product.is_savings else self.loan
+        return from_json(self.product.family.conditions, self.conditions_data)
 
     @property
     def typical_loan(self) -> TypicalLoan:
@@ -169,7 +179,7 @@ class TariffVersion(Posted):
 
     @property
     def typical(self) -> TypicalLoan | TypicalSavings:
-        return self.typical_savings if self.product.is_savings else self.typical_loan
+        return from_json(self.product.family.typical, self.typical_data)
 
     @property
     def charge_names(self) -> dict[str, str]:
@@ -181,7 +191,7 @@ class TariffVersion(Posted):
         approved = self.product.approved_versions()
         later = approved[approved.index(self) + 1 :] if self in approved else []
         ends = [version.effective_from - timedelta(days=1) for version in later[:1]]
-        if self.is_approved and self.product.withdrawn_on and not self.product.is_savings:
+        if self.is_approved and self.product.withdrawn_on and self.product.family.ends_with_sale:
             ends.append(self.product.withdrawn_on)
         return min(ends, default=None)
 

@@ -8,7 +8,7 @@ from django.utils.translation import pgettext_lazy
 from products.models import Product, TariffVersion
 
 
-class Standing(models.TextChoices):
+class VersionStatus(models.TextChoices):
     DRAFT = "draft", pgettext_lazy("tariff", "Draft")
     SUBMITTED = "submitted", pgettext_lazy("tariff", "Awaiting approval")
     UPCOMING = "upcoming", pgettext_lazy("tariff", "Not yet in force")
@@ -23,15 +23,15 @@ class Sale(models.TextChoices):
     WITHDRAWN = "withdrawn", pgettext_lazy("product", "Withdrawn")
 
 
-def standing_of(version: TariffVersion, day: date) -> Standing:
+def status_of(version: TariffVersion, day: date) -> VersionStatus:
     """A withdrawn savings product's version stays in force: its accounts still earn."""
     if not version.is_approved:
-        return Standing(version.status)
-    if version.product.is_withdrawn(day) and not version.product.is_savings:
-        return Standing.WITHDRAWN
+        return VersionStatus(version.status)
+    if version.product.is_withdrawn(day) and version.product.family.ends_with_sale:
+        return VersionStatus.WITHDRAWN
     if version.product.version_on(max(day, version.effective_from)) != version:
-        return Standing.EARLIER
-    return Standing.UPCOMING if version.effective_from > day else Standing.IN_FORCE
+        return VersionStatus.EARLIER
+    return VersionStatus.UPCOMING if version.effective_from > day else VersionStatus.IN_FORCE
 
 
 def sale_of(product: Product, day: date) -> Sale:

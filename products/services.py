@@ -6,12 +6,10 @@ from typing import Any, TypeVar
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.utils.text import slugify
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 from core.trail import audit
 from core.typed.text import fold
 from products.models import Holiday, ItfRate, Product, RateCap
@@ -67,14 +65,12 @@ def update_product(*, staff: Staff, product: Product, **details: Any) -> Product
 
 def _save_checked(product: Product) -> None:
     product.code = product.code or slugify(product.name)[:40]
-    if product.is_savings:
-        product.credit_type = ""
-    else:
-        product.savings_type = ""
+    for unused in {"credit_type", "savings_type"} - {product.family.type_field}:
+        setattr(product, unused, "")
     product.records_employer = product.records_employer and product.kind == Product.Kind.LOAN
     problems = {}
     if not (product.credit_type or product.savings_type):
-        problems["savings_type" if product.is_savings else "credit_type"] = _("Choose one.")
+        problems[product.family.type_field] = _("Choose one.")
     # An import names a product by either, ignoring case and accents.
     taken = {fold(text) for pair in Product.objects.exclude(pk=product.pk).values_list("name", "code") for text in pair}
     if fold(product.name) in taken:

@@ -7,7 +7,6 @@ import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
-from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
@@ -15,7 +14,7 @@ from core.pages.filters import DateFilter, FilterSet
 from core.pages.tables import DateColumn, Table
 from core.typed.text import fold
 from products.models import Product, TariffVersion
-from products.selectors import Sale, Standing, sale_of, standing_of
+from products.selectors import Sale, VersionStatus, sale_of, status_of
 from products.tariffs.summary import tea_ranges
 from products.templatetags.tariffs import badge
 
@@ -23,10 +22,6 @@ from products.templatetags.tariffs import badge
 class ComputedColumn(tables.Column):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, orderable=False, empty_values=(), **kwargs)
-
-
-def _latest_in_force(product: Product) -> TariffVersion | None:
-    return product.version_on(timezone.localdate())
 
 
 class ProductTable(Table):
@@ -37,35 +32,40 @@ class ProductTable(Table):
     tariff = ComputedColumn(_("Tariff"))
 
     def render_sale(self, record: Product) -> str:
-        return badge(record)
+        return badge(record, self.request.today)
 
     def value_sale(self, record: Product) -> str:
-        return str(sale_of(record, timezone.localdate()).label)
+        return str(sale_of(record, self.request.today).label)
 
     def render_teas(self, record: Product) -> str:
-        version = _latest_in_force(record)
+        version = record.version_on(self.request.today)
         return tea_ranges(version) if version else "—"
 
     def render_tariff(self, record: Product) -> str:
-        if (version := _latest_in_force(record)) is None:
+        if (version := record.version_on(self.request.today)) is None:
             return "—"
         return format_html('<a href="{}">{}</a>', version.get_absolute_url(), self.value_tariff(record))
 
     def value_tariff(self, record: Product) -> str:
-        version = _latest_in_force(record)
+        version = record.version_on(self.request.today)
         return f"v{version.number} · {version.effective_from:%d/%m/%Y}" if version else ""
 
 
 class KeepersProductTable(ProductTable):
     coming = ComputedColumn(_("On its way"))
 
-    def _coming(self, product: Product) -> list[tuple[TariffVersion, Standing]]:
-        stands = [(version, standing_of(version, timezone.localdate())) for version in product.versions.all()]
-        return [pair for pair in stands if pair[1] in (Standing.DRAFT, Standing.SUBMITTED, Standing.UPCOMING)]
+    def _coming(self, product: Product) -> list[tuple[TariffVersion, VersionStatus]]:
+        statuses = [(version, status_of(version, self.request.today)) for version in product.versions.all()]
+        return [
+            pair
+            for pair in statuses
+            if pair[1] in (VersionStatus.DRAFT, VersionStatus.SUBMITTED, VersionStatus.UPCOMING)
+        ]
 
     def render_coming(self, record: Product) -> str:
         links = [
-            (version.get_absolute_url(), version.number, badge(version)) for version, _state in self._coming(record)
+            (version.get_absolute_url(), version.number, badge(version, self.request.today))
+            for version, _state in self._coming(record)
         ]
         return format_html_join("", '<div><a class="text-nowrap" href="{}">v{} {}</a></div>', links)
 
@@ -83,7 +83,7 @@ class ProductFilters(FilterSet):
         return rows.filter(pk__in=[row.pk for row in rows if all(word in fold(f"{row} {row.code}") for word in words)])
 
     def selling(self, rows: QuerySet[Product], name: str, state: str) -> QuerySet[Product]:
-        return rows.filter(pk__in=[row.pk for row in rows if sale_of(row, timezone.localdate()) == state])
+        return rows.filter(pk__in=[row.pk for row in rows if sale_of(row, self.request.today) == state])
 
 
 class VersionTable(Table):
@@ -98,13 +98,13 @@ class VersionTable(Table):
         return f"v{value}"
 
     def render_standing(self, record: TariffVersion) -> str:
-        return badge(record)
+        return badge(record, self.request.today)
 
     def value_standing(self, record: TariffVersion) -> str:
-        return str(standing_of(record, timezone.localdate()).label)
+        return str(status_of(record, self.request.today).label)
 
     def render_document(self, record: TariffVersion) -> str:
-        return render_to_string("products/library/document.html", {"version": record}, getattr(self, "request", None))
+        return render_to_string("products/library/document.html", {"version": record}, self.request)
 
     def value_document(self, record: TariffVersion) -> str:
         document = record.stored_document
@@ -122,11 +122,11 @@ class LibraryTable(VersionTable):
 
 class LibraryFilters(FilterSet):
     product = django_filters.ModelChoiceFilter(label=_("Product"), queryset=Product.objects.all())
-    standing = django_filters.ChoiceFilter(label=_("Status"), choices=Standing.choices, method="standing_today")
+    standing = django_filters.ChoiceFilter(label=_("Status"), choices=VersionStatus.choices, method="standing_today")
     on = DateFilter(label=_("In force on"), method="in_force_on")
 
     def standing_today(self, rows: QuerySet[TariffVersion], name: str, state: str) -> QuerySet[TariffVersion]:
-        return rows.filter(pk__in=[row.pk for row in rows if standing_of(row, timezone.localdate()) == state])
+        return rows.filter(pk__in=[row.pk for row in rows if status_of(row, self.request.today) == state])
 
     def in_force_on(self, rows: QuerySet[TariffVersion], name: str, day: date) -> QuerySet[TariffVersion]:
-        return rows.filter(pk__in=[row.pk for row in rows if standing_of(row, day) == Standing.IN_FORCE])
+        return rows.filter(pk__in=[row.pk for row in rows if status_of(row, day) == VersionStatus.IN_FORCE])

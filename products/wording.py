@@ -1,6 +1,8 @@
 """A tariff's settings in a lender's words."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -67,3 +69,18 @@ def charge_price(listed: ListedCharge, currency: str = "") -> str:
     if charge.minimum:
         parts.append(_("at least %(amount)s") % {"amount": money(charge.minimum)})
     return ", ".join(map(str, parts))
+
+
+Lines = Iterator[tuple[str, object]]
+
+
+class Section(NamedTuple):
+    """`internal` lines are of no use on the public tariff sheet."""
+
+    title: str
+    lines: dict[str, str]
+    internal: bool = False
+
+
+def section(title: str, lines: Lines, *, internal: bool = False) -> Section:
+    return Section(title, {label: str(value) for label, value in lines}, internal)

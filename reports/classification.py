@@ -8,19 +8,16 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 from core.trail import audit
 from formulas.money import ZERO, cents
 from products.models import Product
 from reports.models import ArrearsRule, Grade, Position
 
 CreditType = Product.CreditType
-AT_RISK_AFTER_DAYS = 30
 
 # Res. SBS 11356-2008, for loans with no collateral. It applies until an administrator adds a dated rule.
 _RATES = tuple(map(Decimal, (5, 25, 60, 100)))

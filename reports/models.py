@@ -1,7 +1,6 @@
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import get_language
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import get_language, gettext_lazy as _
 
 from core.models import Branch, Staff
 from core.money import CentsField, Currency
@@ -107,16 +106,6 @@ class Summary(models.Model):
         return f"{self.day:%d/%m/%Y} {self.branch} {self.currency}"
 
 
-class Check(models.TextChoices):
-    LOANS = "loans", _("Loans")
-    ACCOUNTS = "accounts", _("Savings accounts")
-    RECEIPTS = "receipts", _("Receipts")
-    ENTRIES = "entries", _("Journal entries")
-    TILLS = "tills", _("Tills")
-    DOCUMENTS = "documents", _("Stored PDFs")
-    TOTALS = "totals", _("Totals of each currency")
-
-
 class Verification(models.Model):
     """One run. `stage` and `after` say where it goes on from, so it survives the process that started it."""
 
@@ -124,7 +113,7 @@ class Verification(models.Model):
     started_at = models.DateTimeField(default=timezone.now)
     advanced_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
-    stage = models.CharField(max_length=10, choices=Check, default=Check.LOANS)
+    stage = models.CharField(max_length=10)  # The name of a check.
     after = models.CharField(max_length=40, blank=True)
     total = models.PositiveIntegerField(default=0)
     checked = models.JSONField(default=dict)  # How many records of each check.
@@ -148,7 +137,7 @@ class Verification(models.Model):
 
 class Difference(models.Model):
     verification = models.ForeignKey(Verification, models.CASCADE, related_name="differences")
-    stage = models.CharField(_("check"), max_length=10, choices=Check)
+    stage = models.CharField(_("check"), max_length=10)
     record = models.CharField(_("record"), max_length=250)
     url = models.CharField(max_length=200, blank=True)
     spanish = models.TextField()

@@ -7,19 +7,18 @@ because each of a debtor's loans takes the worst class among them.
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import reduce
 from operator import or_
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q
-from django.utils import timezone
 
 from core.outbox.queue import queue, queue_once
 from core.storage.snapshot import snapshot
+from loans.history import live_on, past_loans
 from loans.models import Loan
 from reports.classification import fingerprint, grade_of, provide_for, rules_on
-from reports.history import as_they_stood, live_on
 from reports.models import Position, PositionDay
 
 DAYS_KEPT = 6
@@ -40,7 +39,7 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
     prints = {kind: fingerprint(rule) for kind, rule in rules.items()}
     with snapshot():
         loans = list(live_on(day).filter(member__in=member_ids).select_related("product").order_by("pk"))
-        stood = as_they_stood(loans, [day])
+        stood = past_loans(loans, [day])
     positions = [
         Position(
             day_id=day,
@@ -71,9 +70,9 @@ def _refresh(member_ids: Sequence[int], day: date) -> None:
             Position.objects.bulk_create(positions)
 
 
-def prepare_positions(day: date) -> int:
+def prepare_positions(day: date, now: datetime) -> int:
     """Do a little at once, and queue a lot. Gives how many debtors are left; the positions are good at zero."""
-    _kept, is_new = PositionDay.objects.update_or_create(day=day, defaults={"used_at": timezone.now()})
+    _kept, is_new = PositionDay.objects.update_or_create(day=day, defaults={"used_at": now})
     if is_new:
         recent = PositionDay.objects.order_by("-used_at").values_list("day", flat=True)[:DAYS_KEPT]
         PositionDay.objects.exclude(day__in=[day, *recent]).delete()

@@ -6,7 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from core.models import Staff
 from core.money import Currency
-from core.typed.fields import AmountField, DateField, RateField
+from core.pages.forms import ReasonForm
+from core.typed.fields import AmountField, DateField, FigureInput, RateField
 from formulas.money import ZERO
 from formulas.savings_plans import MOST_MONTHS
 from ledger.forms import MoneyForm, OrderForm
@@ -14,10 +15,10 @@ from ledger.models import Channel
 from members.fields import MemberField
 from members.models import Member
 from products.models import Product, TariffVersion
-from savings.applications import GOAL_LENGTH, Application, needs_linked_account
-from savings.holder import choice_of, everyday_accounts
 from savings.models import SavingsAccount, Scheme
-from savings.payment_orders import ISSUER_LENGTH, REFERENCE_LENGTH, Credit
+from savings.selectors import choice_of, everyday_accounts
+from savings.services.applications import GOAL_LENGTH, Application, needs_linked_account
+from savings.services.payment_orders import ISSUER_LENGTH, REFERENCE_LENGTH, Credit
 
 
 class DatedForm(OrderForm):
@@ -33,11 +34,6 @@ class DatedForm(OrderForm):
         self.fields["on"].widget.attrs["max"] = today.isoformat()
         if not staff.is_supervisor:
             del self.fields["on"], self.fields["reason"]
-
-    @property
-    def is_incomplete(self) -> bool:
-        """Nothing is wrong yet, but something is still to be typed."""
-        return all(error.code == "required" for errors in self.errors.as_data().values() for error in errors)
 
     @property
     def dating(self) -> dict[str, Any]:
@@ -61,13 +57,12 @@ class AccountMoneyForm(DatedForm, MoneyForm):
         if not others.choices:
             channel.choices = [(each.value, each.label) for each in (Channel.CASH, Channel.TRANSFER)]
 
+    def asked(self) -> dict[str, Any]:
+        return {"amount": self.cleaned_data["amount"]} if "amount" in self.fields else {}
+
 
 class MovementForm(AccountMoneyForm):
-    amount = AmountField(label=_("Amount"))
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["amount"].widget.attrs["autofocus"] = True
+    amount = AmountField(label=_("Amount"), widget=FigureInput({"autofocus": True}))
 
 
 class PaymentOrderForm(DatedForm):
@@ -85,9 +80,9 @@ class PaymentOrderForm(DatedForm):
         self.account = account
         self.fields["amount"].currency = account.currency  # type: ignore[attr-defined]
 
-    def credit(self) -> Credit:
+    def asked(self) -> dict[str, Any]:
         details = {name: self.cleaned_data[name] for name in ("amount", "issuer", "reference")}
-        return Credit(account=self.account, on=self.cleaned_data.get("on"), **details)
+        return {"credit": Credit(account=self.account, on=self.cleaned_data.get("on"), **details)}
 
 
 class ChoiceForm(forms.Form):
@@ -165,11 +160,7 @@ class OpeningForm(DatedForm, MoneyForm):
         )
 
 
-class WhyForm(forms.Form):
-    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"autofocus": True}))
-
-
-class ExemptionForm(WhyForm):
+class ExemptionForm(ReasonForm):
     exempt = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
 

@@ -9,13 +9,13 @@ from formulas.explain.savings import month_step, ted_steps
 from formulas.money import ZERO
 from formulas.rates import YEAR_DAYS
 from formulas.savings import rate_on, trea
-from savings.history import accrual_of
+from savings.booking.replay import accrual_of
+from savings.booking.tariffs import Tariffs
 from savings.models import SavingsAccount
 from savings.plans import outlook_of
-from savings.statements import rows_of, statement_of
-from savings.tariffs import Tariffs
+from savings.selectors import statement_lines, statement_of
 
-Paper = tuple[str, dict[str, Any]]
+TemplateAndContext = tuple[str, dict[str, Any]]
 
 
 def _common(account: SavingsAccount, today: date, on: date) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def _common(account: SavingsAccount, today: date, on: date) -> dict[str, Any]:
     return {"account": account, "currency": account.currency, "today": today, "tea": tea, "trea": trea(tea)}
 
 
-def statement(account: SavingsAccount, start: date, end: date, today: date) -> Paper:
+def statement(account: SavingsAccount, start: date, end: date, today: date) -> TemplateAndContext:
     accrual = accrual_of(account)
     context = {
         "statement": statement_of(account, start, end),
@@ -33,7 +33,7 @@ def statement(account: SavingsAccount, start: date, end: date, today: date) -> P
     return "savings/pdf/statement.html", _common(account, today, min(end, account.closed_on or end)) | context
 
 
-def information(account: SavingsAccount, today: date) -> Paper:
+def information(account: SavingsAccount, today: date) -> TemplateAndContext:
     """The cartilla de información, with the conditions in force."""
     on = account.closed_on or today
     context = {
@@ -46,11 +46,11 @@ def information(account: SavingsAccount, today: date) -> Paper:
     return "savings/pdf/information.html", _common(account, today, on) | context
 
 
-def working(account: SavingsAccount, today: date) -> Paper:
+def working(account: SavingsAccount, today: date) -> TemplateAndContext:
     """Detalle de cálculo: each month's movements, its taxes and its interest, step by step."""
     accrual = accrual_of(account)
     months, rows = {month.month: month for month in accrual.all_months}, defaultdict(list)
-    for row in rows_of(account):
+    for row in statement_lines(account):
         rows[row.movement.value_date.replace(day=1)].append(row)
     sections = []
     for first in sorted({*rows, *(first for first, month in months.items() if month.accrued)}):

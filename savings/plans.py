@@ -14,9 +14,9 @@ from formulas.dates import ONE_DAY
 from formulas.errors import Invalid
 from formulas.money import add_up
 from formulas.savings_plans import DrawdownRow, PlannedDeposit, PlanYield, deposit_yields, planned_deposits, run_down
-from savings import rules
+from savings.booking import rules
+from savings.booking.tariffs import Tariffs
 from savings.models import Movement, SavingsAccount, Scheme
-from savings.tariffs import Tariffs
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], tod
     schedule = [row for row in planned_deposits(plan.deposits, deposited) if row.paid or row.on <= ends_on]
     owed = [row for row in schedule if row.owed]
     coming = [row for row in owed if today <= row.on <= ends_on]
-    deposits = [formulas.Movement(each.value_date, each.amount, each.itf) for each in made]
-    deposits += [formulas.Movement.taxed(row.on, row.owed, tariffs.itf_rate(account, row.on)) for row in coming]
+    deposits = [formulas.SavingsEvent(each.value_date, each.amount, each.itf) for each in made]
+    deposits += [formulas.SavingsEvent.taxed(row.on, row.owed, tariffs.itf_rate(account, row.on)) for row in coming]
     months = formulas.accrue(rates, deposits, ends_on, paid_out=account.pays_out).all_months
     saved = [add_up(each.net for each in deposits if each.on <= month.ends_on) for month in months]
     series = [Series(_("Deposits"), saved), Series(_("Interest"), list(accumulate(each.credited for each in months)))]
@@ -112,7 +112,7 @@ def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], tod
 def _withdrawal_outlook(account: SavingsAccount, movements: Sequence[Movement]) -> WithdrawalOutlook:
     drawdown = account.drawdown
     assert drawdown is not None
-    deposits = [formulas.Movement(each.value_date, each.amount, each.itf) for each in movements]
+    deposits = [formulas.SavingsEvent(each.value_date, each.amount, each.itf) for each in movements]
     rows, runs_out_on = run_down(account.rates(), deposits, drawdown, paid_out=account.pays_out)
     labels, series = [f"{row.month:%m/%y}" for row in rows], [Series(_("Balance"), [row.balance for row in rows])]
     chart = stacked_bars(_("Balance at the end of each month"), labels, series, currency=account.currency)

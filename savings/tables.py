@@ -4,8 +4,7 @@ import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.html import format_html
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.money import Currency
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
@@ -13,7 +12,7 @@ from core.pages.tables import AmountColumn, DateColumn, Table
 from members.search import matching
 from products.models import Product
 from savings.models import SavingsAccount
-from savings.queries import numbered
+from savings.selectors import numbered
 
 
 class AccountTable(Table):
@@ -41,16 +40,8 @@ class AccountTable(Table):
         return str(record.status_label)
 
 
-class AccountSearchFilter(SearchFilter):
-    def filter(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
-        if not value:
-            return queryset
-        exact = queryset.filter(numbered(value))
-        return exact if exact.exists() else queryset.filter(matching(value, "member"))
-
-
 class AccountFilters(FilterSet):
-    q = AccountSearchFilter(label=_("Holder or account"))
+    q = SearchFilter(label=_("Holder or account"), method="by_text")
     product = django_filters.ModelChoiceFilter(
         label=_("Product"), queryset=Product.objects.filter(kind=Product.Kind.SAVINGS)
     )
@@ -62,12 +53,16 @@ class AccountFilters(FilterSet):
     )
     branch = BranchFilter()
 
+    def by_text(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
+        exact = queryset.filter(numbered(value))
+        return exact if exact.exists() else queryset.filter(matching(value, "member"))
+
     def by_status(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
         return queryset.filter(closed_on__isnull=value == "open")
 
 
 class MovementTable(Table):
-    """Rows of `savings.statements`, which keep their order because each balance follows from the one before."""
+    """Rows of `statement_lines`, which keep their order because each balance follows from the one before."""
 
     value_date = DateColumn(_("Value date"), accessor="movement__value_date")
     booked_on = DateColumn(_("Booking date"), accessor="movement__booked_on", visible=False)

@@ -8,8 +8,7 @@ import time_machine
 from django.core.management.commands import flush
 from django.test import Client
 
-from core.models import Branch, Institution
-from core.roles import Role
+from core.models import Branch, Institution, Role
 from core.storage import guards
 from tests.support import PASSWORD, TODAY, make_staff
 

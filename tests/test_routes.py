@@ -7,7 +7,7 @@ from django.urls import get_resolver, path, reverse
 from django.urls.converters import IntConverter, UUIDConverter
 
 from core.access import PUBLIC, routes
-from core.roles import Role
+from core.models import Role
 from tests.support import make_staff
 
 ROUTES = dict(routes())

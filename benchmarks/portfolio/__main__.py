@@ -16,7 +16,8 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from benchmarks.portfolio import accounts, copies, lender, loans
-from closing.services import close_days, last_ended_day
+from closing.services import last_ended_day
+from closing.tasks import close_days
 from core.models import Institution
 from reports.summaries import summarize
 
@@ -38,7 +39,7 @@ def build(size: int, today: date) -> None:
     lender.open_tills()
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
-    summarize([last_ended_day(today)])
+    summarize([last_ended_day(today)], timezone.now())
 
 
 build(int(sys.argv[1]), date.fromisoformat(sys.argv[2]) if sys.argv[2:] else timezone.localdate())

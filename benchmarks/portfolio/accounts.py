@@ -8,12 +8,12 @@ from benchmarks.portfolio.lender import Cast
 from core.typed.fields import new_key
 from ledger.orders import Order
 from members.models import Member
-from savings.applications import Application
-from savings.books import Books
+from savings.booking.draft import AccountsDraft
+from savings.booking.save import Change, build_movement, post_changes
+from savings.booking.tariffs import Tariffs
 from savings.models import Movement, SavingsAccount, Scheme
-from savings.opening import import_accounts
-from savings.posting import Request, draft_movement, post_requests
-from savings.tariffs import Tariffs
+from savings.services.applications import Application
+from savings.services.opening import import_accounts
 
 WEEKS = 26
 SHARE_OF_WITHDRAWAL_PLANS = 0.08
@@ -35,15 +35,15 @@ def _application(cast: Cast, member: Member, on: date, unlinked: list[SavingsAcc
 
 
 def _move(cast: Cast, ids: list[int], on: date, rng: Random) -> None:
-    books, requests = Books.lock(ids), []
-    tariffs = Tariffs(account.product_id for account in books.accounts.values())
-    for account in map(books.accounts.__getitem__, ids):
+    draft, changes = AccountsDraft.lock(ids), []
+    tariffs = Tariffs(account.product_id for account in draft.accounts.values())
+    for account in map(draft.accounts.__getitem__, ids):
         kind, amount = Movement.Kind.DEPOSIT, Decimal(rng.randrange(50, 1500))
         if account.scheme == Scheme.ON_DEMAND and amount < account.balance and rng.random() < 0.5:
             kind, amount = Movement.Kind.WITHDRAWAL, -amount
         order = cast.order(account.branch_id, on)
-        requests.append(Request(order, "", draft_movement(account, kind, amount, on, order=order, tariffs=tariffs)))
-    post_requests(books, requests)
+        changes.append(Change(order, build_movement(account, kind, amount, on, order=order, tariffs=tariffs)))
+    post_changes(draft, changes, cast.today)
 
 
 def save(cast: Cast, rng: Random) -> None:

@@ -73,7 +73,7 @@ def found(today: date, sample: int, times: int) -> Cast:
     tellers = [hire(f"teller{place}", place, is_teller=True) for place in range(TELLERS)]
     supervisor = hire("supervisor", is_supervisor=True, covers_all_branches=True)
     hire("compliance", is_compliance=True)
-    products = load_catalogue(staff=hire("administrator", is_administrator=True), approve=True)
+    products = load_catalogue(staff=hire("administrator", is_administrator=True), approved_at=timezone.now())
 
     rng = Random(1)
     members = (_member(serial + 1, branches[serial % sample % BRANCHES], rng) for serial in range(sample * times))

@@ -11,13 +11,14 @@ from django.utils import timezone
 from benchmarks.portfolio.lender import Cast
 from benchmarks.portfolio.names import OLD_LOAN_DAYS
 from core.typed.fields import new_key
+from formulas.events import Intent, Reduction
 from formulas.position import due
 from ledger.models import Channel
-from loans.applications import decide, draft_loan, save_drafts
-from loans.book import Book, Change, load_histories
-from loans.disbursements import stage_disbursement
-from loans.payments import Tender, stage_payment
-from loans.posting import Request, post_each
+from loans.booking.draft import Change, LoanDraft, load_histories
+from loans.booking.save import post_changes
+from loans.services.applications import build_loan, decide, save_applications
+from loans.services.disbursements import stage_disbursement
+from loans.services.payments import Tender, stage_payment
 from products.pricing.offers import LoanRequest, Offer, Pricer
 
 TERMS = (6, 12, 12, 12, 18, 18, 24, 24, 36)
@@ -50,25 +51,25 @@ def _requests(cast: Cast, rng: Random) -> list[LoanRequest]:
     return [*named, *sorted(others, key=lambda request: request.disbursed_on)][: len(cast.members)]
 
 
-def _history(book: Book, offer: Offer, today: date, rng: Random, *, regular: bool) -> Iterator[Change]:
-    yield stage_disbursement(book, offer, channel=Channel.TRANSFER)
+def _history(draft: LoanDraft, offer: Offer, today: date, rng: Random, *, regular: bool) -> Iterator[Change]:
+    yield stage_disbursement(draft, offer, channel=Channel.TRANSFER)
     in_arrears = not regular and rng.random() < SHARE_IN_ARREARS
     stops_on = today - timedelta(rng.randint(5, 200) if in_arrears else 0)
-    while (state := book.standing.state).cleared < len(state.rows) - 1:
+    while (state := draft.standing.state).cleared < len(state.rows) - 1:
         on = state.rows[state.cleared].due_on + timedelta(rng.choice(DAYS_LATE))
         if on >= stops_on:
             return
         tender = Tender(on=on, amount=due(state, on).total)
         if not regular and rng.random() < CHANCE_OF_PREPAYING and state.balance > 8 * state.level:
-            tender = Tender(on=on, amount=4 * state.level, intent="prepayment", reduce="installment")
-        yield stage_payment(book, tender, channel=Channel.TRANSFER, itf_rate=offer.terms.itf_rate)
+            tender = Tender(on=on, amount=4 * state.level, intent=Intent.PREPAYMENT, reduce=Reduction.INSTALLMENT)
+        yield stage_payment(draft, tender, channel=Channel.TRANSFER, itf_rate=offer.terms.itf_rate)
 
 
 def lend(cast: Cast, rng: Random) -> None:
     requests = _requests(cast, rng)
     offers = list(map(Pricer(historic=True).price, requests))
     loans = [
-        draft_loan(
+        build_loan(
             key=new_key(),
             member=member,
             branch=member.branch,
@@ -78,14 +79,14 @@ def lend(cast: Cast, rng: Random) -> None:
         )
         for member, request, offer in zip(cast.members, requests, offers, strict=True)
     ]
-    save_drafts(staff=cast.supervisor, loans=loans)
+    save_applications(staff=cast.supervisor, loans=loans)
     decide(staff=cast.supervisor, loans=loans, now=timezone.now())
-    books = [Book(loan) for loan in loans]
-    load_histories(books)
+    drafts = [LoanDraft(loan) for loan in loans]
+    load_histories(drafts)
     changes = [
         change
-        for place, (book, offer) in enumerate(zip(books, offers, strict=True))
-        for change in _history(book, offer, cast.today, rng, regular=place < 3)
+        for place, (draft, offer) in enumerate(zip(drafts, offers, strict=True))
+        for change in _history(draft, offer, cast.today, rng, regular=place < 3)
     ]
     changes.sort(key=lambda change: change.movement.value_date)
-    post_each([Request(cast.order(each.book.loan.branch_id, each.movement.value_date), "", each) for each in changes])
+    post_changes([(cast.order(each.draft.loan.branch_id, each.movement.value_date), each) for each in changes])

@@ -1,11 +1,8 @@
 from django import template
-from django.utils import timezone
 
-from closing.standing import Standing, standing_on
+from closing.selectors import progress_on
 
 register = template.Library()
 
 
-@register.simple_tag
-def close_standing() -> Standing:
-    return standing_on(timezone.localdate())
+register.simple_tag(progress_on, name="close_progress")

@@ -15,11 +15,7 @@ LOGGING = {
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "private"}},
     "root": {"handlers": ["console"], "level": "ERROR" if _level == "ERROR" else "WARNING"},
     "loggers": {
-        "core": {"level": _level},
-        "operations": {"level": _level},
-        "closing": {"level": _level},
-        "imports": {"level": _level},
-        "reports": {"level": _level},
+        **{app: {"level": _level} for app in ("core", "closing", "imports", "reports", "operations")},
         "django": {"handlers": [], "level": "NOTSET"},
         # These repeat the request's own line, with what was typed as an address or a username.
         "django.request": {"level": "ERROR"},

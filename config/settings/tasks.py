@@ -17,13 +17,14 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # A waiting job names its function by path. When one moves, add it here, or an upgrade would strand those jobs.
 MOVED_JOBS = {
+    "loans.papers.issue_papers": "loans.tasks.issue_papers",
     "operations.closing.tasks.run_close": "closing.tasks.run_close",
     "operations.closing.tasks.run_chunk": "closing.tasks.run_chunk",
-    "operations.imports.services.work_on": "imports.services.work_on",
+    "operations.imports.services.work_on": "imports.tasks.work_on",
     "operations.reports.positions.fill_positions": "reports.positions.fill_positions",
-    "operations.reports.summaries.summarize_through": "reports.summaries.summarize_through",
-    "operations.reports.verification.runs.continue_run": "reports.verification.runs.continue_run",
-    "products.library.store_disclosure": "products.disclosure.library.store_disclosure",
+    "operations.reports.summaries.summarize_through": "reports.tasks.summarize_through",
+    "operations.reports.verification.runs.continue_run": "reports.tasks.continue_run",
+    "products.library.store_disclosure": "products.tariffs.library.store_disclosure",
 }
 CELERY_BEAT_SCHEDULE = {
     "close-day": {"task": "closing.tasks.close_yesterday", "schedule": crontab(minute=1)},

@@ -5,12 +5,10 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 from django.utils.html import format_html
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
-from core.models import Branch
+from core.models import Branch, Role
 from core.organization.logo import MOST_BYTES
-from core.roles import Role
 from core.signin.forms import TemporaryPasswordForm
 
 DUTIES = {

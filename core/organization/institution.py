@@ -5,14 +5,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 from stdnum.pe import ruc
 
 from core.access import require
-from core.models import Institution, Staff
+from core.models import Institution, Role, Staff
 from core.organization.logo import logo_as_png
-from core.roles import Role
 from core.trail import audit
 
 SETTINGS = (

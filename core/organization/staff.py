@@ -6,12 +6,10 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
-from core.models import Branch, Staff
+from core.models import Branch, Role, Staff
 from core.organization.institution import lock_for_administration
-from core.roles import Role
 from core.signin.passwords import check_strength
 from core.trail import audit
 

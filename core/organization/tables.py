@@ -5,12 +5,11 @@ import django_tables2 as tables
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
+from core.models import Role
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
 from core.pages.tables import DateColumn, NumberColumn, Table
-from core.roles import Role
 
 
 class BadgeColumn(tables.Column):

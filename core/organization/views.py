@@ -1,10 +1,9 @@
 import base64
 
-from django.contrib import messages
 from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Lower
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,15 +12,14 @@ from django.views.decorators.http import require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.access import StaffRequest, allow
-from core.models import Branch, Institution, Staff
+from core.models import Branch, Institution, Role, Staff
 from core.organization.branches import add_branch, update_branch
 from core.organization.forms import BranchForm, InstitutionForm, NewBranchForm, NewStaffForm, StaffForm
 from core.organization.institution import SETTINGS, update_institution
 from core.organization.staff import add_staff, update_staff
 from core.organization.tables import BranchFilters, BranchTable, StaffFilters, StaffTable
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
 from core.signin import authenticators, lockout, passwords
 from core.signin.forms import TemporaryPasswordForm
 from core.trail import audit
@@ -40,14 +38,8 @@ def _staff_with_standing() -> QuerySet[Staff]:
 
 @allow(Role.ADMINISTRATOR, Role.COMPLIANCE)
 def staff_list(request: StaffRequest) -> HttpResponseBase:
-    return list_page(
-        request,
-        title=_("Staff"),
-        table=StaffTable,
-        rows=_staff_with_standing().order_by("-is_active", "full_name"),
-        filters=StaffFilters,
-        template="core/organization/staff_list.html",
-    )
+    rows = _staff_with_standing().order_by("-is_active", "full_name")
+    return list_page(request, _("Staff"), StaffTable, rows, StaffFilters, template="core/organization/staff_list.html")
 
 
 @allow(Role.ADMINISTRATOR, Role.COMPLIANCE)
@@ -63,8 +55,7 @@ def staff_new(request: StaffRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             person = add_staff(staff=request.user, **form.cleaned_data)
-            messages.success(request, _("%(name)s can now sign in with the temporary password.") % {"name": person})
-            return redirect(person)
+            return done(request, _("%(name)s can now sign in with the temporary password.") % {"name": person}, person)
     context = {"title": _("Add a staff member"), "form": form, "back_url": reverse("core:staff_list")}
     return render(request, "core/organization/staff_form.html", context)
 
@@ -77,8 +68,8 @@ def staff_edit(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             saved = update_staff(staff=request.user, person=person, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect("/" if saved == request.user and not saved.is_administrator else saved)
+            next_page = "/" if saved == request.user and not saved.is_administrator else saved
+            return done(request, _("The changes are saved."), next_page)
     context = {"title": _("Edit details"), "form": form, "person": person, "back_url": person.get_absolute_url()}
     return render(request, "core/organization/staff_form.html", context)
 
@@ -91,8 +82,7 @@ def staff_password(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             passwords.reset_password(staff=request.user, person=person, **form.cleaned_data)
-            messages.success(request, _("%(name)s can now sign in with the temporary password.") % {"name": person})
-            return redirect(person)
+            return done(request, _("%(name)s can now sign in with the temporary password.") % {"name": person}, person)
     context = {
         "title": _("Reset the password"),
         "intro": _("The current password stops working, and this person's open sessions end."),
@@ -108,8 +98,7 @@ def staff_password(request: StaffRequest, pk: int) -> HttpResponse:
 def staff_unlock(request: StaffRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(Staff, pk=pk)
     lockout.unlock(staff=request.user, person=person)
-    messages.success(request, _("%(name)s can try to sign in again.") % {"name": person})
-    return redirect(person)
+    return done(request, _("%(name)s can try to sign in again.") % {"name": person}, person)
 
 
 @allow(Role.ADMINISTRATOR)
@@ -117,8 +106,7 @@ def staff_authenticator(request: StaffRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(Staff, pk=pk)
     if request.method == "POST":
         authenticators.reset_authenticator(staff=request.user, person=person)
-        messages.success(request, _("The authenticator is removed."))
-        return redirect(person)
+        return done(request, _("The authenticator is removed."), person)
     context = {
         "title": _("Remove the authenticator"),
         "intro": _("For a lost or replaced phone. This person will sign in with the password, and can set up another."),
@@ -132,13 +120,9 @@ def staff_authenticator(request: StaffRequest, pk: int) -> HttpResponse:
 
 @allow(Role.ADMINISTRATOR)
 def branch_list(request: StaffRequest) -> HttpResponseBase:
+    rows = Branch.objects.annotate(headcount=Count("staff", filter=Q(staff__is_active=True))).order_by("code")
     return list_page(
-        request,
-        title=_("Branches"),
-        table=BranchTable,
-        rows=Branch.objects.annotate(headcount=Count("staff", filter=Q(staff__is_active=True))).order_by("code"),
-        filters=BranchFilters,
-        template="core/organization/branch_list.html",
+        request, _("Branches"), BranchTable, rows, BranchFilters, template="core/organization/branch_list.html"
     )
 
 
@@ -148,8 +132,7 @@ def branch_new(request: StaffRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             branch = add_branch(staff=request.user, **form.cleaned_data)
-            messages.success(request, _("Branch %(name)s is open.") % {"name": branch})
-            return redirect("core:branch_list")
+            return done(request, _("Branch %(name)s is open.") % {"name": branch}, "core:branch_list")
     context = {"title": _("Add a branch"), "form": form, "back_url": reverse("core:branch_list")}
     return render(request, "core/form_page.html", context)
 
@@ -161,8 +144,7 @@ def branch_edit(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             update_branch(staff=request.user, branch=branch, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect("core:branch_list")
+            return done(request, _("The changes are saved."), "core:branch_list")
     context = {"title": f"{branch.code} · {branch}", "form": form, "back_url": reverse("core:branch_list")}
     return render(request, "core/form_page.html", context)
 
@@ -174,8 +156,7 @@ def institution(request: StaffRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             update_institution(staff=request.user, **form.changes)
-            messages.success(request, _("The changes are saved."))
-            return redirect("core:institution")
+            return done(request, _("The changes are saved."), "core:institution")
     if "logo" in request.FILES and "logo" not in form.errors:
         form.add_error("logo", _("Nothing was saved, so choose the logo again."))
     context = {"title": _("Institution"), "form": form, "logo": base64.b64encode(current.logo_png).decode()}

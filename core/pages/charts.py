@@ -30,7 +30,7 @@ class Series(NamedTuple):
     tone: int | None = None
 
 
-class Share(NamedTuple):
+class Slice(NamedTuple):
     name: StrOrPromise
     value: Decimal | int
     tone: int | None = None
@@ -77,7 +77,7 @@ def stacked_bars(title: StrOrPromise, labels: Sequence[str], series: Sequence[Se
     return Chart("core/charts/bars.html", context)
 
 
-def share_bar(title: StrOrPromise, shares: Sequence[Share], *, currency: str = "") -> Chart:
+def share_bar(title: StrOrPromise, shares: Sequence[Slice], *, currency: str = "") -> Chart:
     """One bar split in proportion, with each share's figure and percentage in the legend."""
     sizes = [max(float(share.value), 0) for share in shares]
     if not (whole := sum(sizes)):

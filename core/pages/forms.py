@@ -5,8 +5,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from core.money import SYMBOLS
 from core.refusals import engine_refusals
@@ -50,3 +55,35 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
         for field, errors in refusal.update_error_dict({}).items():
             visible = field != NON_FIELD_ERRORS and field in form.fields and not form[field].is_hidden
             form.add_error(field if visible else None, ValidationError(errors))
+
+
+def _first_value(field: forms.BoundField) -> str:
+    if (value := field.value()) is not None:
+        return str(value)
+    options = field.subwidgets if field.widget_type == "select" else []
+    return str(options[0].data["value"]) if options else ""
+
+
+def as_first_shown(form: forms.BaseForm) -> dict[str, str]:
+    """What a blank form would send, so that its page can open with a preview."""
+    return {field.html_name: _first_value(field) for field in form}
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"autofocus": True}))
+
+
+@contextmanager
+def refusals_as_messages(request: HttpRequest, *lead: str, level: int = messages.ERROR) -> Iterator[None]:
+    """For a button with no form to show the refusal on."""
+    try:
+        with engine_refusals():
+            yield
+    except ValidationError as refusal:
+        messages.add_message(request, level, " ".join((*lead, *refusal.messages)))
+
+
+def done(request: HttpRequest, message: StrOrPromise, to: Any, *arguments: Any) -> HttpResponse:
+    """Say that it worked, on the page that `redirect` leads to."""
+    messages.success(request, message)
+    return redirect(to, *arguments)

@@ -29,11 +29,11 @@ def _break_ties(table: Table) -> None:
 
 def list_page(
     request: HttpRequest,
-    *,
     title: StrOrPromise,
     table: type[Table],
     rows: Iterable[Any],
     filters: type[FilterSet] | None = None,
+    *,
     template: str = "core/list.html",
     context: dict[str, Any] | None = None,
 ) -> HttpResponseBase:

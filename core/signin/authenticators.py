@@ -3,14 +3,12 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.access import require
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 from core.trail import audit
 
 

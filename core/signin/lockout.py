@@ -13,8 +13,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_noop
 
 from core.access import require
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 from core.trail import audit
 
 

@@ -5,12 +5,10 @@ import secrets
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
 from core.signin.lockout import forget_failures
 from core.trail import audit
 

@@ -5,7 +5,6 @@ from typing import Any
 import segno
 from axes.handlers.proxy import AxesProxyHandler
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash, user_login_failed
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
@@ -18,7 +17,7 @@ from django_otp.util import random_hex
 
 from core.access import EVERYONE, StaffRequest, allow, public
 from core.models import Institution, Staff
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.signin import authenticators, lockout, passwords, sessions
 from core.signin.forms import CodeForm, PasswordChangeForm, SignInForm
 
@@ -96,8 +95,7 @@ def password(request: StaffRequest) -> HttpResponse:
             typed = form.cleaned_data
             passwords.change_password(staff=request.user, current=typed["current"], password=typed["password"])
             update_session_auth_hash(request, request.user)
-            messages.success(request, _("Your password is changed."))
-            return redirect("/")
+            return done(request, _("Your password is changed."), "/")
     return render(request, "core/signin/password.html", {"title": _("Change my password"), "form": form})
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-Record = TypeVar("Record")
+Frozen = TypeVar("Frozen")
 _annotations = cache(get_type_hints)
 
 
@@ -21,7 +21,7 @@ def to_json(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def from_json(kind: type[Record], data: dict[str, Any]) -> Record:
+def from_json(kind: type[Frozen], data: dict[str, Any]) -> Frozen:
     annotations = _annotations(kind)  # type: ignore[arg-type]
     return kind(**{name: _typed(annotations[name], value) for name, value in data.items()})
 

@@ -40,16 +40,9 @@ def draft(
     )
 
 
-def record(
-    staff: Staff | None,
-    action: str,
-    subject: models.Model,
-    *,
-    before: Values | None = None,
-    after: Values | None = None,
-) -> None:
+def record(staff: Staff | None, action: str, subject: models.Model, **before_and_after: Values | None) -> None:
     """Mark `action` with gettext_noop, so that the trail can be read in either language."""
-    draft(staff, action, subject, before=before, after=after).save()
+    draft(staff, action, subject, **before_and_after).save()
 
 
 def record_lookup(staff: Staff, subject: models.Model, branch: Branch) -> None:

@@ -16,7 +16,7 @@ from core.models import AuditRecord
 from core.trail.labels import LABELS
 
 
-class Change(NamedTuple):
+class ChangedValue(NamedTuple):
     """A side is None when the record has no such value there."""
 
     label: str
@@ -70,7 +70,7 @@ def _shown(value: Any, field: Field[Any, Any] | None) -> str:
     return re.sub(r"\B(?=(\d{3})+\.)", ",", text) if re.fullmatch(r"-?[1-9]\d*\.\d\d", text) else text
 
 
-def changes_of(record: AuditRecord) -> list[Change]:
+def changes_of(record: AuditRecord) -> list[ChangedValue]:
     model = model_of(record)
     fields = {field.name: field for field in model._meta.fields} if model else {}
     before, after = dict(_flattened(record.before)), dict(_flattened(record.after))
@@ -79,5 +79,5 @@ def changes_of(record: AuditRecord) -> list[Change]:
         field = fields.get(path[-1])
         old, new = (_shown(side[path], field) if path in side else None for side in (before, after))
         if (old or "—") != (new or "—"):
-            changes.append(Change(" › ".join(_label(name, fields.get(name)) for name in path), old, new))
+            changes.append(ChangedValue(" › ".join(_label(name, fields.get(name)) for name in path), old, new))
     return changes

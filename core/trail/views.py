@@ -3,23 +3,16 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from core.access import StaffRequest, allow
-from core.models import AuditRecord
+from core.models import AuditRecord, Role
 from core.pages.listing import list_page
-from core.roles import Role
 from core.trail.changes import changes_of, model_of
 from core.trail.tables import TrailFilters, TrailTable
 
 
 @allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
 def trail(request: StaffRequest) -> HttpResponseBase:
-    return list_page(
-        request,
-        title=_("Audit trail"),
-        table=TrailTable,
-        rows=AuditRecord.objects.select_related("staff", "branch").order_by("-pk"),
-        filters=TrailFilters,
-        template="core/trail/list.html",
-    )
+    rows = AuditRecord.objects.select_related("staff", "branch").order_by("-pk")
+    return list_page(request, _("Audit trail"), TrailTable, rows, TrailFilters, template="core/trail/list.html")
 
 
 def _subject_url(record: AuditRecord) -> str:

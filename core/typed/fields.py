@@ -10,11 +10,14 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from core.money import format_amount, format_rate
-from core.typed.figures import parse_amount, parse_rate
+from core.money import SYMBOLS, format_amount, format_rate
+from core.typed.dates import read_date
+from core.typed.figures import LONGEST_FIGURE, Style, figure_in, read_amount, read_rate
+from core.typed.text import Unreadable
 
-LARGEST_AMOUNT = Decimal("999999999999.99")
-YEARS = range(1900, 2200)
+
+def _typed(value: Any) -> str:
+    return "" if value is None else " ".join(str(value).split())
 
 
 class FigureInput(forms.TextInput):
@@ -36,15 +39,20 @@ class AmountField(forms.Field):
         return format_amount(value) if isinstance(value, Decimal) else value
 
     def to_python(self, value: Any) -> Decimal | None:
-        text = "" if value is None else str(value).strip()
-        return parse_amount(text, self.currency) if text else None
+        if not (text := _typed(value)):
+            return None
+        if len(text) > LONGEST_FIGURE:
+            raise ValidationError(_("That number is too long."))
+        figure = figure_in(text)
+        if figure and self.currency and figure.currency not in ("", self.currency):
+            message = _("This amount must be in %(expected)s, and it is marked %(typed)s.")
+            raise ValidationError(message % {"expected": SYMBOLS[self.currency], "typed": SYMBOLS[figure.currency]})
+        return read_amount(figure, Style())
 
     def validate(self, value: Decimal | None) -> None:
         super().validate(value)
         if value == 0 and not self.allow_zero:
             raise ValidationError(_("It must be more than zero."), code="zero")
-        if value and value > LARGEST_AMOUNT:
-            raise ValidationError(_("That amount is too large."), code="too_large")
 
 
 class RateField(forms.Field):
@@ -62,8 +70,7 @@ class RateField(forms.Field):
         return format_rate(value).removesuffix("%") if isinstance(value, Decimal) else value
 
     def to_python(self, value: Any) -> Decimal | None:
-        text = "" if value is None else str(value).strip()
-        return parse_rate(text, self.places) if text else None
+        return read_rate(figure_in(text), Style(), self.places) if (text := _typed(value)) else None
 
     def validate(self, value: Decimal | None) -> None:
         super().validate(value)
@@ -88,19 +95,13 @@ class DateInput(forms.DateInput):
 
 class DateField(forms.DateField):
     widget = DateInput
-    input_formats = ["%d/%m/%Y", "%Y-%m-%d", "%d-%m-%Y", "%d.%m.%Y"]
     default_error_messages = {"invalid": _("That is not a date. Give the day, the month and a four-digit year.")}
 
     def to_python(self, value: Any) -> date | None:
-        if isinstance(value, str):
-            # A phone's number pad has no slash.
-            value = re.sub(r"^\s*(\d\d)(\d\d)(\d{4})\s*$", r"\1/\2/\3", value)
-        return super().to_python(value)
-
-    def validate(self, value: date | None) -> None:
-        super().validate(value)
-        if value and value.year not in YEARS:
-            raise ValidationError(_("Check the year: %(year)s is out of range.") % {"year": value.year}, code="year")
+        try:
+            return read_date(text, latest_year=None) if (text := _typed(value)) else None
+        except Unreadable as unreadable:
+            raise unreadable if unreadable.code == "year" else ValidationError(self.error_messages["invalid"]) from None
 
 
 def new_key() -> str:

@@ -6,19 +6,18 @@ from typing import Any
 from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Sum
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import gettext as _, ngettext
 
 from core.access import within_branch
 from core.models import Staff
-from desk.home.worklists import MOST_COUNTED, SHOWN, Task, Worklist, detail
+from desk.home.worklists import MOST_COUNTED, SHOWN, WorkItem, Worklist, detail
 from formulas.position import due
 from groups.models import Cycle, Share
-from groups.queries import meetings_due
+from groups.selectors import meetings_due
+from ledger.findings import UNREADABLE
 from ledger.models import Till
+from loans.booking.replay import Standing
 from loans.models import Loan
-from loans.standing import Standing
-from loans.verification import UNREADABLE
 
 Status = Loan.Status
 MOST_SHARES = 150
@@ -41,13 +40,13 @@ def _cycle_ids(loans: QuerySet[Loan]) -> Any:
     return loans.filter(share__isnull=False).values("share__cycle")[:MOST_SHARES]
 
 
-def _to_collect(loan: Loan, today: date) -> Task:
+def _to_collect(loan: Loan, today: date) -> WorkItem:
     assert loan.next_due_on is not None
     try:
         owed = due(Standing.stored_in(loan).state, today).total
     except UNREADABLE:
         owed = None  # One damaged loan must not take the home page from a whole branch.
-    return Task(
+    return WorkItem(
         title=loan.member.name,
         url=loan.get_absolute_url(),
         detail=detail(loan.number, loan.member.phone),
@@ -87,7 +86,7 @@ def meetings(staff: Staff, today: date) -> Worklist:
     cycles: list[Any] = list(due_cycles.annotate(meets_on=Max("shares__loan__next_due_on")))
     cycles.sort(key=lambda cycle: today - cycle.meets_on)
     tasks = [
-        Task(
+        WorkItem(
             title=cycle.group.name,
             url=cycle.get_absolute_url(),
             detail=detail(
@@ -120,11 +119,11 @@ def _waiting(staff: Staff, status: str, title: str, when_empty: str) -> Worklist
     )
     tasks = [
         *(
-            Task(str(each), each.get_absolute_url(), _members(each.size), each.amount, each.currency)
+            WorkItem(str(each), each.get_absolute_url(), _members(each.size), each.amount, each.currency)
             for each in summed[: SHOWN // 2]
         ),
         *(
-            Task(
+            WorkItem(
                 loan.member.name,
                 loan.get_absolute_url(),
                 detail(loan.number, loan.product),
@@ -150,7 +149,7 @@ def to_disburse(staff: Staff) -> Worklist:
 def tills_left_open(staff: Staff, today: date) -> Worklist:
     tills = within_branch(Till.objects.filter(closed_at=None, opened_at__date__lt=today), staff)
     tasks = [
-        Task(
+        WorkItem(
             till.staff.full_name,
             till.get_absolute_url(),
             detail(f"{timezone.localtime(till.opened_at):%d/%m/%Y}", till.branch),

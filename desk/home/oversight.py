@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from core.models import Institution, Staff
-from desk.home.worklists import SHOWN, Task, Worklist, detail
+from desk.home.worklists import SHOWN, WorkItem, Worklist, detail
 from ledger.models import Receipt
 from members.models import Member
 from products.models import Product, TariffVersion
@@ -18,7 +18,7 @@ Status = TariffVersion.Status
 
 def _versions(title: str, when_empty: str, versions: QuerySet[TariffVersion], url: str) -> Worklist:
     tasks = [
-        Task(
+        WorkItem(
             str(version),
             version.get_absolute_url(),
             detail(_("Would apply from %(day)s") % {"day": f"{version.effective_from:%d/%m/%Y}"}, version.edited_by),
@@ -48,7 +48,7 @@ def failed_disclosures() -> Worklist:
 def latest_reversals() -> Worklist:
     reversals = Receipt.objects.filter(reverses__isnull=False).select_related("staff").order_by("-reverses_id")
     tasks = [
-        Task(
+        WorkItem(
             detail(each.number, each.holder),
             each.get_absolute_url(),
             detail(f"{each.booked_on:%d/%m/%Y}", each.staff, *each.notes[:1]),
@@ -65,7 +65,7 @@ def setup_left(today: date) -> Worklist:
     steps = [
         (
             bool(Institution.current().ruc),
-            Task(
+            WorkItem(
                 _("Complete the letterhead"),
                 reverse("core:institution"),
                 _("The RUC, address and logo. Documents already issued keep their letterhead."),
@@ -73,15 +73,15 @@ def setup_left(today: date) -> Worklist:
         ),
         (
             Staff.objects.filter(is_supervisor=True, is_active=True).exists(),
-            Task(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them.")),
+            WorkItem(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them.")),
         ),
         (
             Product.objects.on_sale(today).exists(),
-            Task(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today.")),
+            WorkItem(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today.")),
         ),
         (
             Caps().on(today) is not None,
-            Task(
+            WorkItem(
                 _("Enter the central bank's rate cap"),
                 reverse("products:caps"),
                 _("There is none for the half-year from %(day)s.") % {"day": f"{last_reset(today):%d/%m/%Y}"},
@@ -89,7 +89,7 @@ def setup_left(today: date) -> Worklist:
         ),
         (
             Member.objects.exists(),
-            Task(
+            WorkItem(
                 _("Import your portfolio"), reverse("imports:list"), _("Members, loans and savings, from spreadsheets.")
             ),
         ),

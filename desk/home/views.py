@@ -2,17 +2,16 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from closing.standing import standing_on
+from closing.selectors import progress_on
 from core.access import EVERYONE, StaffRequest, allow, may_open
-from core.models import Staff
-from core.roles import Role
+from core.models import Role, Staff
+from core.pages.forms import done
 from desk.home import counter, oversight
 from desk.home.overview import overview_for
 from desk.home.worklists import Worklist
@@ -39,21 +38,20 @@ def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
 
 @allow(*EVERYONE)
 def home(request: StaffRequest) -> HttpResponse:
-    staff, today = request.user, timezone.localdate()
+    staff, today = request.user, request.today
     worklists = [each for each in _worklists(staff, today) if each.tasks or each.when_empty]
     context: dict[str, Any] = {"title": _("Today"), "today": today, "worklists": worklists}
     if may_open(staff, "ledger:till") and (till := open_till_of(staff)):
         context |= {"till": till, "held": cash_held(till), "stale_till": timezone.localdate(till.opened_at) < today}
-    if may_open(staff, "operations:update_overview"):
+    if may_open(staff, "desk:update_overview"):
         context["overview"] = overview_for(staff)
     if may_open(staff, "reports:verification"):
-        context |= {"last": last_result(), "closing": standing_on(today)}
-    return render(request, "home/home.html", context)
+        context |= {"last": last_result(), "closing": progress_on(today)}
+    return render(request, "desk/home/home.html", context)
 
 
 @allow(Role.SUPERVISOR, Role.COMPLIANCE)
 @require_POST
 def update_overview(request: StaffRequest) -> HttpResponse:
-    summarize([timezone.localdate()])
-    messages.success(request, _("The figures are up to date."))
-    return redirect("operations:home")
+    summarize([request.today], timezone.now())
+    return done(request, _("The figures are up to date."), "desk:home")

@@ -8,7 +8,7 @@ MOST_COUNTED = 99
 
 
 @dataclass(frozen=True)
-class Task:
+class WorkItem:
     title: str
     url: str
     detail: str
@@ -25,13 +25,13 @@ class Worklist:
 
     title: StrOrPromise
     when_empty: StrOrPromise
-    tasks: list[Task]
+    tasks: list[WorkItem]
     count: int
     there_are_more: bool = False
     url: str = ""
 
     @property
-    def shown(self) -> list[Task]:
+    def shown(self) -> list[WorkItem]:
         return self.tasks[:SHOWN]
 
 

@@ -10,7 +10,7 @@ from formulas.explain.expressions import Expression, Term, Text, amount, greater
 from formulas.explain.steps import Step, step
 from formulas.money import ZERO
 from formulas.rates import MONTH_DAYS
-from formulas.rows import Row
+from formulas.rows import CutKind, Row
 from formulas.terms import Charge, LoanTerms, Tariff
 
 # What the client calls each charge, by its code.
@@ -68,10 +68,10 @@ def _for_the_row(unit: Expression, charge: Charge, tariff: Tariff, row: Row) -> 
         if tariff.frequency == "monthly":
             return unit
         return unit * number("m", _("Changes of month during the row"), months) if months else None
-    if row.cut is None or row.cut.kind == "stand_in":
+    if row.cut is None or row.cut.kind == CutKind.STAND_IN:
         return unit
     passed = (row.due_on - row.period_start).days
-    if row.cut.kind == "extra" or passed <= 0:
+    if row.cut.kind == CutKind.EXTRA or passed <= 0:
         return None
     whole = number("D", _("Days of the whole period"), (row.cut.replaced.due_on - row.period_start).days)
     return unit * (number("p", _("Days of the period that have passed"), passed) / whole)
@@ -80,7 +80,7 @@ def _for_the_row(unit: Expression, charge: Charge, tariff: Tariff, row: Row) -> 
 def _why_nothing(charge: Charge, row: Row) -> str:
     if charge.period == "monthly":
         return _("It is charged when the month changes, and the month does not change during this row.")
-    if charge.period == "installment" and row.cut and row.cut.kind == "extra":
+    if charge.period == "installment" and row.cut and row.cut.kind == CutKind.EXTRA:
         return _("It is charged once in each instalment, and this row is an extra payment.")
     return _("No day of this period has passed.")
 

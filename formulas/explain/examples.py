@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from formulas.dates import add_months
 from formulas.errors import Invalid
-from formulas.events import Payment
+from formulas.events import Intent, Payment
 from formulas.money import exact, round_to_step
 from formulas.position import PrepaymentOption, prepayment_options
 from formulas.quotes import payoff
@@ -67,7 +67,7 @@ def prepayment_of(state: LoanState, amount: Decimal | None) -> Prepayment | None
         half = (whole + row.total) / 2 if on == row.due_on else whole / 2
         usual = min(half, row.total * (ADVANCE_LIMIT + 2))
         for size in filter(None, (amount, round_to_step(usual, Decimal(10) ** usual.adjusted(), "down"), half // 1)):
-            payment = Payment(on, size, "prepayment")
+            payment = Payment(on, size, Intent.PREPAYMENT)
             if options := prepayment_options(state, payment):
                 return Prepayment(state, payment, options)
     return None

@@ -10,7 +10,7 @@ from formulas.explain.charges import NO_NAMES, Names, charge_rate_term, charge_t
 from formulas.explain.expressions import Expression, Term, added, amount, number, percent, text
 from formulas.explain.rates import growth, period_rate_step, tem_term
 from formulas.explain.rows import cell_steps
-from formulas.explain.steps import Line, Step, step, table_step
+from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.level import Solution, annuity, debt_left, solve_rows
 from formulas.money import ZERO, cents, exact, round_to, round_to_step
 from formulas.rates import MONTH_DAYS
@@ -96,7 +96,7 @@ def _by_factors(tariff: Tariff, lent: Term, periods: Sequence[Period], solution:
     value = amount("V", _("Future value of the loan"), _unrounded(future))
     factor = number("F", _("Factor of the instalment"), 0, 6)
     meaning = _("Days from the instalment to the last one")
-    lines = [Line(each.due_on, factor, grown(number("n_1", meaning, (end - each.due_on).days))) for each in periods]
+    lines = [StepLine(each.due_on, factor, grown(number("n_1", meaning, (end - each.due_on).days))) for each in periods]
     factors = number("ΣF", _("Sum of the factors"), sum((_unrounded(line.formula) for line in lines), ZERO), 6)
     steps += [step(_("Future value"), value, future), table_step(_("Factor table"), factors, lines)]
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
-from formulas.events import Allocation, Outcome, Payment
+from formulas.events import Allocation, Effect, Outcome, Payment, Reduction
 from formulas.explain.charges import NO_NAMES, Names
 from formulas.explain.expressions import Expression, added, amount
 from formulas.explain.installment import lower_installment_steps
@@ -39,10 +39,10 @@ def payment_steps(before: LoanState, payment: Payment, part: str | None = None, 
     paid = [name for name in PARTS if getattr(outcome.gross, name) or getattr(outcome.parts, name)]
     steps = [each for name in paid for each in _part_steps(before, after, outcome, payment.on, name, names)]
     steps += payment_steps(before, payment, "applied") + (payment_steps(before, payment, "itf") if outcome.itf else [])
-    if outcome.kind == "prepayment":
+    if outcome.kind == Effect.PREPAYMENT:
         index = after.running_index(payment.on)
         steps += cell_steps(after.terms, after.rows, index, "balance", names)
-        if payment.reduce == "installment":
+        if payment.reduce == Reduction.INSTALLMENT:
             steps += lower_installment_steps(after.terms, after.rows, index, names)
     return without_repeats(steps)
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from formulas.errors import gettext_noop as _
 from formulas.explain.expressions import Expression, Term, added, amount, number, percent, text
 from formulas.explain.rates import tea_term
-from formulas.explain.steps import Line, Step, step, table_step
+from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.money import ZERO, exact, round_to
 from formulas.rates import YEAR_DAYS, daily_rate, interest_factor
 from formulas.savings import SEGMENT_PLACES, Month, Segment, trea
@@ -46,9 +46,9 @@ def _interest(segment: Segment, symbol: str = "I", extra: int = 0) -> Term:
     return amount(symbol, _("Interest of the segment"), segment.interest, SEGMENT_PLACES + extra)
 
 
-def _line(segment: Segment, extra: int, rate_extra: int) -> Line:
+def _line(segment: Segment, extra: int, rate_extra: int) -> StepLine:
     formula = (_balance(segment) * _factor(segment)).widened(rate_extra)
-    return Line(segment.starts_on, _interest(segment, extra=extra), formula)
+    return StepLine(segment.starts_on, _interest(segment, extra=extra), formula)
 
 
 def _credited(month: Month) -> Term:

@@ -15,7 +15,7 @@ _MORE_DECIMALS = _("Some values are shown here with more decimals, so that the r
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class StepLine:
     """One line of a table that is added up."""
 
     on: date
@@ -35,7 +35,7 @@ class Step:
     formula: Expression | None = None
     notes: tuple[Words, ...] = ()
     rounding: Rounding | None = None
-    lines: tuple[Line, ...] = ()
+    lines: tuple[StepLine, ...] = ()
 
     @property
     def terms(self) -> list[Term]:
@@ -75,7 +75,7 @@ def step(
     return replace(found, notes=(*plain.notes, _MORE_DECIMALS)) if found else plain
 
 
-def table_step(title: Words, result: Term, lines: Sequence[Line], *notes: Words | None) -> Step:
+def table_step(title: Words, result: Term, lines: Sequence[StepLine], *notes: Words | None) -> Step:
     """A sum of lines that share one formula. Each line's result is worked out from its printed values."""
     plain = Step(title, result, None, tuple(filter(None, notes)))
     tried = (replace(plain, lines=tuple(_worked(line, extra) for line in lines)) for extra in _EXTRA_DECIMALS)
@@ -83,11 +83,11 @@ def table_step(title: Words, result: Term, lines: Sequence[Line], *notes: Words 
     return first if first.holds else next((each for each in tried if each.holds), first)
 
 
-def _worked(line: Line, extra: int) -> Line:
+def _worked(line: StepLine, extra: int) -> StepLine:
     formula = line.formula.widened(extra)
     shape = replace(line.result, value=round_to(line.result.value, line.result.places + extra))
     value = shape.rounded(formula.evaluate())
-    return Line(line.on, replace(shape, value=value, unrounded=value), formula)
+    return StepLine(line.on, replace(shape, value=value, unrounded=value), formula)
 
 
 def without_repeats(steps: Iterable[Step]) -> list[Step]:

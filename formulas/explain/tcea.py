@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
 from formulas.explain.expressions import Expression, amount, number, percent
-from formulas.explain.steps import Line, Step, step, table_step
+from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.money import exact
 from formulas.rates import MONTH_DAYS, YEAR_DAYS
 from formulas.rows import Row
@@ -42,7 +42,7 @@ def tcea_steps(tariff: Tariff, rows: Sequence[Row]) -> list[Step]:
 
     present = amount("VP", _("Present value of the instalment"), Decimal(0), 4)
     lines = [
-        Line(row.due_on, present, amount("T", _("Instalment, without ITF"), flow) / discount)
+        StepLine(row.due_on, present, amount("T", _("Instalment, without ITF"), flow) / discount)
         for row, flow, discount in zip(rows, flows_of(rows, tariff), discounts, strict=True)
     ]
     notes = (

@@ -15,9 +15,9 @@ from core.typed.fields import AmountField, DateField, RateField
 from formulas.storage import load_terms
 from groups.forms.rows import MemberRowsForm
 from groups.models import Group, Membership
-from groups.planning import Ask, CycleTerms, Plan, plan_cycle
-from groups.queries import loans_of
+from groups.pricing import Ask, CycleOffer, CycleTerms, price_cycle
 from groups.rows import row_field
+from groups.selectors import loans_of
 from ledger.forms import OrderForm
 from loans.forms import DisbursementForm
 from loans.models import Loan
@@ -74,8 +74,7 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
             )
 
     def clean_amount(self) -> Decimal | None:
-        amount: Decimal | None = AmountField(currency=self.lent_in, required=False).clean(self["amount"].data)
-        return amount
+        return AmountField(currency=self.lent_in, required=False).clean(self["amount"].data)
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -97,24 +96,18 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
             missing = ValidationError(_("Enter an amount, or unmark this member."), code="required")
             self.add_error(row_field("amount", seat.member_id), missing)
 
-    @property
-    def is_unfinished(self) -> bool:
-        """Nothing is wrong with it, except what has not been typed yet."""
-        codes = {error.code for errors in self.errors.as_data().values() for error in errors}
-        return codes == {"required"}
-
     def terms(self) -> CycleTerms:
         shared = ("product", "currency", "installments", "disbursed_on", "first_due_on", "frequency")
         return CycleTerms(**{name: self.cleaned_data.get(name) for name in shared})  # type: ignore[arg-type]
 
-    def plan(self) -> Plan | None:
+    def plan(self) -> CycleOffer | None:
         """None if anything is wrong. Rows that can be read are checked even then, so that all are marked at once."""
         if self.has_own_errors or (self.errors and not self.asks):
             return None
         is_whole = not self.errors
         with refusals_shown_on(self):
             try:
-                plan = plan_cycle(self.group, self.terms(), self.asks)
+                plan = price_cycle(self.group, self.terms(), self.asks)
             except ValidationError as refusal:
                 if not is_whole:
                     refusal.error_dict.pop("size", None)

@@ -7,7 +7,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.money import Currency, format_amount
@@ -15,13 +14,14 @@ from core.pages.forms import refusals_shown_on
 from core.refusals import problem_text
 from core.typed.fields import AmountField, DateField, FigureInput
 from formulas.errors import Invalid
+from formulas.events import Intent
 from formulas.money import ZERO
 from groups.dues import Dues, dues_of, suggest
 from groups.forms.rows import MemberRowsForm
-from groups.meetings import Paid, Takings
 from groups.rows import row_field
+from groups.services.meetings import Paid, Takings
 from ledger.models import Channel
-from loans.book import Book
+from loans.booking.draft import LoanDraft
 from loans.forms import ChoiceFields, DatedMoneyForm
 from products.pricing.taxes import itf_rate_on
 
@@ -35,21 +35,21 @@ def _text(amount: Decimal | None) -> str:
 class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
     columns = ("amount", "suggested", "covered_by", "covered")
 
-    on = DateField(label=_("Payment date"), initial=timezone.localdate, help_text=_("A future date gives a quote."))
+    on = DateField(label=_("Payment date"), help_text=_("A future date gives a quote."))
     lump = AmountField(label=_("Lump sum"), required=False, help_text=_("Split in proportion to what each owes."))
     same = AmountField(label=_("Amount for each member"), required=False, allow_zero=True)
     seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
-    def __init__(self, data: Any = None, *, books: Sequence[Book], refill: bool = True, **kwargs: Any) -> None:
+    def __init__(self, data: Any = None, *, drafts: Sequence[LoanDraft], refill: bool = True, **kwargs: Any) -> None:
         """Without `refill`, the rows are taken just as they were sent."""
-        super().__init__(data and data.copy(), currency=books[0].loan.currency, **kwargs)
-        self.books, self.refill = books, refill
+        super().__init__(data and data.copy(), currency=drafts[0].loan.currency, **kwargs)
+        self.drafts, self.refill = drafts, refill
         self.dues: list[Dues] = []
         self.refilled: set[int] = set()
         whole = FigureInput({"placeholder": _("all of it")})
-        for book in books:
+        for draft in drafts:
             self.add_row(
-                book.loan.member,
+                draft.loan.member,
                 amount=AmountField(label=_("Pays"), required=False, allow_zero=True, currency=self.currency),
                 suggested=forms.CharField(required=False, widget=forms.HiddenInput),
                 covered_by=forms.IntegerField(label=_("Covered by"), required=False),
@@ -60,7 +60,7 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
         on: date = self.cleaned_data["on"]
         self.itf_rate = itf_rate_on(on)
         try:
-            self.dues = [dues_of(book, on, self.itf_rate) for book in self.books]
+            self.dues = [dues_of(draft, on, self.itf_rate) for draft in self.drafts]
         except Invalid as invalid:
             raise ValidationError(list(map(problem_text, invalid.problems))) from invalid
         return on
@@ -68,10 +68,10 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
     def clean(self) -> dict[str, Any]:
         """What was left in a field that is now hidden counts for nothing."""
         data = super().clean()
-        hidden = ["lump", "same"] if data.get("intent") == "payoff" else []
-        for book in self.books:
-            if not self.cleaned_row(book.loan.member_id)["covered_by"]:
-                hidden.append(row_field("covered", book.loan.member_id))
+        hidden = ["lump", "same"] if data.get("intent") == Intent.PAYOFF else []
+        for draft in self.drafts:
+            if not self.cleaned_row(draft.loan.member_id)["covered_by"]:
+                hidden.append(row_field("covered", draft.loan.member_id))
         for name in hidden:
             data[name] = None
             self.errors.pop(name, None)
@@ -87,8 +87,8 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
 
     def _follow_suggestions(self) -> None:
         data, typed = self.cleaned_data, {}
-        for book in self.books:
-            member_id = book.loan.member_id
+        for draft in self.drafts:
+            member_id = draft.loan.member_id
             row = self.cleaned_row(member_id)
             if self.has_error(row_field("amount", member_id)) or row["suggested"] != _text(row["amount"]):
                 typed[member_id] = row["amount"] or ZERO
@@ -96,7 +96,7 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
         in_coins = data.get("channel") == Channel.CASH and self.currency == Currency.PEN
         asked = {name: data[name] for name in ("intent", "lump", "same")}
         amounts = suggest(self.dues, typed, in_coins=in_coins, **asked)
-        for member_id in {book.loan.member_id for book in self.books} - typed.keys():
+        for member_id in {draft.loan.member_id for draft in self.drafts} - typed.keys():
             name, amount = row_field("amount", member_id), amounts.get(member_id) or None
             if data[name] != amount:
                 data[name] = amount
@@ -107,8 +107,8 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
     def takings(self) -> Takings:
         """Of the rows that can be read."""
         data, payments = self.cleaned_data, []
-        for book in self.books:
-            member_id = book.loan.member_id
+        for draft in self.drafts:
+            member_id = draft.loan.member_id
             row = self.cleaned_row(member_id)
             if not any(self.has_error(row_field(name, member_id)) for name in self.columns):
                 payments.append(Paid(member_id, row["amount"] or ZERO, row["covered_by"], row["covered"]))

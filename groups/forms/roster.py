@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.models import Branch, Staff
 from groups.models import Group, Membership, Office
-from groups.roster import DETAILS, Details
+from groups.services.roster import DETAILS, Details
 from members.fields import MemberField
 from members.models import Member
 

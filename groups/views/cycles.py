@@ -1,8 +1,8 @@
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -10,20 +10,17 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from core.access import COUNTER, StaffRequest, allow
-from core.pages.forms import refusals_shown_on
-from core.roles import Role
+from core.models import Role
+from core.pages.forms import ReasonForm, as_first_shown, done, refusals_as_messages, refusals_shown_on
 from formulas.storage import load_terms
-from groups.cycles import apply_for_cycle, decide_cycle, disburse_cycle, stage_cycle
 from groups.forms.cycle import CycleDisbursementForm, CycleForm
-from groups.models import Cycle, Status
-from groups.queries import loans_of, open_cycle_of
-from groups.receipts import total_of
+from groups.models import Status
+from groups.previews import preview_cycle
+from groups.selectors import loans_of, open_cycle_of
+from groups.services.cycles import apply_for_cycle, decide_cycle, disburse_cycle
 from groups.views.lookup import find_cycle, find_group
-from ledger.models import Channel
-from loans.book import Book
-from loans.forms import RejectionForm
 from loans.models import Loan
-from loans.views.previews import as_first_shown, disbursement_day
+from loans.services.disbursements import disbursement_day
 
 
 def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, Any]:
@@ -45,7 +42,7 @@ def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, 
 @allow(*COUNTER)
 def apply(request: StaffRequest, number: str) -> HttpResponse:
     """htmx asks for the preview alone."""
-    group, today = find_group(number), timezone.localdate()
+    group, today = find_group(number), request.today
     if not request.POST and (cycle := open_cycle_of(group)):
         return redirect(cycle)
     options: dict[str, Any] = {"group": group, "today": today, "withdrawn": request.user.is_supervisor}
@@ -55,8 +52,7 @@ def apply(request: StaffRequest, number: str) -> HttpResponse:
         with refusals_shown_on(form):
             asked = {"key": form.cleaned_data["key"], "terms": form.terms(), "asks": form.asks}
             cycle = apply_for_cycle(staff=request.user, today=today, group=group, **asked)
-            messages.success(request, _("The application is saved. A supervisor must now approve it."))
-            return redirect(cycle)
+            return done(request, _("The application is saved. A supervisor must now approve it."), cycle)
     elif is_sent:
         form.plan()  # It marks the rows that can be read but that the tariff refuses.
     priced = CycleForm(request.POST or as_first_shown(form), **options)
@@ -68,18 +64,15 @@ def apply(request: StaffRequest, number: str) -> HttpResponse:
 @require_POST
 def approve(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     cycle = find_cycle(number, pk)
-    try:
+    with refusals_as_messages(request, level=messages.WARNING):
         decide_cycle(staff=request.user, cycle=cycle, now=timezone.now())
-    except ValidationError as refusal:
-        messages.warning(request, " ".join(refusal.messages))
-    else:
         messages.success(request, _("The loan is approved, and can be disbursed."))
     return redirect(cycle)
 
 
 @allow(Role.SUPERVISOR)
 def reject(request: StaffRequest, number: str, pk: int) -> HttpResponse:
-    cycle, form = find_cycle(number, pk), RejectionForm(request.POST or None)
+    cycle, form = find_cycle(number, pk), ReasonForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
             decide_cycle(staff=request.user, cycle=cycle, now=timezone.now(), rejection=form.cleaned_data["reason"])
@@ -103,25 +96,9 @@ def _first_dates(loan: Loan, request: StaffRequest, today: date) -> dict[str, da
     }
 
 
-def _disbursement_preview(cycle: Cycle, form: CycleDisbursementForm, today: date) -> dict[str, Any]:
-    if form.is_valid():
-        with refusals_shown_on(form):
-            data, books = form.cleaned_data, [Book(loan) for loan in loans_of(cycle)]
-            dates = data["disbursed_on"], data["first_due_on"]
-            plan, changes = stage_cycle(cycle, books, *dates, channel=Channel(data["channel"]))
-            return {
-                "plan": plan,
-                "shares": [(each.book.loan, each.movement, abs(each.money)) for each in changes],
-                "total": abs(total_of(changes)),
-                "cash": form.cash(total_of(changes)),
-                "is_quote": data["disbursed_on"] > today,
-            }
-    return {"problems": form}
-
-
 @allow(*COUNTER)
 def disbursement(request: StaffRequest, number: str, pk: int) -> HttpResponse:
-    cycle, today = find_cycle(number, pk), timezone.localdate()
+    cycle, today = find_cycle(number, pk), request.today
     loan = loans_of(cycle)[0]
     if not request.POST and loan.status != Status.APPROVED:
         return redirect(cycle)
@@ -130,8 +107,8 @@ def disbursement(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     if not request.htmx and form.is_valid():
         with refusals_shown_on(form):
             dated = {name: form.cleaned_data[name] for name in ("disbursed_on", "first_due_on", "reason")}
-            return redirect(disburse_cycle(order=form.order(request.user, today), cycle=cycle, **dated))
-    previewed = CycleDisbursementForm(request.POST or as_first_shown(form), **options)
+            return redirect(disburse_cycle(order=form.order(request), cycle=cycle, **dated))
+    shown = CycleDisbursementForm(request.POST or as_first_shown(form), **options)
     context = {"group": cycle.group, "cycle": cycle, "currency": loan.currency, "form": form}
-    context |= _disbursement_preview(cycle, previewed, today)
+    context |= shown.previewed(partial(preview_cycle, cycle), today)
     return render(request, "groups/disburse_preview.html" if request.htmx else "groups/disburse.html", context)

@@ -1,35 +1,23 @@
-from datetime import date
-
-from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 
 from core.access import EVERYONE, StaffRequest, allow
 from core.documents.pdf import pdf_filename, pdf_response, render_pdf
-from core.typed.fields import DateField
 from formulas.errors import Invalid
 from formulas.explain.group import group_row_steps
 from formulas.explain.tcea import tcea_steps
 from formulas.storage import load_schedule
 from groups.dues import dues_of, summed
 from groups.papers import bound_papers, movements_of, papers_called_for
-from groups.queries import loans_of
-from groups.schedules import current_table, signed_plan
-from groups.views.lookup import disbursed_books, find_cycle, looked_up_cycle
-from loans.book import Book
+from groups.schedules import current_table, signed_offer
+from groups.selectors import loans_of
+from groups.views.lookup import disbursed_drafts, find_cycle, looked_up_cycle
+from loans.booking.draft import LoanDraft
 from loans.models import Paper, ScheduleVersion
 from loans.papers import FILE_NAMES
+from loans.views.lookup import day_asked
 from products.pricing.offers import Offer
 from products.pricing.taxes import itf_rate_on
-
-
-def _day(request: StaffRequest) -> date | None:
-    try:
-        day: date | None = DateField(required=False).clean(request.GET.get("on"))
-    except ValidationError:
-        raise Http404 from None
-    return day
 
 
 @allow(*EVERYONE)
@@ -37,14 +25,14 @@ def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """The group's current schedule, and then each member's."""
     cycle = looked_up_cycle(request, number, pk)
     loans = list(loans_of(cycle))
-    signed = signed_plan(loans)
+    signed = signed_offer(loans)
     current = {each.loan_id: each for each in ScheduleVersion.objects.filter(loan__in=loans, is_current=True)}
     shares = []
     for loan in loans:
         offer, version = signed.offers[loan.member_id], current.get(loan.pk)
         now = Offer(offer.version, offer.terms, load_schedule(version.schedule)) if version else offer
         shares.append({"loan": loan, "signed": offer, "offer": now, "version": version})
-    table = current_table([Book(loan) for loan in loans]) if current else signed.table
+    table = current_table([LoanDraft(loan) for loan in loans]) if current else signed.table
     context = {"group": cycle.group, "cycle": cycle, "loan": loans[0], "plan": signed, "shares": shares, "table": table}
     context["is_changed"] = any(version.cause != ScheduleVersion.Cause.SIGNED for version in current.values())
     return render_pdf("groups/pdf/plan.html", context, pdf_filename("cronograma", cycle.contract))
@@ -53,17 +41,17 @@ def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def sheet(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """For the day asked. With none: today if an instalment falls on it, or else the next due date."""
-    cycle, today = looked_up_cycle(request, number, pk), timezone.localdate()
-    books = disbursed_books(cycle)
-    live = [book.standing.state for book in books if book.standing.closed_on is None]
+    cycle, today = looked_up_cycle(request, number, pk), request.today
+    drafts = disbursed_drafts(cycle)
+    live = [draft.standing.state for draft in drafts if draft.standing.closed_on is None]
     coming = (row.due_on for state in live for row in state.rows[state.cleared :] if row.due_on >= today)
-    on = _day(request) or min(coming, default=today)
+    on = day_asked(request.GET) or min(coming, default=today)
     itf_rate = itf_rate_on(on)
     try:
-        members = [dues_of(book, on, itf_rate) for book in books]
+        members = [dues_of(draft, on, itf_rate) for draft in drafts]
     except Invalid:
         raise Http404 from None
-    context = {"group": cycle.group, "cycle": cycle, "loan": books[0].loan, "on": on, "today": today}
+    context = {"group": cycle.group, "cycle": cycle, "loan": drafts[0].loan, "on": on, "today": today}
     context |= {"members": members, "dues": summed(members)}
     return render_pdf("groups/pdf/sheet.html", context, pdf_filename("planilla de cobranza", cycle.contract, on))
 
@@ -78,18 +66,20 @@ def papers(request: StaffRequest, number: str, pk: int, kind: str) -> HttpRespon
     if kind not in called_for:
         raise Http404
     chosen = Paper.Kind(kind)
-    return pdf_response(bound_papers(chosen, called_for[chosen]), pdf_filename(FILE_NAMES[chosen], cycle.contract))
+    return pdf_response(
+        bound_papers(chosen, called_for[chosen], request.today), pdf_filename(FILE_NAMES[chosen], cycle.contract)
+    )
 
 
 @allow(*EVERYONE)
 def explain(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """The sums that make the group's instalment of a day; with no day, the group's TCEA."""
-    cycle, on = find_cycle(number, pk), _day(request)
-    books = disbursed_books(cycle)
+    cycle, on = find_cycle(number, pk), day_asked(request.GET)
+    drafts = disbursed_drafts(cycle)
     if on is None:
-        signed = signed_plan([book.loan for book in books])
+        signed = signed_offer([draft.loan for draft in drafts])
         steps = tcea_steps(signed.tariff, signed.schedule.rows)
     else:
-        steps = group_row_steps([row for book in books for row in book.standing.state.rows if row.due_on == on])
-    context = {"group": cycle.group, "cycle": cycle, "loan": books[0].loan, "steps": steps, "defined": set()}
+        steps = group_row_steps([row for draft in drafts for row in draft.standing.state.rows if row.due_on == on])
+    context = {"group": cycle.group, "cycle": cycle, "loan": drafts[0].loan, "steps": steps, "defined": set()}
     return render(request, "loans/steps.html" if request.htmx else "groups/explanation.html", context)

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404
 from core.access import StaffRequest
 from core.trail import audit
 from groups.models import Cycle, Group
-from groups.queries import loans_of
-from loans.book import Book, load_histories
+from groups.selectors import loans_of
+from loans.booking.draft import LoanDraft, load_histories
 
 
 def find_group(number: str) -> Group:
@@ -24,9 +24,9 @@ def looked_up_cycle(request: StaffRequest, number: str, pk: int) -> Cycle:
     return cycle
 
 
-def disbursed_books(cycle: Cycle) -> list[Book]:
-    books = [Book(loan) for loan in loans_of(cycle)]
-    if not books[0].loan.is_disbursed:
+def disbursed_drafts(cycle: Cycle) -> list[LoanDraft]:
+    drafts = [LoanDraft(loan) for loan in loans_of(cycle)]
+    if not drafts[0].loan.is_disbursed:
         raise Http404
-    load_histories(books)
-    return books
+    load_histories(drafts)
+    return drafts

@@ -1,28 +1,24 @@
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Min, Sum
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
 from core.pages.listing import list_page
 from core.trail import audit
-from formulas.money import add_up
-from groups.dues import Dues, dues_of, summed
-from groups.models import OPEN, Cover, Cycle, Group, Status, cycle_status
+from groups.dues import Dues, dues_of, summed, written_off_in
+from groups.models import OPEN, Cover, Cycle, Status, cycle_status
 from groups.papers import movements_of, paper_links
-from groups.queries import loans_of, roster_of
-from groups.schedules import current_table, signed_plan, statuses_by_date
-from groups.tables import GroupFilters, GroupTable, listed_groups
+from groups.schedules import current_table, signed_offer, statuses_by_date
+from groups.selectors import cycles_of, listed_groups, loans_of, roster_of
+from groups.tables import GroupFilters, GroupTable
 from groups.views.lookup import find_cycle, find_group
 from ledger.models import Receipt
-from loans.book import Book, load_histories
-from loans.models import Loan, Movement
+from loans.booking.draft import LoanDraft, load_histories
+from loans.models import Movement
 from loans.views.pages import ROW_STATES
 from products.pricing.taxes import itf_rate_on
 
@@ -32,24 +28,7 @@ RECENT_RECEIPTS = 15
 @allow(*EVERYONE)
 def group_list(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(listed_groups(), request.user)
-    return list_page(
-        request, title=_("Groups"), table=GroupTable, rows=rows, filters=GroupFilters, template="groups/list.html"
-    )
-
-
-def _history(group: Group) -> list[tuple[Cycle, Loan.Status]]:
-    """Every cycle with its totals, newest first."""
-    statuses = defaultdict(list)
-    for pk, status in group.cycles.values_list("pk", "shares__loan__status").distinct():
-        statuses[pk].append(status)
-    cycles = group.cycles.annotate(
-        size=Count("shares"),
-        lent=Sum("shares__loan__amount"),
-        currency=Min("shares__loan__currency"),
-        product=Min("shares__loan__product__name"),
-        disbursed_on=Min("shares__loan__disbursed_on"),
-    )
-    return [(cycle, cycle_status(statuses[cycle.pk])) for cycle in cycles.order_by("-pk")]
+    return list_page(request, _("Groups"), GroupTable, rows, GroupFilters, template="groups/list.html")
 
 
 def _receipts(cycle: Cycle, everything: bool) -> dict[str, Any]:
@@ -62,19 +41,19 @@ def _receipts(cycle: Cycle, everything: bool) -> dict[str, Any]:
     return {"receipts": shown[:-1] if more else shown, "more_receipts": more}
 
 
-def _servicing(cycle: Cycle, books: Sequence[Book], today: date) -> dict[str, Any]:
-    if any(book.standing.last_moved_on > today for book in books):
-        load_histories(books)
+def _servicing(cycle: Cycle, drafts: Sequence[LoanDraft], today: date) -> dict[str, Any]:
+    if any(draft.standing.last_moved_on > today for draft in drafts):
+        load_histories(drafts)
     itf_rate = itf_rate_on(today)
-    members = [dues_of(book, today, itf_rate) for book in books]
-    table, statuses = current_table(books), statuses_by_date(books, today)
+    members = [dues_of(draft, today, itf_rate) for draft in drafts]
+    table, statuses = current_table(drafts), statuses_by_date(drafts, today)
     covers = Cover.objects.filter(movement__in=movements_of(cycle)).select_related("paid_by", "movement__loan__member")
     return {
         "members": members,
         "dues": summed(members),
         "behind": sum(bool(each.days_late) for each in members),
-        "closed_on": max((book.loan.closed_on for book in books if book.loan.closed_on), default=None),
-        "written_off": add_up(book.loan.written_off for book in books if book.loan.written_off),
+        "closed_on": max((draft.loan.closed_on for draft in drafts if draft.loan.closed_on), default=None),
+        "written_off": written_off_in(members),
         "schedule_table": table,
         "lines": [(line, statuses[line.row.due_on]) for line in table.lines],
         "row_states": {**ROW_STATES, "written_off": Status.WRITTEN_OFF.label},
@@ -87,10 +66,10 @@ def _servicing(cycle: Cycle, books: Sequence[Book], today: date) -> dict[str, An
 
 def _cycle_context(cycle: Cycle, request: StaffRequest) -> dict[str, Any]:
     loans = list(loans_of(cycle))
-    plan, status = signed_plan(loans), cycle_status(loan.status for loan in loans)
+    plan, status = signed_offer(loans), cycle_status(loan.status for loan in loans)
     context: dict[str, Any] = {"loan": loans[0], "currency": loans[0].currency, "plan": plan, "status": status}
     if loans[0].is_disbursed:
-        context |= _servicing(cycle, [Book(loan) for loan in loans], timezone.localdate())
+        context |= _servicing(cycle, [LoanDraft(loan) for loan in loans], request.today)
     members = context.get("members") or [Dues(loan) for loan in loans]
     context["shares"] = [(each.loan, plan.offers[each.loan.member_id], each) for each in members]
     return {"cycle": cycle, **context, **_receipts(cycle, "all" in request.GET)}
@@ -102,7 +81,7 @@ def detail(request: StaffRequest, number: str, pk: int | None = None) -> HttpRes
     cycle = None if pk is None else find_cycle(number, pk)
     group = cycle.group if cycle else find_group(number)
     audit.record_lookup(request.user, group, group.branch)
-    history = _history(group)
+    history = cycles_of(group)
     still_open = [each for each, status in history if status in OPEN]
     if cycle is None and history:
         cycle = still_open[0] if still_open else history[0][0]

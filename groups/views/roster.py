@@ -1,17 +1,15 @@
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, EVERYONE, StaffRequest, allow
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.trail import audit
 from groups.forms.roster import GroupForm, JoinForm, LeaveForm, OfficesForm
 from groups.models import Group
-from groups.queries import open_cycle_of, roster_of
-from groups.roster import change_details, elect, form_group, join_group, leave_group
+from groups.selectors import open_cycle_of, roster_of
+from groups.services.roster import change_details, elect, form_group, join_group, leave_group
 from groups.views.lookup import find_group
 
 
@@ -20,9 +18,8 @@ def new(request: StaffRequest) -> HttpResponse:
     form = GroupForm(request.POST or None, staff=request.user)
     if form.is_valid():
         with refusals_shown_on(form):
-            group = form_group(staff=request.user, today=timezone.localdate(), details=form.details())
-            messages.success(request, _("The group is saved. Now add its members."))
-            return redirect("groups:roster", group.number)
+            group = form_group(staff=request.user, today=request.today, details=form.details())
+            return done(request, _("The group is saved. Now add its members."), "groups:roster", group.number)
     context = {"title": _("New group"), "back_url": reverse("groups:list")}
     return render(request, "groups/details.html", {"form": form, **context})
 
@@ -69,9 +66,8 @@ def join(request: StaffRequest, number: str) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             member = form.cleaned_data["member"]
-            join_group(staff=request.user, today=timezone.localdate(), group=group, member=member)
-            messages.success(request, _("%(member)s has joined the group.") % {"member": member})
-            return redirect("groups:roster", number)
+            join_group(staff=request.user, today=request.today, group=group, member=member)
+            return done(request, _("%(member)s has joined the group.") % {"member": member}, "groups:roster", number)
     return _roster_page(request, group, joining=form)
 
 
@@ -82,8 +78,7 @@ def offices(request: StaffRequest, number: str) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             elect(staff=request.user, group=group, holders=form.holders())
-            messages.success(request, _("The offices are saved."))
-            return redirect("groups:roster", number)
+            return done(request, _("The offices are saved."), "groups:roster", number)
     return _roster_page(request, group, offices=form)
 
 
@@ -94,7 +89,7 @@ def leave(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             reason = form.cleaned_data["reason"]
-            leave_group(staff=request.user, today=timezone.localdate(), group=group, member=member, reason=reason)
+            leave_group(staff=request.user, today=request.today, group=group, member=member, reason=reason)
             return redirect("groups:roster", number)
     context = {
         "title": _("Take out of the group"),

@@ -7,16 +7,15 @@ from datetime import date
 from typing import TypeVar
 
 from django.db.models import Model
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from core.models import Staff
 from core.money import Currency
 from core.typed.fields import new_key
 from core.typed.text import fold
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from ledger.models import Channel
 from ledger.orders import Order
 
@@ -25,7 +24,7 @@ Item = TypeVar("Item")
 CHUNK = 500
 LOCKS_PER_QUERY = 10_000
 KEY_PREFIX = "import:"
-CURRENCY = Column(
+CURRENCY = SheetColumn(
     "currency",
     gettext_lazy("Currency"),
     Holds.CURRENCY,
@@ -33,12 +32,12 @@ CURRENCY = Column(
     example="PEN",
     note=gettext_lazy("PEN or USD."),
 )
-STATUS = Column("status", gettext_lazy("Status"), vague="estado, status, situacion", in_template=False)
+STATUS = SheetColumn("status", gettext_lazy("Status"), vague="estado, status, situacion", in_template=False)
 _VOID = re.compile(r"anulad|extornad|rechazad|revertid|castigad|void|reversed|rejected|written")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class ImportRun:
     """One pass over a sheet. A check and an import take the same steps, and only the import writes."""
 
     sheet: Sheet
@@ -71,15 +70,15 @@ class Run:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kind:
+class ImportKind:
     """`tidy` completes the rows without the database. `load` checks them against it, and writes them in an import."""
 
     name: str
     label: StrOrPromise
     summary: StrOrPromise
-    columns: Sequence[Column]
+    columns: Sequence[SheetColumn]
     tidy: Callable[[Sheet], None]
-    load: Callable[[Run], None]
+    load: Callable[[ImportRun], None]
 
 
 def refuse_void(sheet: Sheet) -> None:
@@ -89,7 +88,7 @@ def refuse_void(sheet: Sheet) -> None:
             sheet.refuse(row, "status", _("The file marks this row as void or written off. Take it out of the file."))
 
 
-def refuse_future(run: Run, row: Row, name: str) -> None:
+def refuse_future(run: ImportRun, row: SheetRow, name: str) -> None:
     if row[name] and row[name] > run.today:
         run.sheet.refuse(row, name, _("The date cannot be in the future."))
 
@@ -105,7 +104,7 @@ def settle_currencies(sheet: Sheet) -> None:
         row.values["currency"] = row.currency = row.currency or Currency.PEN.value
 
 
-def refuse_repeats(sheet: Sheet, name: str, key: Callable[[Row], Hashable]) -> None:
+def refuse_repeats(sheet: Sheet, name: str, key: Callable[[SheetRow], Hashable]) -> None:
     first_rows: dict[Hashable, int] = {}
     for row in sheet.rows:
         if row[name] and (first := first_rows.setdefault(key(row), row.number)) != row.number:

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from core.models import Branch
 from core.typed.text import fold
-from imports.reading.sheet import Row, Sheet
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from products.models import Product
 
-Entry = TypeVar("Entry", Product, Branch)
+Listed = TypeVar("Listed", Product, Branch)
 
 _GENERIC_WORD = re.compile(r"^(credito|prestamo|ahorro|agencia|oficina) ")
 
@@ -21,19 +21,19 @@ def _key(text: str) -> str:
     return code_key(re.sub(r"[\W_]", "", fold(text)))
 
 
-class Catalogue(Generic[Entry]):
+class Catalogue(Generic[Listed]):
     """Finds an entry by its name or code, or by its name without a word such as "Crédito" before it."""
 
-    def __init__(self, entries: Iterable[Entry]) -> None:
-        self.entries: list[Entry] = list(entries)
-        self._exact: dict[str, Entry] = {_key(text): each for each in self.entries for text in (each.code, each.name)}
+    def __init__(self, entries: Iterable[Listed]) -> None:
+        self.entries: list[Listed] = list(entries)
+        self._exact: dict[str, Listed] = {_key(text): each for each in self.entries for text in (each.code, each.name)}
 
-    def _loosely(self, text: str) -> Entry | None:
+    def _loosely(self, text: str) -> Listed | None:
         short = _key(_GENERIC_WORD.sub("", fold(text)))
         found = [each for each in self.entries if _key(_GENERIC_WORD.sub("", fold(each.name))) == short]
         return found[0] if len(found) == 1 else None
 
-    def find(self, sheet: Sheet, row: Row, name: str) -> Entry | None:
+    def find(self, sheet: Sheet, row: SheetRow, name: str) -> Listed | None:
         if not row[name]:
             return None
         entry = self._exact.get(_key(row[name])) or self._loosely(row[name])

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from imports.reading.sheet import Row, Sheet
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 
 
@@ -19,7 +19,7 @@ def ids_by_code(contracts: QuerySet[Any], *fields: str) -> dict[str, list[int]]:
     return dict(found)
 
 
-def only_id(sheet: Sheet, row: Row, ids: dict[str, list[int]], if_missing: str) -> int | None:
+def only_id(sheet: Sheet, row: SheetRow, ids: dict[str, list[int]], if_missing: str) -> int | None:
     found = ids.get(code_key(row["code"]), [])
     if len(found) == 1:
         return found[0]

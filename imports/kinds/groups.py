@@ -7,24 +7,23 @@ from contextlib import suppress
 from datetime import time
 
 from django.utils.dates import WEEKDAYS
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch, Staff
 from core.typed.text import fold
 from formulas.limits import MAX_GROUP_MEMBERS
 from groups.models import Group, Membership, Office
-from groups.roster import Details, save_group
-from imports.kinds.base import CHUNK, Kind, Run, refuse_future, refuse_repeats
+from groups.services.roster import Details, save_group
+from imports.kinds.base import CHUNK, ImportKind, ImportRun, refuse_future, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import HOLDER, find_holders, identity_of, tidy_documents
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from members.models import Member
 
 _ONCE = gettext_lazy("Once for each group is enough.")
 COLUMNS = (
-    Column(
+    SheetColumn(
         "group",
         gettext_lazy("Group"),
         headings="grupo, nombre grupo, group name, banco comunal, grupo solidario",
@@ -34,7 +33,7 @@ COLUMNS = (
         note=gettext_lazy("Its name, in the row of each of its members."),
     ),
     *HOLDER,
-    Column(
+    SheetColumn(
         "office",
         gettext_lazy("Office in the group"),
         headings="cargo, rol, role, position",
@@ -42,7 +41,7 @@ COLUMNS = (
         in_words=lambda office: Office(office).label,
         note=gettext_lazy("President, treasurer or secretary. Empty for the other members."),
     ),
-    Column(
+    SheetColumn(
         "meeting_day",
         gettext_lazy("Meeting day"),
         headings="dia reunion",
@@ -50,22 +49,22 @@ COLUMNS = (
         example="Martes",
         note=gettext_lazy("Each group needs it, in one of its rows at least."),
     ),
-    Column("meeting_time", gettext_lazy("Meeting time"), headings="hora reunion, hora, time", example="15:30"),
-    Column(
+    SheetColumn("meeting_time", gettext_lazy("Meeting time"), headings="hora reunion, hora, time", example="15:30"),
+    SheetColumn(
         "meeting_place",
         gettext_lazy("Meeting place"),
         headings="lugar reunion, lugar, place, direccion reunion",
         example="Local comunal",
         note=gettext_lazy("Without it, the branch."),
     ),
-    Column("formed_on", gettext_lazy("Formed on"), Holds.DATE, "fecha formacion, fecha creacion", note=_ONCE),
-    Column(
+    SheetColumn("formed_on", gettext_lazy("Formed on"), Holds.DATE, "fecha formacion, fecha creacion", note=_ONCE),
+    SheetColumn(
         "officer",
         gettext_lazy("Officer"),
         headings="asesor, asesora, analista, loan officer",
         note=gettext_lazy("Their username or full name in Cuadra. Without it, you."),
     ),
-    Column(
+    SheetColumn(
         "branch",
         gettext_lazy("Branch"),
         headings="sucursal, oficina, codigo agencia",
@@ -97,7 +96,7 @@ def _time(text: str) -> str | None:
     return None
 
 
-def _read_words(sheet: Sheet, row: Row) -> None:
+def _read_words(sheet: Sheet, row: SheetRow) -> None:
     if written := fold(row["office"] or ""):
         office = next((each.value for each, names in _OFFICES.items() if re.fullmatch(names, written)), None)
         if not office and not _NO_OFFICE.fullmatch(written):
@@ -122,7 +121,7 @@ def tidy(sheet: Sheet) -> None:
         _read_words(sheet, row)
 
 
-def _stated(sheet: Sheet, rows: Sequence[Row], name: str) -> Row:
+def _stated(sheet: Sheet, rows: Sequence[SheetRow], name: str) -> SheetRow:
     """The row that gives one of the group's details, or else its first."""
     first, *others = [row for row in rows if row[name]] or rows[:1]
     for row in others:
@@ -132,7 +131,7 @@ def _stated(sheet: Sheet, rows: Sequence[Row], name: str) -> Row:
 
 
 class _Loader:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: ImportRun) -> None:
         self.run, self.sheet = run, run.sheet
         self.existing = {(group.branch_id, group.search_name): group for group in Group.objects.all()}
         self.staff: dict[str, set[Staff]] = defaultdict(set)
@@ -140,13 +139,13 @@ class _Loader:
             for name in (each.username, each.full_name):
                 self.staff[fold(name)].add(each)
 
-    def _officer(self, row: Row) -> Staff:
+    def _officer(self, row: SheetRow) -> Staff:
         found = self.staff[fold(row["officer"])] if row["officer"] else {self.run.staff}
         if len(found) != 1:
             self.sheet.refuse(row, "officer", _("This names no one person on the staff. Write their username."))
         return next(iter(found), self.run.staff)
 
-    def _mark_known(self, group: Group, rows: Sequence[Row], members: Mapping[int, Member]) -> None:
+    def _mark_known(self, group: Group, rows: Sequence[SheetRow], members: Mapping[int, Member]) -> None:
         """One who has left since counts too: sending a file again must not bring her back."""
         seated = set(Membership.objects.filter(group=group).values_list("member", flat=True))
         for row in rows:
@@ -155,7 +154,7 @@ class _Loader:
                 cause = _("Group %(number)s already has this name, without this member. Add members on its page.")
                 self.sheet.refuse(row, "group", cause % {"number": group.number})
 
-    def _check_roster(self, rows: Sequence[Row]) -> None:
+    def _check_roster(self, rows: Sequence[SheetRow]) -> None:
         if len(rows) > MAX_GROUP_MEMBERS:
             cause = _("A group has at most %(most)s members.") % {"most": MAX_GROUP_MEMBERS}
             self.sheet.refuse(rows[MAX_GROUP_MEMBERS], "group", cause)
@@ -168,7 +167,7 @@ class _Loader:
         if not any(row["meeting_day"] or "meeting_day" in row.refused for row in rows):
             self.sheet.refuse(rows[0], "meeting_day", _("Give the group's meeting day."))
 
-    def load(self, branch: Branch, rows: Sequence[Row], members: Mapping[int, Member]) -> None:
+    def load(self, branch: Branch, rows: Sequence[SheetRow], members: Mapping[int, Member]) -> None:
         if group := self.existing.get((branch.pk, fold(rows[0]["group"]))):
             self._mark_known(group, rows, members)
             return
@@ -197,8 +196,8 @@ class _Loader:
 
 
 def _by_branch(
-    run: Run, branches: Catalogue[Branch], rows: Sequence[Row], members: Mapping[int, Member]
-) -> dict[Branch, list[Row]]:
+    run: ImportRun, branches: Catalogue[Branch], rows: Sequence[SheetRow], members: Mapping[int, Member]
+) -> dict[Branch, list[SheetRow]]:
     """Two branches may each have a group of one name, and then every row has to say which it is in."""
     stated = {row.number: branch for row in rows if (branch := branches.find(run.sheet, row, "branch"))}
     own = {members[row.number].branch for row in rows if row.number in members}
@@ -211,7 +210,7 @@ def _by_branch(
     return found
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     loader, branches, by_name = _Loader(run), Catalogue(Branch.objects.filter(is_active=True)), defaultdict(list)
     for row in run.sheet.rows:
         if row["group"]:
@@ -223,7 +222,7 @@ def load(run: Run) -> None:
                 loader.load(branch, rows, members)
 
 
-GROUPS = Kind(
+GROUPS = ImportKind(
     name="groups",
     label=gettext_lazy("Groups"),
     summary=gettext_lazy("One row for each member, with her group and her office in it."),

@@ -4,24 +4,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from members import documents
 from members.documents import DocumentType
 from members.models import Member
 
-DOCUMENT_TYPE = Column(
+DOCUMENT_TYPE = SheetColumn(
     "document_type",
     gettext_lazy("Type of document"),
     headings="tipo documento identidad, tipo identificacion, id type, tipo id, tdoc, tipdoc",
     example="DNI",
     note=gettext_lazy("DNI, RUC or CE. Without it, the number tells."),
 )
-DOCUMENT_NUMBER = Column(
+DOCUMENT_NUMBER = SheetColumn(
     "document_number",
     gettext_lazy("Document number"),
     Holds.CODE,
@@ -57,7 +56,7 @@ def _type_of(number: str) -> DocumentType | None:
     return DocumentType.RUC if len(number) == 11 else None
 
 
-def tidy_documents(sheet: Sheet, rows: Sequence[Row] | None = None) -> None:
+def tidy_documents(sheet: Sheet, rows: Sequence[SheetRow] | None = None) -> None:
     """Give each row its type of document and a checked number, or no number."""
     of_column = _type_named(sheet.heading_of("document_number"))
     for row in sheet.rows if rows is None else rows:
@@ -82,11 +81,11 @@ def tidy_documents(sheet: Sheet, rows: Sequence[Row] | None = None) -> None:
         row.lacks_document_type = not stated
 
 
-def identity_of(row: Row) -> str:
+def identity_of(row: SheetRow) -> str:
     return documents.identity(row["document_type"], row["document_number"])
 
 
-def _identities(row: Row) -> list[str]:
+def _identities(row: SheetRow) -> list[str]:
     """A card that lost its zeros looks like a DNI, unless the file gives the type."""
     may_be_a_card = (
         row.lacks_document_type and row["document_type"] == DocumentType.DNI and row["document_number"][0] == "0"
@@ -95,7 +94,7 @@ def _identities(row: Row) -> list[str]:
     return [identity_of(row), *card]
 
 
-def find_holders(sheet: Sheet, rows: Sequence[Row]) -> dict[int, Member]:
+def find_holders(sheet: Sheet, rows: Sequence[SheetRow]) -> dict[int, Member]:
     """The members of these rows, by row number. A row that names nobody is refused."""
     wanted = [(row, _identities(row)) for row in rows if row["document_number"]]
     members = Member.objects.filter(identity__in={each for _row, identities in wanted for each in identities})

@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from imports.kinds.base import CURRENCY, STATUS
 from imports.kinds.holders import HOLDER
-from imports.reading.columns import Column, Holds
+from imports.reading.columns import Holds, SheetColumn
 from products.wording import frequency_name
 
-LOAN_CODE = Column(
+LOAN_CODE = SheetColumn(
     "code",
     _("Code"),
     Holds.CODE,
@@ -21,7 +21,7 @@ LOAN_CODE = Column(
     example="A-0001",
     note=_("The loan's code in the earlier system. It is kept, and can be searched."),
 )
-PRODUCT = Column(
+PRODUCT = SheetColumn(
     "product",
     _("Product"),
     headings="nombre producto, codigo producto, tipo producto, product name, product code, loan product",
@@ -37,7 +37,7 @@ COLUMNS = (
     *HOLDER,
     PRODUCT,
     CURRENCY,
-    Column(
+    SheetColumn(
         "amount",
         _("Amount"),
         Holds.AMOUNT,
@@ -49,7 +49,7 @@ COLUMNS = (
         example="8,600.00",
         note=_("What was lent, not what is still owed."),
     ),
-    Column(
+    SheetColumn(
         "tea",
         "TEA",
         Holds.RATE,
@@ -61,7 +61,7 @@ COLUMNS = (
         example="42.58%",
         note=_("The loan's own effective annual rate."),
     ),
-    Column(
+    SheetColumn(
         "installments",
         _("Instalments"),
         Holds.COUNT,
@@ -71,7 +71,7 @@ COLUMNS = (
         example="24",
         note=_("How many were agreed, paid or not."),
     ),
-    Column(
+    SheetColumn(
         "disbursed_on",
         _("Disbursement date"),
         Holds.DATE,
@@ -80,7 +80,7 @@ COLUMNS = (
         required=True,
         example="12/02/2014",
     ),
-    Column(
+    SheetColumn(
         "first_due_on",
         _("First due date"),
         Holds.DATE,
@@ -90,7 +90,7 @@ COLUMNS = (
         example="15/03/2014",
         note=_("Without it, one period after the disbursement."),
     ),
-    Column(
+    SheetColumn(
         "balance",
         _("Principal balance"),
         Holds.AMOUNT,
@@ -100,28 +100,30 @@ COLUMNS = (
         example="8,110.18",
         note=_("What your books say. It is only compared with the balance that Cuadra rebuilds."),
     ),
-    Column(
+    SheetColumn(
         "frequency",
         _("Frequency"),
         headings="periodicidad, frecuencia pago, payment frequency",
         in_words=frequency_name,
         note=_("Monthly, weekly, or a number of days. Without it, the tariff's."),
     ),
-    Column(
+    SheetColumn(
         "group",
         _("Group"),
         headings="grupo, nombre grupo, group name, banco comunal",
         note=_("Only for the share of a member who is in several groups."),
     ),
-    Column("employer", _("Employer"), headings="centro trabajo, entidad empleadora, empresa convenio", longest=120),
-    Column(
+    SheetColumn(
+        "employer", _("Employer"), headings="centro trabajo, entidad empleadora, empresa convenio", longest=120
+    ),
+    SheetColumn(
         "insured",
         _("Optional insurance"),
         Holds.YES_OR_NO,
         "con desgravamen, con seguro, tiene seguro, tiene desgravamen",
         note=_("Yes or no, where the tariff leaves it to the client. Without it, yes."),
     ),
-    Column(
+    SheetColumn(
         "vehicle_price",
         _("Vehicle's price"),
         Holds.AMOUNT,
@@ -129,7 +131,7 @@ COLUMNS = (
         in_row_currency=False,
         note=_VEHICLE,
     ),
-    Column(
+    SheetColumn(
         "conversion_price",
         _("Conversion's price"),
         Holds.AMOUNT,
@@ -137,7 +139,7 @@ COLUMNS = (
         in_row_currency=False,
         note=_VEHICLE,
     ),
-    Column("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
-    Column("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
+    SheetColumn("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
+    SheetColumn("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
     STATUS,
 )

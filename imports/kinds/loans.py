@@ -5,29 +5,28 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
 from formulas.storage import load_terms
 from imports.balances import keep_stated_balances
-from imports.kinds.base import Kind, Run, refuse_future, refuse_repeats, refuse_void, settle_currencies
+from imports.kinds.base import ImportKind, ImportRun, refuse_future, refuse_repeats, refuse_void, settle_currencies
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import find_holders, tidy_documents
 from imports.kinds.loan_columns import COLUMNS
 from imports.kinds.shares import Cycles
-from imports.reading.sheet import Row, Sheet
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from ledger.models import Channel
 from ledger.orders import Order
-from loans.applications import VEHICLE_FIELDS, draft_loan, save_drafts
-from loans.book import Book
-from loans.disbursements import stage_disbursement
+from loans.booking.draft import LoanDraft
+from loans.booking.save import post_changes
 from loans.models import Loan
-from loans.posting import Request, post_each
+from loans.services.applications import build_loan, save_applications
+from loans.services.disbursements import stage_disbursement
 from members.models import Member
-from products.conditions import Every
+from products.conditions import VEHICLE_FIELDS, Every
 from products.models import Product
 from products.pricing.offers import LoanRequest, Offer, Pricer
 
@@ -42,8 +41,8 @@ _FREQUENCIES: dict[Every, tuple[str, ...]] = {
 _LOWEST_UNNAMED_TEA = 10
 
 
-class Draft(NamedTuple):
-    row: Row
+class LoanRow(NamedTuple):
+    row: SheetRow
     order: Order
     loan: Loan
     offer: Offer
@@ -70,7 +69,7 @@ def tidy(sheet: Sheet) -> None:
             row.values["frequency"] = every
 
 
-def _frequency(sheet: Sheet, row: Row, offered: Sequence[Every]) -> Every:
+def _frequency(sheet: Sheet, row: SheetRow, offered: Sequence[Every]) -> Every:
     if not row["frequency"] and len(offered) > 1:
         raise ValidationError({"frequency": _("This product has several frequencies. Give this loan's.")})
     every = row["frequency"] or offered[0]
@@ -81,7 +80,7 @@ def _frequency(sheet: Sheet, row: Row, offered: Sequence[Every]) -> Every:
     return every
 
 
-def _draft(run: Run, pricer: Pricer, row: Row, member: Member, product: Product) -> Draft:
+def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, product: Product) -> LoanRow:
     conditions = pricer.version_for(product, row["disbursed_on"]).loan
     request = LoanRequest(
         product=product,
@@ -91,7 +90,7 @@ def _draft(run: Run, pricer: Pricer, row: Row, member: Member, product: Product)
         **{name: row[name] for name in VEHICLE_FIELDS},
     )
     offer, order = pricer.price(request), run.order()
-    loan = draft_loan(
+    loan = build_loan(
         key=order.key,
         member=member,
         branch=member.branch,
@@ -105,7 +104,7 @@ def _draft(run: Run, pricer: Pricer, row: Row, member: Member, product: Product)
         run.sheet.remark(_("Loans that do not say otherwise are taken to have the optional insurance."), row.number)
     for warning in offer.warnings:
         run.sheet.remark(_("Imported as signed, with this remark: %(why)s") % {"why": warning}, row.number)
-    return Draft(row, order, loan, offer)
+    return LoanRow(row, order, loan, offer)
 
 
 def _contract(loan: Loan) -> tuple[object, ...]:
@@ -114,55 +113,55 @@ def _contract(loan: Loan) -> tuple[object, ...]:
     return loan.member_id, loan.product_id, terms.amount, terms.currency, terms.tariff.tea, *dates
 
 
-def _save(run: Run, drafts: Sequence[Draft]) -> None:
-    save_drafts(staff=run.staff, loans=[draft.loan for draft in drafts])
-    requests = []
-    for _row, order, loan, offer in drafts:
-        book = Book(loan)
-        book.versions = []
-        change = stage_disbursement(book, offer, channel=Channel.OPENING)
-        requests.append(Request(order, order.fingerprint("disbursement", loan.pk), change))
-    post_each(requests)
+def _save(run: ImportRun, priced: Sequence[LoanRow]) -> None:
+    save_applications(staff=run.staff, loans=[each.loan for each in priced])
+    changes = []
+    for _row, order, loan, offer in priced:
+        draft = LoanDraft(loan)
+        draft.versions = []
+        change = stage_disbursement(draft, offer, channel=Channel.OPENING)
+        changes.append((order.asking("disbursement", loan.pk), change))
+    post_changes(changes)
 
 
-def _join_cycles(cycles: Cycles, drafts: Sequence[Draft]) -> None:
-    shares = [draft for draft in drafts if draft.loan.product.is_group and not draft.row.is_known]
-    cycles.look_up({draft.loan.member_id for draft in shares})
+def _join_cycles(cycles: Cycles, priced: Sequence[LoanRow]) -> None:
+    shares = [each for each in priced if each.loan.product.is_group and not each.row.is_known]
+    cycles.look_up({each.loan.member_id for each in shares})
     for row, _order, loan, offer in shares:
         with cycles.run.sheet.refusals_of(row):
             cycles.add(row, loan, offer)
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     sheet, pricer, cycles = run.sheet, Pricer(historic=True), Cycles(run)
-    products = Catalogue(Product.objects.exclude(kind=Product.Kind.SAVINGS))
+    products = Catalogue(Product.objects.filter(kind__in=Product.LOAN_KINDS))
     ids = ids_by_code(Loan.objects.exclude(legacy_code=""), "legacy_code")
     for rows in run.chunks(sheet.rows):
-        holders, drafts = find_holders(sheet, rows), []
+        holders, priced = find_holders(sheet, rows), []
         for row in rows:
             refuse_future(run, row, "disbursed_on")
             product = products.find(sheet, row, "product")
             if row.is_sound and product:
                 with sheet.refusals_of(row, insurance_consent="insured"):
-                    drafts.append(_draft(run, pricer, row, holders[row.number], product))
-        earlier_ids = {row.number: ids[key][0] for row, *_rest in drafts if (key := code_key(row["code"])) in ids}
+                    priced.append(_priced(run, pricer, row, holders[row.number], product))
+        earlier_ids = {row.number: ids[key][0] for row, *_rest in priced if (key := code_key(row["code"])) in ids}
         earlier = Loan.objects.defer("state").in_bulk(earlier_ids.values())
-        for row, _order, loan, _offer in drafts:
+        for row, _order, loan, _offer in priced:
             if twin := earlier.get(earlier_ids.get(row.number)):
                 row.is_known = True
                 if _contract(twin) != _contract(loan):
                     cause = _("Loan %(number)s already has this code, with another member or other terms.")
                     sheet.refuse(row, "code", cause % {"number": twin.number})
-        _join_cycles(cycles, drafts)
+        _join_cycles(cycles, priced)
         if run.may_write:
-            _save(run, [draft for draft in drafts if not draft.row.is_known])
-            stated = {earlier_ids.get(row.number, loan.pk): row["balance"] for row, _order, loan, _offer in drafts}
+            _save(run, [each for each in priced if not each.row.is_known])
+            stated = {earlier_ids.get(row.number, loan.pk): row["balance"] for row, _order, loan, _offer in priced}
             keep_stated_balances(stated, today=run.today)
     if run.may_write:
         cycles.save()
 
 
-LOANS = Kind(
+LOANS = ImportKind(
     name="loans",
     label=gettext_lazy("Loans"),
     summary=gettext_lazy("Each with its terms as signed. It keeps its code, and its schedule is rebuilt."),

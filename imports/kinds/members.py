@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, gettext_noop
+from django.utils.translation import gettext as _, gettext_lazy, gettext_noop
 
 from core.models import AuditRecord, Branch
 from core.trail import audit
-from imports.kinds.base import Kind, Run, refuse_repeats
+from imports.kinds.base import ImportKind, ImportRun, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, identity_of, tidy_documents
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from members import documents
 from members.models import Member
 from members.search import index_names
 from members.services import DETAILS, PERSON_FIELDS, build_member
 
-BRANCH = Column(
+BRANCH = SheetColumn(
     "branch",
     gettext_lazy("Branch"),
     headings="sucursal, oficina, office, codigo agencia",
@@ -26,7 +25,7 @@ BRANCH = Column(
 COLUMNS = (
     DOCUMENT_TYPE,
     DOCUMENT_NUMBER,
-    Column(
+    SheetColumn(
         "given_names",
         gettext_lazy("Given names"),
         Holds.NAME,
@@ -34,7 +33,7 @@ COLUMNS = (
         vague="nombre, name, names, nombre socio",
         example="Ana María",
     ),
-    Column(
+    SheetColumn(
         "first_surname",
         gettext_lazy("First surname"),
         Holds.NAME,
@@ -43,7 +42,7 @@ COLUMNS = (
         vague="apellido, surname, last name, family name",
         example="Ejemplo",
     ),
-    Column(
+    SheetColumn(
         "second_surname",
         gettext_lazy("Second surname"),
         Holds.NAME,
@@ -51,9 +50,11 @@ COLUMNS = (
         "mother's surname, mother's last name, mother's maiden name, apellido 2, surname 2, last name 2",
         example="Ficticia",
     ),
-    Column("middle_names", gettext_lazy("Middle names"), Holds.NAME, "segundo nombre, middle name", in_template=False),
-    Column("surnames", gettext_lazy("Surnames"), Holds.NAME, "apellidos, last names", in_template=False),
-    Column(
+    SheetColumn(
+        "middle_names", gettext_lazy("Middle names"), Holds.NAME, "segundo nombre, middle name", in_template=False
+    ),
+    SheetColumn("surnames", gettext_lazy("Surnames"), Holds.NAME, "apellidos, last names", in_template=False),
+    SheetColumn(
         "full_name",
         gettext_lazy("Surnames and given names"),
         Holds.NAME,
@@ -61,21 +62,21 @@ COLUMNS = (
         "apellidos nombres razon social",
         in_template=False,
     ),
-    Column(
+    SheetColumn(
         "legal_name",
         gettext_lazy("Legal name"),
         Holds.NAME,
         "razon social, denominacion, business name, company name",
         note=gettext_lazy("For a firm, in place of given names and surnames."),
     ),
-    Column(
+    SheetColumn(
         "birth_date",
         gettext_lazy("Date of birth"),
         Holds.BIRTH_DATE,
         "nacimiento, dob, born, birthday, fecnac",
         example="23/04/1985",
     ),
-    Column(
+    SheetColumn(
         "phone",
         gettext_lazy("Phone"),
         Holds.CODE,
@@ -83,15 +84,15 @@ COLUMNS = (
         vague="celular, numero celular, cel, movil, mobile, mobile phone, cell phone",
         example="900000000",
     ),
-    Column("email", gettext_lazy("Email"), headings="correo, correo electronico, e-mail, mail, email address"),
-    Column("address", gettext_lazy("Address"), headings="domicilio, home address", example="Av. Ejemplo 100"),
+    SheetColumn("email", gettext_lazy("Email"), headings="correo, correo electronico, e-mail, mail, email address"),
+    SheetColumn("address", gettext_lazy("Address"), headings="domicilio, home address", example="Av. Ejemplo 100"),
     BRANCH,
 )
 _WHOLE_NAMES = ("middle_names", "surnames", "full_name")
 _TEXTS = (*PERSON_FIELDS, "legal_name", "phone", "email", "address")
 
 
-def _split_names(sheet: Sheet, row: Row) -> None:
+def _split_names(sheet: Sheet, row: SheetRow) -> None:
     """Nothing tells where the surnames end in "Quispe Ñahui María Inés", so a whole name needs its comma."""
     middle, surnames, whole = (row.values.pop(name, None) for name in _WHOLE_NAMES)
     if row["document_number"] and documents.is_firm(row["document_type"], row["document_number"]):
@@ -123,7 +124,7 @@ def tidy(sheet: Sheet) -> None:
         _split_names(sheet, row)
 
 
-def _build(run: Run, row: Row, branch: Branch | None) -> Member | None:
+def _build(run: ImportRun, row: SheetRow, branch: Branch | None) -> Member | None:
     with run.sheet.refusals_of(row):
         return build_member(
             branch=branch or run.staff.branch,
@@ -136,7 +137,7 @@ def _build(run: Run, row: Row, branch: Branch | None) -> Member | None:
     return None
 
 
-def _compare(sheet: Sheet, row: Row, member: Member, registered: Member) -> None:
+def _compare(sheet: Sheet, row: SheetRow, member: Member, registered: Member) -> None:
     if sorted(member.search_name.split()) != sorted(registered.search_name.split()):
         cause = _("%(name)s is already registered with %(document)s.")
         sheet.refuse(row, "document_number", cause % {"name": registered.name, "document": registered.document})
@@ -148,7 +149,7 @@ def _compare(sheet: Sheet, row: Row, member: Member, registered: Member) -> None
         sheet.remark(_("Members who are already registered keep their details, though the file's differ."), row.number)
 
 
-def _save(run: Run, members: Sequence[Member]) -> None:
+def _save(run: ImportRun, members: Sequence[Member]) -> None:
     Member.objects.bulk_create(members)
     index_names(members)
     details = [{name: value for name, value in audit.values_of(each, DETAILS).items() if value} for each in members]
@@ -158,7 +159,7 @@ def _save(run: Run, members: Sequence[Member]) -> None:
     )
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     branches = Catalogue(Branch.objects.filter(is_active=True))
     for rows in run.chunks(run.sheet.rows):
         built = [(row, member) for row in rows if (member := _build(run, row, branches.find(run.sheet, row, "branch")))]
@@ -170,7 +171,7 @@ def load(run: Run) -> None:
             _save(run, [member for row, member in built if not row.is_known])
 
 
-MEMBERS = Kind(
+MEMBERS = ImportKind(
     name="members",
     label=gettext_lazy("Members"),
     summary=gettext_lazy("People and firms. Start here: every other file names them by their document."),

@@ -3,23 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from imports.kinds.base import CURRENCY, Kind, Run, refuse_repeats
+from imports.kinds.base import CURRENCY, ImportKind, ImportRun, refuse_repeats
 from imports.kinds.codes import ids_by_code, only_id
 from imports.kinds.payments import REFERENCE
 from imports.kinds.savings import ACCOUNT_CODE
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from ledger.models import Channel
 from savings.models import SavingsAccount
-from savings.payment_orders import ISSUER_LENGTH, Credit, credit_payment_orders, credit_problems, credited
+from savings.services.payment_orders import ISSUER_LENGTH, Credit, credit_payment_orders, credit_problems, credited
 
 COLUMNS = (
     replace(ACCOUNT_CODE, note=gettext_lazy("The account's earlier code, or its number in Cuadra.")),
-    Column(
+    SheetColumn(
         "issuer",
         gettext_lazy("Issuer"),
         headings="entidad emisora, ordenante, payer",
@@ -34,8 +33,8 @@ COLUMNS = (
         required=True,
         note=gettext_lazy("The issuer's number for this order."),
     ),
-    Column("amount", gettext_lazy("Amount"), Holds.AMOUNT, vague="abono, total", required=True, example="350.00"),
-    Column(
+    SheetColumn("amount", gettext_lazy("Amount"), Holds.AMOUNT, vague="abono, total", required=True, example="350.00"),
+    SheetColumn(
         "date",
         gettext_lazy("Date"),
         Holds.DATE,
@@ -47,7 +46,7 @@ COLUMNS = (
 )
 
 
-def _identity(row: Row) -> str:
+def _identity(row: SheetRow) -> str:
     return Credit(
         account=SavingsAccount(), amount=row["amount"], issuer=row["issuer"] or "", reference=row["reference"]
     ).identity
@@ -57,7 +56,7 @@ def tidy(sheet: Sheet) -> None:
     refuse_repeats(sheet, "reference", _identity)
 
 
-def _credits(sheet: Sheet, rows: Sequence[Row], ids: dict[str, list[int]]) -> list[tuple[Row, Credit]]:
+def _credits(sheet: Sheet, rows: Sequence[SheetRow], ids: dict[str, list[int]]) -> list[tuple[SheetRow, Credit]]:
     wanted = {row.number: only_id(sheet, row, ids, _("No account has this code.")) for row in rows if row["code"]}
     accounts, found = SavingsAccount.objects.in_bulk(filter(None, wanted.values())), []
     for row in rows:
@@ -69,7 +68,7 @@ def _credits(sheet: Sheet, rows: Sequence[Row], ids: dict[str, list[int]]) -> li
     return found
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     sheet, ids = run.sheet, ids_by_code(SavingsAccount.objects.all(), "old_code", "number")
     named = (pk for row in sheet.rows for pk in ids.get(code_key(row["code"] or ""), []))
     # An account that pays into another is guarded by that one's lock.
@@ -93,7 +92,7 @@ def load(run: Run) -> None:
             credit_payment_orders(order=run.order(channel=Channel.TRANSFER), credits=credits, reason=reason)
 
 
-PAYMENT_ORDERS = Kind(
+PAYMENT_ORDERS = ImportKind(
     name="payment_orders",
     label=gettext_lazy("Payment orders"),
     summary=gettext_lazy("Pensions and subsidies, to credit to savings accounts."),

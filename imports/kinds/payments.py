@@ -7,25 +7,26 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
-from imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, STATUS, Kind, Run, refuse_future, refuse_void
+from formulas.events import Intent, Reduction
+from imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, STATUS, ImportKind, ImportRun, refuse_future, refuse_void
 from imports.kinds.codes import ids_by_code, only_id
 from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, find_holders, tidy_documents
 from imports.kinds.loan_columns import LOAN_CODE
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from ledger.models import Channel
-from loans.book import Book, load_histories, lock_books, with_parties
+from ledger.orders import Order
+from loans.booking.draft import Change, LoanDraft, load_histories, lock_loans, with_parties
+from loans.booking.save import post_changes
 from loans.models import Loan, Movement
-from loans.payments import Tender, stage_payment
-from loans.posting import Request, post_each
+from loans.services.payments import Tender, stage_payment
 from products.pricing.taxes import ItfRates
 
-REFERENCE = Column(
+REFERENCE = SheetColumn(
     "reference",
     gettext_lazy("Reference"),
     Holds.CODE,
@@ -43,7 +44,7 @@ _CHOICE_NAMES = {
 }
 COLUMNS = (
     replace(LOAN_CODE, required=False, note=gettext_lazy("The loan's earlier code, or its number in Cuadra.")),
-    Column(
+    SheetColumn(
         "date",
         gettext_lazy("Date"),
         Holds.DATE,
@@ -53,7 +54,7 @@ COLUMNS = (
         required=True,
         example="15/03/2014",
     ),
-    Column(
+    SheetColumn(
         "amount",
         gettext_lazy("Amount"),
         Holds.AMOUNT,
@@ -73,7 +74,7 @@ COLUMNS = (
         example="",
         note=gettext_lazy("In place of the code, for a member with only one live loan."),
     ),
-    Column(
+    SheetColumn(
         "choice",
         gettext_lazy("Client's choice"),
         headings="eleccion, opcion prepago, prepayment choice",
@@ -87,7 +88,7 @@ COLUMNS = (
 _CHOICE_WORDS = {"advance": ("adelanto", "advance"), "term": ("plazo", "term"), "installment": ("cuota", "instal")}
 
 
-class Posted(NamedTuple):
+class KnownPayment(NamedTuple):
     """A payment that a loan already has."""
 
     on: date
@@ -111,7 +112,7 @@ def tidy(sheet: Sheet) -> None:
             row.values["choice"] = choice
 
 
-def _loans_of_holders(run: Run, rows: Sequence[Row]) -> Iterator[tuple[Row, int]]:
+def _loans_of_holders(run: ImportRun, rows: Sequence[SheetRow]) -> Iterator[tuple[SheetRow, int]]:
     holders = find_holders(run.sheet, rows)
     loans = defaultdict(list)
     disbursed = Loan.objects.filter(member__in=holders.values(), last_moved_on__isnull=False)
@@ -128,7 +129,7 @@ def _loans_of_holders(run: Run, rows: Sequence[Row]) -> Iterator[tuple[Row, int]
                 run.sheet.refuse(row, "document_number", cause % {"count": len(live)})
 
 
-def _rows_by_loan(run: Run) -> dict[int, list[Row]]:
+def _rows_by_loan(run: ImportRun) -> dict[int, list[SheetRow]]:
     ids, by_loan = ids_by_code(Loan.objects.all(), "legacy_code", "number"), defaultdict(list)
     missing = _("No loan has this code. Import the loans first.")
     for row in run.sheet.rows:
@@ -143,27 +144,27 @@ def _rows_by_loan(run: Run) -> dict[int, list[Row]]:
     return by_loan
 
 
-def _posted_payments(loan_ids: Sequence[int]) -> dict[int, list[Posted]]:
+def _posted_payments(loan_ids: Sequence[int]) -> dict[int, list[KnownPayment]]:
     """Reversed ones too: sending a file again must not bring back what a supervisor took out."""
     found = defaultdict(list)
     payments = Movement.objects.filter(loan__in=loan_ids, kind=Movement.Kind.PAYMENT)
     columns = ("loan_id", "value_date", "amount", "receipt__reference", "receipt__key", "reversed_by_id")
     for loan_id, on, amount, reference, key, reversal in payments.values_list(*columns):
         if key.startswith(KEY_PREFIX) or not reversal:
-            found[loan_id].append(Posted(on, amount, code_key(reference), key.startswith(KEY_PREFIX)))
+            found[loan_id].append(KnownPayment(on, amount, code_key(reference), key.startswith(KEY_PREFIX)))
     return found
 
 
-def _mark_known(sheet: Sheet, rows: Sequence[Row], posted: list[Posted]) -> None:
+def _mark_known(sheet: Sheet, rows: Sequence[SheetRow], posted: list[KnownPayment]) -> None:
     """Each posted payment answers for one row, so two equal rows are two payments, and stay two when sent again."""
     by_day = defaultdict(list)
     for payment in posted:
         by_day[payment.on].append(payment)
 
-    def same_reference(payment: Posted, reference: str) -> bool:
+    def same_reference(payment: KnownPayment, reference: str) -> bool:
         return bool(reference) and payment.reference == reference
 
-    def one_has_no_reference(payment: Posted, reference: str) -> bool:
+    def one_has_no_reference(payment: KnownPayment, reference: str) -> bool:
         return payment.came_in_a_file and not (reference and payment.reference)
 
     for matches in (same_reference, one_has_no_reference):
@@ -178,33 +179,33 @@ def _mark_known(sheet: Sheet, rows: Sequence[Row], posted: list[Posted]) -> None
             sheet.remark(_("The loan already has another payment on that day. Check that this one is new."), row.number)
 
 
-def _stage(run: Run, book: Book, row: Row, itf_rates: ItfRates) -> Request | None:
+def _stage(run: ImportRun, draft: LoanDraft, row: SheetRow, itf_rates: ItfRates) -> tuple[Order, Change] | None:
     choice = row["choice"] or ""
     tender = Tender(
         on=row["date"],
         amount=row["amount"],
-        intent="" if not choice else "advance" if choice == "advance" else "prepayment",
-        reduce="" if choice == "advance" else choice,
+        intent="" if not choice else Intent.ADVANCE if choice == Intent.ADVANCE else Intent.PREPAYMENT,
+        reduce=Reduction(choice) if choice in list(Reduction) else "",
     )
     with run.sheet.refusals_of(row, on="date", intent="choice"):
-        change = stage_payment(book, tender, channel=run.channel, itf_rate=itf_rates.on(tender.on))
+        change = stage_payment(draft, tender, channel=run.channel, itf_rate=itf_rates.on(tender.on))
         if change.movement.excess:
             run.sheet.remark(_("A payment is more than the loan owed. The excess is held for the client."), row.number)
         order = run.order(channel=run.channel, reference=row["reference"] or "")
-        return Request(order, order.fingerprint("loan payment", book.loan.pk, *astuple(tender)), change)
+        return order.asking("loan payment", draft.loan.pk, *astuple(tender)), change
     return None
 
 
-def _books(run: Run, loan_ids: Sequence[int]) -> dict[int, Book]:
+def _drafts(run: ImportRun, loan_ids: Sequence[int]) -> dict[int, LoanDraft]:
     if run.writes:
-        books = lock_books(loan_ids)
+        drafts = lock_loans(loan_ids)
     else:
-        books = {loan.pk: Book(loan) for loan in with_parties(Loan.objects.filter(pk__in=loan_ids))}
-    load_histories(books.values())
-    return books
+        drafts = {loan.pk: LoanDraft(loan) for loan in with_parties(Loan.objects.filter(pk__in=loan_ids))}
+    load_histories(drafts.values())
+    return drafts
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     if run.channel == Channel.TRANSFER and not run.staff.is_supervisor:
         run.sheet.refuse_file(_("Only a supervisor can import money that has come through the bank."))
     by_loan, itf_rates = _rows_by_loan(run), ItfRates()
@@ -212,25 +213,25 @@ def load(run: Run) -> None:
     # A loan may bring years of payments, so fewer loans go in a chunk.
     size = max(1, CHUNK * len(by_loan) // max(len(run.sheet.rows) // 4, len(by_loan), 1))
     for loan_ids in run.chunks(sorted(by_loan), size):
-        books, posted = _books(run, loan_ids), _posted_payments(loan_ids)
-        requests: list[Request] = []
+        drafts, posted = _drafts(run, loan_ids), _posted_payments(loan_ids)
+        changes: list[tuple[Order, Change]] = []
         for loan_id in loan_ids:
-            book = books[loan_id]
+            draft = drafts[loan_id]
             for row in by_loan[loan_id]:
-                run.sheet.expect_currency(row, book.loan.currency)
-                if run.channel == Channel.OPENING and not book.loan.legacy_code:
+                run.sheet.expect_currency(row, draft.loan.currency)
+                if run.channel == Channel.OPENING and not draft.loan.legacy_code:
                     cause = _("Loan %(number)s was made in Cuadra, so it has no history. Import this as new money.")
                     run.sheet.refuse(
-                        row, "code" if row["code"] else "document_number", cause % {"number": book.loan.number}
+                        row, "code" if row["code"] else "document_number", cause % {"number": draft.loan.number}
                     )
             rows = sorted((row for row in by_loan[loan_id] if row.is_sound), key=lambda row: (row["date"], row.number))
             _mark_known(run.sheet, rows, posted[loan_id])
-            requests += filter(None, (_stage(run, book, row, itf_rates) for row in rows if not row.is_known))
-        if run.may_write and requests:
-            post_each(requests)
+            changes += filter(None, (_stage(run, draft, row, itf_rates) for row in rows if not row.is_known))
+        if run.may_write and changes:
+            post_changes(changes)
 
 
-PAYMENTS = Kind(
+PAYMENTS = ImportKind(
     name="payments",
     label=gettext_lazy("Loan payments"),
     summary=gettext_lazy("What each loan has been paid so far; later, the bank's collections and payroll deductions."),

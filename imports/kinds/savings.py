@@ -4,23 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from imports.kinds.base import CURRENCY, Kind, Run, refuse_repeats, settle_currencies
+from imports.kinds.base import CURRENCY, ImportKind, ImportRun, refuse_repeats, settle_currencies
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import HOLDER, find_holders, tidy_documents
 from imports.kinds.loan_columns import PRODUCT
-from imports.reading.columns import Column, Holds
-from imports.reading.sheet import Row, Sheet
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from products.models import Product
-from savings.applications import Application, build_account
 from savings.models import Movement, SavingsAccount
-from savings.opening import import_accounts
+from savings.services.applications import Application, build_account
+from savings.services.opening import import_accounts
 
-ACCOUNT_CODE = Column(
+ACCOUNT_CODE = SheetColumn(
     "code",
     gettext_lazy("Account"),
     Holds.CODE,
@@ -37,7 +36,7 @@ COLUMNS = (
     *HOLDER,
     replace(PRODUCT, example="Ahorro Orden de Pago"),
     CURRENCY,
-    Column(
+    SheetColumn(
         "amount",
         gettext_lazy("Balance"),
         Holds.AMOUNT,
@@ -47,7 +46,7 @@ COLUMNS = (
         may_be_zero=True,
         example="1,250.00",
     ),
-    Column(
+    SheetColumn(
         "date",
         gettext_lazy("Date of the balance"),
         Holds.DATE,
@@ -55,24 +54,26 @@ COLUMNS = (
         vague="fecha, date",
         note=gettext_lazy("The balance earns interest from this day. Without it, today."),
     ),
-    Column("itf_exempt", gettext_lazy("Exempt from the ITF"), Holds.YES_OR_NO, "exonerada itf, exonerado itf"),
-    Column(
+    SheetColumn("itf_exempt", gettext_lazy("Exempt from the ITF"), Holds.YES_OR_NO, "exonerada itf, exonerado itf"),
+    SheetColumn(
         "plan_amount",
         gettext_lazy("Monthly amount"),
         Holds.AMOUNT,
         "cuota mensual, deposito mensual, retiro mensual",
         note=_PLANS,
     ),
-    Column("plan_day", gettext_lazy("Day of the month"), Holds.COUNT, "dia, dia pago, day", note=_PLANS),
-    Column("plan_months", gettext_lazy("Term in months"), Holds.COUNT, "plazo, plazo meses, meses, term", note=_PLANS),
-    Column(
+    SheetColumn("plan_day", gettext_lazy("Day of the month"), Holds.COUNT, "dia, dia pago, day", note=_PLANS),
+    SheetColumn(
+        "plan_months", gettext_lazy("Term in months"), Holds.COUNT, "plazo, plazo meses, meses, term", note=_PLANS
+    ),
+    SheetColumn(
         "plan_starts_on",
         gettext_lazy("Start of the plan"),
         Holds.DATE,
         "fecha apertura, fecha inicio, opening date, opened on",
         note=_PLANS,
     ),
-    Column(
+    SheetColumn(
         "linked",
         gettext_lazy("Linked account"),
         Holds.CODE,
@@ -90,7 +91,7 @@ def tidy(sheet: Sheet) -> None:
 
 
 class _Loader:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: ImportRun) -> None:
         self.run, self.sheet = run, run.sheet
         self.products = Catalogue(Product.objects.filter(kind=Product.Kind.SAVINGS).prefetch_related("versions"))
         self.ids = ids_by_code(SavingsAccount.objects.exclude(old_code=""), "old_code")
@@ -101,7 +102,7 @@ class _Loader:
         existing = SavingsAccount.objects.in_bulk([ids[key][0] for key in wanted & ids.keys()])
         self.linked.update({key: existing[ids[key][0]] for key in wanted & ids.keys()})
 
-    def _applications(self, rows: Sequence[Row]) -> list[tuple[Row, Application]]:
+    def _applications(self, rows: Sequence[SheetRow]) -> list[tuple[SheetRow, Application]]:
         holders, found = find_holders(self.sheet, rows), []
         for row in rows:
             if (product := self.products.find(self.sheet, row, "product")) and row.is_sound:
@@ -117,7 +118,7 @@ class _Loader:
                 found.append((row, application))
         return found
 
-    def _mark_known(self, found: Sequence[tuple[Row, Application]]) -> None:
+    def _mark_known(self, found: Sequence[tuple[SheetRow, Application]]) -> None:
         ids = {row.number: self.ids[key][0] for row, _each in found if (key := code_key(row["code"])) in self.ids}
         accounts = SavingsAccount.objects.in_bulk(ids.values())
         openings = Movement.objects.filter(account__in=list(accounts), kind=Movement.Kind.OPENING)
@@ -130,14 +131,14 @@ class _Loader:
                     cause = _("Account %(number)s already has this code, with another holder, product or balance.")
                     self.sheet.refuse(row, "code", cause % {"number": account.number})
 
-    def _build(self, row: Row, application: Application) -> SavingsAccount | None:
+    def _build(self, row: SheetRow, application: Application) -> SavingsAccount | None:
         with self.sheet.refusals_of(row, on="date", old_code="code"):
             if row["linked"] and application.linked is None:
                 raise ValidationError({"linked": _("No account has this code.")})
             return build_account(application, self.run.today, historic=True)
         return None
 
-    def load(self, rows: Sequence[Row]) -> None:
+    def load(self, rows: Sequence[SheetRow]) -> None:
         found = self._applications(rows)
         self._mark_known(found)
         new = [(row, application) for row, application in found if not row.is_known]
@@ -147,7 +148,7 @@ class _Loader:
         self.linked.update({key: each for each in accounts if (key := code_key(each.old_code)) in self.linked})
 
 
-def load(run: Run) -> None:
+def load(run: ImportRun) -> None:
     loader = _Loader(run)
     for rows in run.chunks(run.sheet.rows):
         loader.load([row for row in rows if not row["linked"]])
@@ -155,7 +156,7 @@ def load(run: Run) -> None:
         loader.load(rows)
 
 
-SAVINGS = Kind(
+SAVINGS = ImportKind(
     name="savings",
     label=gettext_lazy("Savings accounts"),
     summary=gettext_lazy("Each with its opening balance, and its plan if it has one."),

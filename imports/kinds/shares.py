@@ -8,11 +8,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.typed.text import fold
-from groups.cycles import save_cycle
 from groups.models import OPEN, Group, Membership, Share
-from groups.roster import lock_group
-from imports.kinds.base import Run
-from imports.reading.sheet import Row
+from groups.services.cycles import save_cycle
+from groups.services.roster import lock_group
+from imports.kinds.base import ImportRun
+from imports.reading.sheet import SheetRow
 from loans.models import Loan
 from products.pricing.offers import Offer
 
@@ -40,7 +40,7 @@ def _common_terms(offer: Offer) -> dict[str, object]:
 class Cycles:
     """Gathers a file's shares, whose rows may be far apart, and saves their cycles at the end."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: ImportRun) -> None:
         self.run = run
         self._cycles: dict[Group, _Cycle] = {}
         self._rows_of_members: dict[int, int] = {}
@@ -59,7 +59,7 @@ class Cycles:
         self._busy_groups = set(of_groups.values_list("cycle__group", flat=True))
         self._busy_members = set(held.filter(loan__member__in=member_ids).values_list("loan__member", flat=True))
 
-    def _group_of(self, row: Row, member_id: int) -> Group:
+    def _group_of(self, row: SheetRow, member_id: int) -> Group:
         named = fold(row["group"] or "")
         found = [each for each in self._groups_of[member_id] if named in ("", each.search_name, fold(each.number))]
         if not found:
@@ -68,7 +68,7 @@ class Cycles:
             raise ValidationError({"group": _("The member is in several groups. Give this loan's.")})
         return found[0]
 
-    def add(self, row: Row, loan: Loan, offer: Offer) -> None:
+    def add(self, row: SheetRow, loan: Loan, offer: Offer) -> None:
         """Make a loan that is not saved yet a share of its member's group."""
         group = self._group_of(row, loan.member_id)
         if group.pk in self._busy_groups:

@@ -17,10 +17,6 @@ _EXCEL_ERRORS = re.compile(r"#[¡¿]?(N/[AD]|REF!|DIV/0!|VAL(UE|OR)!|N(AME|OMBRE
 _FORCED_TEXT = re.compile(r"""="([^"]*)"|'([-+=@\d][^']*)""")
 
 
-class Unreadable(Exception):
-    """One cell cannot be read. The argument says why."""
-
-
 class NumberFormat(NamedTuple):
     """What a cell's display format says about its number."""
 

@@ -80,7 +80,7 @@ def currency_in(heading: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SheetColumn:
     """`headings` are other names for it, parted by commas. `vague` ones count only if it has no better one."""
 
     name: str
@@ -112,9 +112,9 @@ class Column:
         return {key: rank for names, rank in ranked for name in names for key in _keys(name)}
 
 
-def match_headings(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[Column, list[int]]:
+def match_headings(cells: Sequence[Cell], columns: Sequence[SheetColumn]) -> dict[SheetColumn, list[int]]:
     """Where each column is. More than one position means that the headings do not tell."""
-    found: dict[Column, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    found: dict[SheetColumn, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for position, cell in enumerate(cells):
         if isinstance(cell, str) and 0 < len(cell) < 100:
             keys = _keys(cell)
@@ -125,7 +125,7 @@ def match_headings(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[Col
     return {column: by_rank[max(by_rank)] for column, by_rank in found.items()}
 
 
-def misspelt_headings(unused: Sequence[str], absent: Sequence[Column]) -> Iterator[tuple[str, str]]:
+def misspelt_headings(unused: Sequence[str], absent: Sequence[SheetColumn]) -> Iterator[tuple[str, str]]:
     """Leaving out a column because of a typing slip would lose its values unnoticed."""
     labels = {fold(label): column for column in absent for label in column.labels}
     for heading in unused:

@@ -10,10 +10,10 @@ from itertools import islice
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from core.typed.text import fold
+from core.typed.text import Unreadable, fold
 from imports.reading import workbooks
-from imports.reading.cells import Broken, Cell, Grid, Unreadable
-from imports.reading.columns import Column, Holds, match_headings
+from imports.reading.cells import Broken, Cell, Grid
+from imports.reading.columns import Holds, SheetColumn, match_headings
 from imports.reading.delimited import text_grids
 from imports.reading.figures import figure_in
 from imports.reading.words import read_currency
@@ -32,7 +32,7 @@ class Layout:
     grid: Grid
     heading_row: int
     headings: list[Cell]
-    found: dict[Column, list[int]]
+    found: dict[SheetColumn, list[int]]
     has_rows: bool = False
     has_rows_above: bool = False
 
@@ -58,7 +58,7 @@ def _grids(content: bytes) -> list[Grid]:
     return text_grids(content)
 
 
-def _layout_of(grid: Grid, columns: Sequence[Column]) -> Layout | None:
+def _layout_of(grid: Grid, columns: Sequence[SheetColumn]) -> Layout | None:
     lines = []
     try:
         for line in islice((line for line in grid.lines() if any(line[1])), ROWS_SEARCHED):
@@ -83,7 +83,7 @@ def _could_be_data(cells: list[Cell], layout: Layout) -> bool:
     return filled >= len(layout.found) and all(needed) and sum(bool(re.search(r"\d", text)) for text in needed) > 0
 
 
-def find_layout(content: bytes, columns: Sequence[Column], sheet_name: str = "") -> Layout:
+def find_layout(content: bytes, columns: Sequence[SheetColumn], sheet_name: str = "") -> Layout:
     grids = _grids(content)
     if sheet_name and grids and grids[0].sheet:
         names = ", ".join(grid.sheet for grid in grids)
@@ -113,7 +113,7 @@ def _may_accompany_a_total(cell: Cell) -> bool:
     return isinstance(cell, Broken) or bool(is_tally) or figure_in(cell) is not None
 
 
-def is_total(cells: Sequence[Cell], by_column: dict[Column, Cell]) -> bool:
+def is_total(cells: Sequence[Cell], by_column: dict[SheetColumn, Cell]) -> bool:
     """A label such as "Total" beside nothing but figures. A firm called Total Gas, with its RUC, is not one."""
     filled = [cell for cell in cells if cell]
     label = next((cell for cell in filled if isinstance(cell, str) and _TOTAL.match(cell.lower().lstrip("* "))), None)
@@ -129,7 +129,7 @@ def is_footnote(cells: Sequence[Cell]) -> bool:
     return is_rule or (len(filled) == 1 and bool(_FOOTNOTE.match(fold(filled[0]))))
 
 
-def has_only_figures(by_column: dict[Column, Cell]) -> bool:
+def has_only_figures(by_column: dict[SheetColumn, Cell]) -> bool:
     return all(column.holds in _FIGURES for column, cell in by_column.items() if cell)
 
 

@@ -8,16 +8,15 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.money import format_amount
-from imports.reading import layout as shapes
-from imports.reading import limits
+from imports.reading import layout as shapes, limits
 from imports.reading.cells import Broken, Cell
-from imports.reading.columns import Column, Holds, misspelt_headings
+from imports.reading.columns import Holds, SheetColumn, misspelt_headings
 from imports.reading.figures import figure_in
 from imports.reading.layout import Layout, find_layout
-from imports.reading.sheet import Heading, Problem, Row, Sheet
+from imports.reading.sheet import Heading, Sheet, SheetProblem, SheetRow
 from imports.reading.values import Conventions, decimal_styles, read_column, style_in_words
 
-Cells = dict[Column, list[Cell]]
+Cells = dict[SheetColumn, list[Cell]]
 
 
 def _letter(position: int) -> str:
@@ -34,7 +33,7 @@ def _source(layout: Layout) -> str:
 
 def _read_headings(sheet: Sheet, layout: Layout) -> None:
     def refuse(heading: object, cause: str) -> None:
-        sheet.problems.append(Problem(layout.heading_row, str(heading)[:100], "", cause))
+        sheet.problems.append(SheetProblem(layout.heading_row, str(heading)[:100], "", cause))
 
     by_position = {positions[0]: column for column, positions in layout.found.items()}
     sheet.headings = [
@@ -59,7 +58,7 @@ def _read_headings(sheet: Sheet, layout: Layout) -> None:
         sheet.remark(_("What is above the headings is not imported."), layout.heading_row)
 
 
-def _sums_the_rest(last: dict[Column, Cell], cells: Cells) -> bool:
+def _sums_the_rest(last: dict[SheetColumn, Cell], cells: Cells) -> bool:
     """Whether a last row with no label holds the sum of an amount column."""
     for column, cell in last.items():
         if column.holds is Holds.AMOUNT and cell:
@@ -72,7 +71,9 @@ def _sums_the_rest(last: dict[Column, Cell], cells: Cells) -> bool:
     return False
 
 
-def _collect(sheet: Sheet, layout: Layout, on_row: Callable[[int], None]) -> tuple[Cells, list[dict[Column, Cell]]]:
+def _collect(
+    sheet: Sheet, layout: Layout, on_row: Callable[[int], None]
+) -> tuple[Cells, list[dict[SheetColumn, Cell]]]:
     """The cells of each column, and the rows of totals."""
     positions = {column: layout.found[column][0] for column in sheet.columns if column in layout.found}
     cells: Cells = {column: [] for column in positions}
@@ -91,11 +92,11 @@ def _collect(sheet: Sheet, layout: Layout, on_row: Callable[[int], None]) -> tup
             sheet.remark(_("Totals are not imported."), number)
         elif shapes.is_split_at_a_comma(line, layout):
             cause = _("The row has more cells than there are headings. Put a value that holds “%(mark)s” in quotes.")
-            sheet.problems.append(Problem(number, "", "", cause % {"mark": layout.grid.delimiter}))
+            sheet.problems.append(SheetProblem(number, "", "", cause % {"mark": layout.grid.delimiter}))
         elif shapes.is_footnote(line) or not any(by_column.values()):
             sheet.remark(_("Rows with only a note are not imported."), number)
         else:
-            sheet.rows.append(Row(number))
+            sheet.rows.append(SheetRow(number))
             if any(line[len(layout.headings) :]) or any(line[at] for at in layout.unheaded if at < len(line)):
                 sheet.remark(_("Cells under no heading are not imported."), number)
             for column, cell in by_column.items():
@@ -109,7 +110,7 @@ def _collect(sheet: Sheet, layout: Layout, on_row: Callable[[int], None]) -> tup
     return cells, totals
 
 
-def _compare_totals(sheet: Sheet, totals: dict[Column, Cell]) -> None:
+def _compare_totals(sheet: Sheet, totals: dict[SheetColumn, Cell]) -> None:
     for column, cell in totals.items():
         if column.holds is Holds.AMOUNT and (stated := figure_in(cell)):
             added = sum((row[column.name] or Decimal(0) for row in sheet.rows), Decimal(0))
@@ -138,7 +139,7 @@ def _read_rows(sheet: Sheet, layout: Layout, conventions: Conventions, on_row: C
 
 def read_sheet(
     content: bytes,
-    columns: Sequence[Column],
+    columns: Sequence[SheetColumn],
     *,
     today: date,
     sheet_name: str = "",

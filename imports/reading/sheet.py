@@ -9,13 +9,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.refusals import engine_refusals
-from imports.reading.columns import Column
+from imports.reading.columns import SheetColumn
 
 MOST_ROWS_NAMED = 8
 MOST_REMARKS = 30
 
 
-class Problem(NamedTuple):
+class SheetProblem(NamedTuple):
     """`row` is the number that the person sees in Excel, or None for the file as a whole."""
 
     row: int | None
@@ -34,13 +34,13 @@ class Heading(NamedTuple):
 
     letter: str
     text: str
-    column: Column | None
+    column: SheetColumn | None
     example: str = ""
     style: str = ""
 
 
 @dataclass(slots=True)
-class Row:
+class SheetRow:
     """`values` has a key for each column in the file. `currency` is the one that its cells state, if any."""
 
     number: int
@@ -60,11 +60,11 @@ class Row:
 
 @dataclass
 class Sheet:
-    columns: Sequence[Column]
+    columns: Sequence[SheetColumn]
     source: str = ""
     headings: list[Heading] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
+    problems: list[SheetProblem] = field(default_factory=list)
     remarks: dict[str, list[int]] = field(default_factory=dict)
 
     def heading_of(self, name: str) -> str:
@@ -75,19 +75,19 @@ class Sheet:
     def has(self, name: str) -> bool:
         return any(heading.column and heading.column.name == name for heading in self.headings)
 
-    def sound_rows(self) -> list[Row]:
+    def sound_rows(self) -> list[SheetRow]:
         return [row for row in self.rows if row.is_sound]
 
-    def refuse(self, row: Row, name: str, cause: str, value: object = None) -> None:
+    def refuse(self, row: SheetRow, name: str, cause: str, value: object = None) -> None:
         """A cell is reported once: whatever else is wrong with it follows from the first cause."""
         if name in row.refused:
             return
         row.refused += (name,)
         shown = row[name] if value is None else value
         shown = f"{shown:%d/%m/%Y}" if hasattr(shown, "year") else "" if shown is None else str(shown)
-        self.problems.append(Problem(row.number, self.heading_of(name), shown[:80], cause))
+        self.problems.append(SheetProblem(row.number, self.heading_of(name), shown[:80], cause))
 
-    def expect_currency(self, row: Row, currency: str) -> None:
+    def expect_currency(self, row: SheetRow, currency: str) -> None:
         if row.currency not in ("", currency):
             cause = _("This is in %(marked)s, and the loan or account is in %(expected)s.")
             self.refuse(row, "amount", cause % {"marked": row.currency, "expected": currency})
@@ -95,14 +95,14 @@ class Sheet:
 
     def refuse_file(self, cause: str, column: str = "") -> None:
         """For what makes every row pointless to check."""
-        self.problems.append(Problem(None, column, "", cause))
+        self.problems.append(SheetProblem(None, column, "", cause))
         self.rows = []
 
     def refuse_missing_column(self, name: str) -> None:
         self.refuse_file(_("The file has no column with this heading."), self.heading_of(name))
 
     @contextmanager
-    def refusals_of(self, row: Row, **columns: str) -> Iterator[None]:
+    def refusals_of(self, row: SheetRow, **columns: str) -> Iterator[None]:
         """List a service's refusal under the row. `columns` gives the column of each field that is named otherwise."""
         try:
             with engine_refusals():
@@ -122,7 +122,7 @@ class Sheet:
         return [f"{text} {_rows_named(rows)}".strip() for text, rows in self.remarks.items()]
 
     @property
-    def sorted_problems(self) -> list[Problem]:
+    def sorted_problems(self) -> list[SheetProblem]:
         return sorted(self.problems, key=lambda problem: problem.row or 0)
 
 

@@ -10,11 +10,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from core.typed.dates import DAY_FIRST
+from core.typed.figures import COMMA, POINT, Style
+from core.typed.text import Unreadable
 from imports.reading import dates, figures, words
-from imports.reading.cells import Broken, Cell, Day, Number, Unreadable
-from imports.reading.columns import Column, Holds, currency_in
-from imports.reading.figures import Style
-from imports.reading.sheet import Row, Sheet
+from imports.reading.cells import Broken, Cell, Day, Number
+from imports.reading.columns import Holds, SheetColumn, currency_in
+from imports.reading.sheet import Sheet, SheetRow
 
 YEARS_AHEAD = 10
 _NOTHING = re.compile(r"[-–—.]+|n/[ad]|s/[nd]|null", re.IGNORECASE)
@@ -29,22 +31,22 @@ class Conventions:
     decimal_mark: str = ""
 
 
-def decimal_styles(cells: dict[Column, list[Cell]], stated: str) -> dict[Column, Style]:
+def decimal_styles(cells: dict[SheetColumn, list[Cell]], stated: str) -> dict[SheetColumn, Style]:
     """Each column's own cells decide. One that has only the likes of 8,600 follows the others, if they agree."""
     shown = {column: figures.marks_shown(cells[column]) for column in cells if column.holds in _WITH_DECIMALS}
     in_file = sum(shown.values(), Counter[str]())
     agreed = next(iter(in_file)) if len(in_file) == 1 else ""
     own = {column: marks.most_common(1)[0][0] for column, marks in shown.items() if marks}
-    return {column: Style(stated or own.get(column, agreed), is_stated=bool(stated)) for column in cells}
+    return {column: Style(stated or own.get(column, agreed), bool(stated), in_spreadsheet=True) for column in cells}
 
 
-def _date_reader(column: Column, cells: Sequence[Cell], conventions: Conventions) -> Callable[[Cell], date]:
+def _date_reader(column: SheetColumn, cells: Sequence[Cell], conventions: Conventions) -> Callable[[Cell], date]:
     doubtful, month_first = dates.swapped_by_excel(cells), dates.month_first(cells)
     latest_year = conventions.today.year + (0 if column.holds is Holds.BIRTH_DATE else YEARS_AHEAD)
 
     def read(cell: Cell) -> date:
         if cell in month_first:
-            raise Unreadable(dates.DAY_FIRST)
+            raise Unreadable(DAY_FIRST)
         if cell in doubtful:
             raise Unreadable(
                 _(
@@ -57,7 +59,9 @@ def _date_reader(column: Column, cells: Sequence[Cell], conventions: Conventions
     return read
 
 
-def _reader(column: Column, cells: Sequence[Cell], style: Style, conventions: Conventions) -> Callable[[Cell], Any]:
+def _reader(
+    column: SheetColumn, cells: Sequence[Cell], style: Style, conventions: Conventions
+) -> Callable[[Cell], Any]:
     if column.holds in (Holds.DATE, Holds.BIRTH_DATE):
         return _date_reader(column, cells, conventions)
     readers: dict[Holds, Callable[[Cell], Any]] = {
@@ -74,7 +78,7 @@ def _reader(column: Column, cells: Sequence[Cell], style: Style, conventions: Co
     return readers[column.holds]
 
 
-def _value_and_currency(column: Column, read: Callable[[Cell], Any], cell: Cell) -> tuple[Any, str]:
+def _value_and_currency(column: SheetColumn, read: Callable[[Cell], Any], cell: Cell) -> tuple[Any, str]:
     if isinstance(cell, Broken) or (isinstance(cell, str) and re.match(r"=[A-Z.]+[(\d]", cell)):
         raise Unreadable(_("The cell has an error, or a formula with no result. Put the value itself in it."))
     if isinstance(cell, str) and column.may_be_zero and _ACCOUNTING_ZERO.fullmatch(cell):
@@ -93,14 +97,16 @@ def _value_and_currency(column: Column, read: Callable[[Cell], Any], cell: Cell)
     return value, value if column.holds is Holds.CURRENCY else currency
 
 
-def _note_currency(sheet: Sheet, row: Row, column: Column, cell: Cell, currency: str) -> None:
+def _note_currency(sheet: Sheet, row: SheetRow, column: SheetColumn, cell: Cell, currency: str) -> None:
     if row.currency and currency != row.currency:
         message = _("This is marked %(marked)s, and the rest of the row %(expected)s.")
         sheet.refuse(row, column.name, message % {"marked": currency, "expected": row.currency}, cell)
     row.currency = row.currency or currency
 
 
-def read_column(sheet: Sheet, column: Column, cells: Sequence[Cell], style: Style, conventions: Conventions) -> None:
+def read_column(
+    sheet: Sheet, column: SheetColumn, cells: Sequence[Cell], style: Style, conventions: Conventions
+) -> None:
     read = lru_cache(maxsize=4096)(partial(_value_and_currency, column, _reader(column, cells, style, conventions)))
     of_heading = currency_in(sheet.heading_of(column.name)) if column.holds is Holds.AMOUNT else ""
     for row, cell in zip(sheet.rows, cells, strict=True):
@@ -115,11 +121,11 @@ def read_column(sheet: Sheet, column: Column, cells: Sequence[Cell], style: Styl
                 _note_currency(sheet, row, column, cell, currency)
 
 
-def style_in_words(column: Column, cells: Sequence[Cell], style: Style) -> str:
+def style_in_words(column: SheetColumn, cells: Sequence[Cell], style: Style) -> str:
     if column.holds in (Holds.DATE, Holds.BIRTH_DATE):
         is_written = any(cell and not isinstance(cell, Day | Number) for cell in cells)
         return _("Dates, with the day before the month") if is_written else _("Excel dates")
     if column.holds in _WITH_DECIMALS:
-        written = {figures.POINT: _("Numbers with a decimal point"), figures.COMMA: _("Numbers with a decimal comma")}
+        written = {POINT: _("Numbers with a decimal point"), COMMA: _("Numbers with a decimal comma")}
         return written.get(style.mark, _("Numbers"))
     return _("Whole numbers") if column.holds is Holds.COUNT else _("Text")

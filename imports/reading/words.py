@@ -4,8 +4,8 @@ import re
 
 from django.utils.translation import gettext as _
 
-from core.typed.text import fold
-from imports.reading.cells import Cell, Day, Number, Unreadable
+from core.typed.text import Unreadable, fold
+from imports.reading.cells import Cell, Day, Number
 
 _DAMAGED = re.compile("\ufffd|Ã[¡©³º±‘“š‰¼]|[a-z]Ã")
 _EXCEL_DIGITS = 15

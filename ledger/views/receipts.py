@@ -1,25 +1,18 @@
-from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
+from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
 from core.documents.pdf import pdf_filename, render_pdf
-from core.pages.forms import refusals_shown_on
+from core.models import Role
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
 from core.trail import audit
-from ledger.forms import ReasonForm
-from ledger.hooks import hooks
+from ledger.contracts import owner_of
+from ledger.forms import CorrectionForm
 from ledger.models import Receipt
-from ledger.reversal import reverse_receipt, reverser_of
-from ledger.tables import ReceiptFilter, ReceiptTable
-
-
-def listed_receipts() -> QuerySet[Receipt]:
-    return Receipt.objects.select_related("staff", "reversal").defer("items", "notes").order_by("-pk")
+from ledger.reversal import reverse_receipt
+from ledger.tables import ReceiptFilter, ReceiptTable, listed_receipts
 
 
 def _receipt(request: StaffRequest, number: str) -> Receipt:
@@ -32,17 +25,17 @@ def _receipt(request: StaffRequest, number: str) -> Receipt:
 @allow(*EVERYONE)
 def receipt_list(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(listed_receipts(), request.user)
-    return list_page(request, title=_("Receipts"), table=ReceiptTable, rows=rows, filters=ReceiptFilter)
+    return list_page(request, _("Receipts"), ReceiptTable, rows, ReceiptFilter)
 
 
 @allow(*EVERYONE)
 def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
     receipt = _receipt(request, number)
-    links = hooks.receipt_links.get(type(receipt.subject))  # type: ignore[arg-type]
+    owner = owner_of(receipt)
     context = {
         "receipt": receipt,
-        "links": links(receipt) if links else [],
-        "reversible": reverser_of(receipt) and not hasattr(receipt, "reversal"),
+        "links": owner.receipt_links(receipt) if owner else [],
+        "reversible": owner and not receipt.reverses_id and not hasattr(receipt, "reversal"),
     }
     return render(request, "ledger/receipt.html", context)
 
@@ -57,11 +50,9 @@ def receipt_pdf(request: StaffRequest, number: str) -> HttpResponse:
 @allow(Role.SUPERVISOR)
 def reverse_page(request: StaffRequest, number: str) -> HttpResponse:
     receipt = _receipt(request, number)
-    form = ReasonForm(request.POST or None)
+    form = CorrectionForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            order = form.order(request.user, timezone.localdate())
-            reversal = reverse_receipt(order=order, receipt=receipt, reason=form.cleaned_data["reason"])
-            messages.success(request, _("Receipt %(number)s was reversed.") % {"number": receipt.number})
-            return redirect(reversal)
+            reversal = reverse_receipt(order=form.order(request), receipt=receipt, reason=form.cleaned_data["reason"])
+            return done(request, _("Receipt %(number)s was reversed.") % {"number": receipt.number}, reversal)
     return render(request, "ledger/reverse.html", {"receipt": receipt, "form": form})

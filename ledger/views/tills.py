@@ -7,19 +7,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
+from core.access import COUNTER, EVERYONE, OVERSEERS, StaffRequest, allow, within_branch
 from core.money import Currency
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
 from ledger import tills
 from ledger.cash import cash_flows, cash_held, open_till_of
 from ledger.forms import CashForm, CountForm, VaultForm
 from ledger.models import JournalLine, Till
-from ledger.tables import TillFilter, TillReceiptFilter, TillReceiptTable, TillTable
-from ledger.views.receipts import listed_receipts
-
-OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
+from ledger.tables import TillFilter, TillReceiptFilter, TillReceiptTable, TillTable, listed_receipts
 
 
 def _till(request: StaffRequest, pk: int) -> Till:
@@ -33,15 +29,16 @@ def _till(request: StaffRequest, pk: int) -> Till:
 
 
 def _till_page(request: StaffRequest, till: Till) -> HttpResponseBase:
-    stale = not till.closed_at and timezone.localdate(till.opened_at) < timezone.localdate()
+    stale = not till.closed_at and timezone.localdate(till.opened_at) < request.today
+    context = {"till": till, "held": cash_held(till), "flows": cash_flows(till), "stale": stale}
     return list_page(
         request,
-        title=_("Till of %(name)s") % {"name": till.staff},
-        table=TillReceiptTable,
-        rows=listed_receipts().filter(till=till),
-        filters=TillReceiptFilter,
+        _("Till of %(name)s") % {"name": till.staff},
+        TillReceiptTable,
+        listed_receipts().filter(till=till),
+        TillReceiptFilter,
         template="ledger/till.html",
-        context={"till": till, "held": cash_held(till), "flows": cash_flows(till), "stale": stale},
+        context=context,
     )
 
 
@@ -53,8 +50,7 @@ def my_till(request: StaffRequest) -> HttpResponseBase:
     if form.is_valid():
         with refusals_shown_on(form):
             tills.open_till(staff=request.user, floats=form.amounts(), now=timezone.now())
-            messages.success(request, _("Your till is open."))
-            return redirect("ledger:till")
+            return done(request, _("Your till is open."), "ledger:till")
     context = {
         "title": _("Open my till"),
         "intro": _("Your till is closed. To take or pay cash, open it with the amounts that you get from the vault."),
@@ -79,7 +75,7 @@ def _held_in(currency: str) -> Case:
 def till_list(request: StaffRequest) -> HttpResponseBase:
     rows = Till.objects.select_related("staff", "branch").prefetch_related("counts").order_by("-pk")
     rows = within_branch(rows, request.user).annotate(soles=_held_in(Currency.PEN), dollars=_held_in(Currency.USD))
-    return list_page(request, title=_("Tills"), table=TillTable, rows=rows, filters=TillFilter)
+    return list_page(request, _("Tills"), TillTable, rows, TillFilter)
 
 
 @allow(*COUNTER)
@@ -87,9 +83,10 @@ def vault(request: StaffRequest) -> HttpResponse:
     form = VaultForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            order = form.order(request.user, timezone.localdate())
             currency = form.cleaned_data["currency"]
-            return redirect(tills.move_vault_cash(order=order, currency=currency, amount=form.signed_amount()))
+            return redirect(
+                tills.move_vault_cash(order=form.order(request), currency=currency, amount=form.signed_amount())
+            )
     context = {
         "title": _("Move cash with the vault"),
         "form": form,
@@ -111,6 +108,5 @@ def close(request: StaffRequest, pk: int) -> HttpResponse:
         with refusals_shown_on(form):
             reason = form.cleaned_data["reason"]
             tills.close_till(staff=request.user, till=till, counted=form.amounts(), reason=reason, now=timezone.now())
-            messages.success(request, _("The till is closed."))
-            return redirect(till)
+            return done(request, _("The till is closed."), till)
     return render(request, "ledger/count.html", {"till": till, "held": held, "form": form})

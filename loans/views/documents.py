@@ -1,16 +1,16 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 
 from core.access import EVERYONE, StaffRequest, allow
 from core.documents.pdf import pdf_filename, render_pdf, stored_pdf_response
 from core.trail import audit
 from formulas.storage import load_terms
-from loans.book import Book
-from loans.calculation import volumes, whole_calculation
+from loans.booking.draft import LoanDraft
+from loans.explanations import volumes, whole_calculation
 from loans.models import Paper
 from loans.papers import paper_of
-from loans.views.lookup import find_disbursed, find_loan, find_movement, find_schedule, planned_offer, whole_number
+from loans.selectors import planned_offer
+from loans.views.lookup import find_disbursed, find_loan, find_movement, find_schedule, whole_number
 from products.pricing.offers import Offer
 from products.pricing.taxes import itf_rate_on
 
@@ -24,7 +24,7 @@ def plan(request: StaffRequest, number: str) -> HttpResponse:
         offer = Offer(loan.version, load_terms(loan.terms), schedule)
     else:
         offer = planned_offer(loan)
-    context = {"loan": loan, "offer": offer, "version": version, "today": timezone.localdate()}
+    context = {"loan": loan, "offer": offer, "version": version, "today": request.today}
     return render_pdf(
         "loans/pdf/plan.html", context, pdf_filename("cronograma", number, version.number if version else "")
     )
@@ -32,12 +32,12 @@ def plan(request: StaffRequest, number: str) -> HttpResponse:
 
 @allow(*EVERYONE)
 def calculation(request: StaffRequest, number: str) -> HttpResponse:
-    book, today = Book(find_disbursed(number)), timezone.localdate()
+    draft, today = LoanDraft(find_disbursed(number)), request.today
     volume = whole_number(request.GET.get("volume", "1"))
-    if volume not in volumes(book.loan, book.standing.state):
+    if volume not in volumes(draft.loan, draft.standing.state):
         raise Http404
-    audit.record_lookup(request.user, book.loan, book.loan.branch)
-    context = whole_calculation(book, today, itf_rate_on(today), volume)
+    audit.record_lookup(request.user, draft.loan, draft.loan.branch)
+    context = whole_calculation(draft, today, itf_rate_on(today), volume)
     return render_pdf("loans/pdf/calculation.html", context, pdf_filename("detalle de cálculo", number))
 
 
@@ -47,7 +47,7 @@ def paper(request: StaffRequest, number: str, sequence: int, kind: str) -> HttpR
     if kind not in Paper.Kind.values:
         raise Http404
     audit.record_lookup(request.user, movement.loan, movement.loan.branch)
-    if issued := paper_of(movement, Paper.Kind(kind)):
+    if issued := paper_of(movement, Paper.Kind(kind), request.today):
         return stored_pdf_response(issued.document)
     if not movement.reversed_by_id and not movement.papers.filter(kind=kind).exists():
         raise Http404

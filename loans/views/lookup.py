@@ -1,13 +1,16 @@
 """Find what an address names, or answer 404."""
 
-from django.http import Http404
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, QueryDict
 from django.shortcuts import get_object_or_404
 
-from formulas.schedule import Schedule, build_schedule
-from formulas.storage import load_schedule, load_terms
-from loans.book import with_parties
+from core.typed.fields import DateField
+from formulas.schedule import Schedule
+from formulas.storage import load_schedule
+from loans.booking.draft import with_parties
 from loans.models import Loan, Movement, ScheduleVersion
-from products.pricing.offers import Offer
 
 
 def find_loan(number: str) -> Loan:
@@ -46,7 +49,8 @@ def find_schedule(loan: Loan, number: str | None) -> tuple[ScheduleVersion, Sche
     return version, load_schedule(version.schedule)
 
 
-def planned_offer(loan: Loan) -> Offer:
-    """What was applied for."""
-    terms = load_terms(loan.terms)
-    return Offer(loan.version, terms, build_schedule(terms))
+def day_asked(query: QueryDict) -> date | None:
+    try:
+        return DateField(required=False).clean(query.get("on"))
+    except ValidationError:
+        raise Http404 from None

@@ -4,51 +4,44 @@ from typing import Any
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext as _, pgettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
 from core.pages.listing import list_page
 from core.trail import audit
-from formulas.position import days_late, due, row_statuses
-from formulas.quotes import payoff
-from loans.calculation import volumes
-from loans.corrections import left_to_recover
-from loans.links import paper_url
+from formulas.events import Effect
+from formulas.position import RowProgress, row_statuses
+from loans.booking.replay import Standing
+from loans.explanations import volumes
 from loans.models import Loan, Paper
-from loans.papers import papers_due
-from loans.standing import Standing
-from loans.tables import LoanFilters, LoanTable, listed_loans
-from loans.views.lookup import find_loan, find_schedule, planned_offer
+from loans.papers import paper_url, papers_due
+from loans.previews import quote_of
+from loans.selectors import listed_loans, planned_offer
+from loans.tables import LoanFilters, LoanTable
+from loans.views.lookup import find_loan, find_schedule
 from products.pricing.offers import Offer
 from products.pricing.schedule_table import ScheduleTable
-from products.pricing.taxes import itf_rate_on
 
 RECENT_MOVEMENTS = 10
-ROW_STATES = {
-    "paid": pgettext_lazy("instalment", "Paid"),
-    "overdue": pgettext_lazy("instalment", "Overdue"),
-    "due": pgettext_lazy("instalment", "Due today"),
-    "partial": pgettext_lazy("instalment", "Part paid"),
-    "pending": pgettext_lazy("instalment", "Pending"),
+ROW_STATES: dict[str, StrOrPromise] = {
+    RowProgress.PAID: pgettext_lazy("instalment", "Paid"),
+    RowProgress.OVERDUE: pgettext_lazy("instalment", "Overdue"),
+    RowProgress.DUE: pgettext_lazy("instalment", "Due today"),
+    RowProgress.PARTIAL: pgettext_lazy("instalment", "Part paid"),
+    RowProgress.PENDING: pgettext_lazy("instalment", "Pending"),
 }
 
 
 @allow(*EVERYONE)
 def loan_list(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(listed_loans(), request.user)
-    return list_page(
-        request, title=_("Loans"), table=LoanTable, rows=rows, filters=LoanFilters, template="loans/list.html"
-    )
+    return list_page(request, _("Loans"), LoanTable, rows, LoanFilters, template="loans/list.html")
 
 
 def _counter_figures(standing: Standing, today: date) -> dict[str, Any]:
-    if standing.status != Loan.Status.ACTIVE:
-        return {"left_to_recover": left_to_recover(standing)}
-    state = standing.state
-    quote = payoff(state, today, itf_rate_on(today))
-    return {"due": due(state, today), "days_late": days_late(state, today), "payoff": quote}
+    is_live = standing.status == Loan.Status.ACTIVE
+    return quote_of(standing.state, today)._asdict() if is_live else {"left_to_recover": standing.left_to_recover}
 
 
 def _schedule(loan: Loan, standing: Standing, wanted: str | None, today: date) -> dict[str, Any]:
@@ -82,7 +75,7 @@ def _movements(loan: Loan, everything: bool) -> dict[str, Any]:
 
 
 def _papers(loan: Loan) -> dict[str, Any]:
-    with_papers = loan.movements.exclude(effect="payment", needs_record=False).order_by("sequence")
+    with_papers = loan.movements.exclude(effect=Effect.PAYMENT, needs_record=False).order_by("sequence")
     return {
         "papers": [(kind.label, each, paper_url(kind, each)) for kind, each in papers_due(loan, with_papers)],
         "void_papers": Paper.objects.filter(loan=loan).exclude(voided_by=None).select_related("voided_by"),
@@ -91,7 +84,7 @@ def _papers(loan: Loan) -> dict[str, Any]:
 
 @allow(*EVERYONE)
 def detail(request: StaffRequest, number: str) -> HttpResponse:
-    loan, today = find_loan(number), timezone.localdate()
+    loan, today = find_loan(number), request.today
     audit.record_lookup(request.user, loan, loan.branch)
     context = {"loan": loan, **_movements(loan, "all" in request.GET)}
     if not loan.is_disbursed:

@@ -27,7 +27,7 @@ class BackupError(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class SavedTable:
     columns: list[str]
     rows: int
 
@@ -37,7 +37,7 @@ class Manifest:
     release: str
     taken_at: str
     migrations: list[tuple[str, str]]
-    tables: dict[str, Table]
+    tables: dict[str, SavedTable]
 
     @property
     def rows(self) -> int:
@@ -101,7 +101,8 @@ def _read_manifest(archive: zipfile.ZipFile) -> Manifest:
         taken_at=fields["taken_at"],
         migrations=[(str(app), str(name)) for app, name in fields["migrations"]],
         tables={
-            name: Table(list(map(str, table["columns"])), table["rows"]) for name, table in fields["tables"].items()
+            name: SavedTable(list(map(str, table["columns"])), table["rows"])
+            for name, table in fields["tables"].items()
         },
     )
 
@@ -110,7 +111,7 @@ def newer_release(release: str) -> BackupError:
     return BackupError(f"This backup is from Cuadra {release}, and has changes that this release lacks. Upgrade first.")
 
 
-def read_rows(archive: zipfile.ZipFile, name: str, table: Table) -> Iterator[list[Any]]:
+def read_rows(archive: zipfile.ZipFile, name: str, table: SavedTable) -> Iterator[list[Any]]:
     count = 0
     try:
         with archive.open(f"{name}.jsonl") as member:

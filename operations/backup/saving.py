@@ -16,7 +16,7 @@ from django.db.migrations.state import ProjectState
 from django.db.models import BinaryField, Model
 
 from core.storage.snapshot import snapshot
-from operations.backup.archive import BackupError, Manifest, Table, write_manifest, write_rows
+from operations.backup.archive import BackupError, Manifest, SavedTable, write_manifest, write_rows
 from operations.backup.schema import columns_of, in_order, models_by_table, quoted
 
 ROWS_AT_ONCE = 1000
@@ -56,7 +56,7 @@ def _write(archive: zipfile.ZipFile, now: datetime) -> Manifest:
     for name, model in sorted(models_by_table(state.apps).items()):
         # Whoever holds a backup must not be able to take over a session.
         batches = [] if name == Session._meta.db_table else _batches(model)
-        tables[name] = Table(columns_of(model), write_rows(archive, name, batches))
+        tables[name] = SavedTable(columns_of(model), write_rows(archive, name, batches))
     manifest = Manifest(version("cuadra"), now.isoformat(timespec="seconds"), sorted(applied), tables)
     write_manifest(archive, manifest)
     return manifest

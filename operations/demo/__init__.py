@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
+from django.utils import timezone
 
 from formulas.dates import ONE_DAY
 from operations.demo import groups, loans, savings, tariffs
@@ -17,4 +18,4 @@ def load_demo(*, now: datetime, password: str) -> None:
     groups.load(cast)
     savings.load(cast)
     tariffs.load(cast)
-    summarize(trend_days(cast.today - ONE_DAY))
+    summarize(trend_days(cast.today - ONE_DAY), timezone.now())

@@ -12,8 +12,7 @@ from django.utils import timezone
 from PIL import Image, ImageDraw
 from stdnum.pe import ruc
 
-from core.models import Branch, Institution, Staff
-from core.roles import Role
+from core.models import Branch, Institution, Role, Staff
 from core.typed.fields import new_key
 from ledger.models import Channel
 from ledger.orders import Order
@@ -127,6 +126,6 @@ def make_cast(now: datetime, password: str) -> Cast:
         for serial, name in enumerate(FIRMS, start=1)
     ]
     index_names(Member.objects.bulk_create([*women, *men, *firms]))
-    products = load_catalogue(staff=staff["admin"], approve=True)
+    products = load_catalogue(staff=staff["admin"], approved_at=timezone.now())
     today = timezone.localdate(now)
     return Cast(now, today, random, products, staff["caja"], staff["supervisor"], northern, women, men, firms)

@@ -4,8 +4,8 @@ import os
 
 from django.db import connections
 
-from products.disclosure.library import store_disclosure
 from products.models import TariffVersion
+from products.tariffs.library import store_disclosure
 
 
 def store_in_the_background() -> None:

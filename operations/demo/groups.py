@@ -5,16 +5,16 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 
 from core.typed.fields import new_key
-from groups.cycles import apply_for_cycle, decide_cycle, stage_cycle
+from groups.booking.save import post_together
 from groups.dues import dues_of
-from groups.meetings import Paid, Takings, stage_takings
 from groups.models import Cycle, Group, Office
-from groups.planning import Ask, CycleTerms
-from groups.queries import lock_shares, roster_of
-from groups.receipts import post_together
-from groups.roster import Details, join_group, leave_group, save_group
+from groups.pricing import Ask, CycleTerms
+from groups.selectors import lock_shares, roster_of
+from groups.services.cycles import apply_for_cycle, decide_cycle, stage_cycle
+from groups.services.meetings import Paid, Takings, stage_takings
+from groups.services.roster import Details, join_group, leave_group, save_group
 from ledger.models import Channel
-from loans.book import load_histories
+from loans.booking.draft import load_histories
 from members.models import Member
 from operations.demo.cast import Cast
 from products.pricing.taxes import itf_rate_on
@@ -46,21 +46,21 @@ def _apply(cast: Cast, group: Group, code: str, on: date, installments: int, amo
 def _run(cast: Cast, cycle: Cycle, *, skips_last: bool = False) -> None:
     """Disburse, and hold each meeting before today. In the second, the first member covers the last one."""
     decide_cycle(staff=cast.supervisor, cycle=cycle, now=cast.now)
-    books, officer = lock_shares(cycle), cycle.group.officer
-    load_histories(books)
-    start, members = books[0].loan.disbursed_on, [book.loan.member_id for book in books]
-    plan, changes = stage_cycle(cycle, books, start, None, channel=Channel.TRANSFER)
-    post_together(cast.order(officer, start), "", cycle, books, changes)
+    drafts, officer = lock_shares(cycle), cycle.group.officer
+    load_histories(drafts)
+    start, members = drafts[0].loan.disbursed_on, [draft.loan.member_id for draft in drafts]
+    plan, changes = stage_cycle(cycle, drafts, start, None, channel=Channel.TRANSFER)
+    post_together(cast.order(officer, start), cycle, drafts, changes)
     days, itf_rate = [row.due_on for row in plan.schedule.rows if row.due_on < cast.today], itf_rate_on(start)
     for number, on in enumerate(days, start=1):
-        payments = [Paid(book.loan.member_id, dues_of(book, on, itf_rate).due.total) for book in books]
+        payments = [Paid(draft.loan.member_id, dues_of(draft, on, itf_rate).due.total) for draft in drafts]
         if number == 2:
             payments[-1] = payments[-1]._replace(covered_by=members[0])
         if skips_last and on == days[-1]:
             del payments[3]
         takings = Takings(on=on, payments=tuple(payments))
-        changes, covers = stage_takings(books, takings, channel=Channel.TRANSFER, itf_rate=itf_rate)
-        post_together(cast.order(officer, on), "", cycle, books, changes, covers)
+        changes, covers = stage_takings(drafts, takings, channel=Channel.TRANSFER, itf_rate=itf_rate)
+        post_together(cast.order(officer, on), cycle, drafts, changes, covers)
 
 
 def _weekday_before(day: date) -> date:

@@ -6,15 +6,16 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from core.typed.fields import new_key
+from formulas.events import Intent, Reduction
 from formulas.position import due
 from ledger.models import Channel
-from loans.applications import decide, draft_loan, save_drafts
-from loans.book import Book, Change, load_histories
-from loans.corrections import record_recovery, write_off
-from loans.disbursements import stage_disbursement
+from loans.booking.draft import Change, LoanDraft, load_histories
+from loans.booking.save import post_changes
 from loans.models import Loan
-from loans.payments import Tender, stage_payment
-from loans.posting import Request, post_each
+from loans.services.applications import build_loan, decide, save_applications
+from loans.services.corrections import record_recovery, write_off
+from loans.services.disbursements import stage_disbursement
+from loans.services.payments import Tender, stage_payment
 from members.models import Member
 from operations.demo.cast import Cast
 from products.pricing.offers import LoanRequest, Offer, Pricer
@@ -58,9 +59,9 @@ def _stories(cast: Cast, members: Iterator[Member]) -> Iterator[Story]:
         yield Story(next(members), replace(request, amount=min(request.amount, Decimal(4500))), missed - timedelta(5))
     lately = today - timedelta(40)
     for extra in (
-        Tender(on=lately, amount=Decimal(3000), intent="prepayment", reduce="term"),
-        Tender(on=lately, amount=Decimal(2500), intent="prepayment", reduce="installment"),
-        Tender(on=lately, amount=None, intent="payoff"),
+        Tender(on=lately, amount=Decimal(3000), intent=Intent.PREPAYMENT, reduce=Reduction.TERM),
+        Tender(on=lately, amount=Decimal(2500), intent=Intent.PREPAYMENT, reduce=Reduction.INSTALLMENT),
+        Tender(on=lately, amount=None, intent=Intent.PAYOFF),
     ):
         yield Story(next(members), replace(_request(cast, 170), amount=Decimal(12000)), tomorrow, extra)
     payroll = replace(_request(cast, 0), product=cast.products["convenio"], disbursed_on=date(2021, 5, 31))
@@ -70,30 +71,30 @@ def _stories(cast: Cast, members: Iterator[Member]) -> Iterator[Story]:
     yield Story(next(members), _request(cast, 0), tomorrow)
 
 
-def _tenders(story: Story, book: Book, cast: Cast) -> Iterator[Tender]:
+def _tenders(story: Story, draft: LoanDraft, cast: Cast) -> Iterator[Tender]:
     """Read lazily, so that each one sees the payments before it."""
     extra = story.extra
-    while (due_on := book.standing.state.next_due_on) and due_on < story.stops_on:
+    while (due_on := draft.standing.state.next_due_on) and due_on < story.stops_on:
         if extra and extra.on < due_on:
             yield extra
             extra = None
             continue
         on = min(cast.today, due_on + timedelta(cast.random.choice((0, 0, 0, 0, 0, 0, 2, 4))))
-        on = max(on, book.standing.last_moved_on)
-        yield Tender(on=on, amount=due(book.standing.state, on).total)
+        on = max(on, draft.standing.last_moved_on)
+        yield Tender(on=on, amount=due(draft.standing.state, on).total)
 
 
-def _history(story: Story, offer: Offer, book: Book, cast: Cast) -> Iterator[Change]:
-    yield stage_disbursement(book, offer, channel=Channel.TRANSFER)
-    for tender in _tenders(story, book, cast):
-        yield stage_payment(book, tender, channel=Channel.TRANSFER, itf_rate=offer.terms.itf_rate)
+def _history(story: Story, offer: Offer, draft: LoanDraft, cast: Cast) -> Iterator[Change]:
+    yield stage_disbursement(draft, offer, channel=Channel.TRANSFER)
+    for tender in _tenders(story, draft, cast):
+        yield stage_payment(draft, tender, channel=Channel.TRANSFER, itf_rate=offer.terms.itf_rate)
 
 
 def _apply(cast: Cast, stories: list[Story]) -> tuple[list[Loan], list[Offer]]:
     pricer = Pricer(historic=True)
     offers = [pricer.price(story.request) for story in stories]
     loans = [
-        draft_loan(
+        build_loan(
             key=new_key(),
             member=story.member,
             branch=story.member.branch,
@@ -104,7 +105,7 @@ def _apply(cast: Cast, stories: list[Story]) -> tuple[list[Loan], list[Offer]]:
         )
         for story, offer in zip(stories, offers, strict=True)
     ]
-    save_drafts(staff=cast.teller, loans=loans)
+    save_applications(staff=cast.teller, loans=loans)
     return loans, offers
 
 
@@ -113,11 +114,11 @@ def load(cast: Cast) -> None:
     stories = sorted(_stories(cast, members), key=lambda story: story.request.disbursed_on)
     loans, offers = _apply(cast, stories)
     decide(staff=cast.supervisor, loans=loans, now=cast.now)
-    books = [Book(loan) for loan in loans]
-    load_histories(books)
-    changes = [change for each in zip(stories, offers, books, strict=True) for change in _history(*each, cast)]
+    drafts = [LoanDraft(loan) for loan in loans]
+    load_histories(drafts)
+    changes = [change for each in zip(stories, offers, drafts, strict=True) for change in _history(*each, cast)]
     changes.sort(key=lambda change: change.movement.value_date)
-    post_each([Request(cast.order(each.book.loan.officer, each.movement.value_date), "", each) for each in changes])
+    post_changes([(cast.order(each.draft.loan.officer, each.movement.value_date), each) for each in changes])
 
     lost = min(zip(stories, loans, strict=True), key=lambda each: each[0].stops_on)[1]
     order = cast.order(cast.supervisor, cast.today - timedelta(20))

@@ -8,11 +8,12 @@ from formulas.dates import ONE_DAY, add_months
 from ledger.reversal import reverse_receipt
 from members.models import Member
 from operations.demo.cast import Cast
-from savings import closing, counter
-from savings.applications import Application
 from savings.models import SavingsAccount
-from savings.opening import open_account
-from savings.payment_orders import Credit, credit_payment_orders
+from savings.selectors import accounts_behind
+from savings.services import closing, counter
+from savings.services.applications import Application
+from savings.services.opening import open_account
+from savings.services.payment_orders import Credit, credit_payment_orders
 
 ISSUER = "Fondo de Pensiones Ficticio"
 PENSION_MONTHS = 5
@@ -34,8 +35,8 @@ def load(cast: Cast) -> None:
     counter.deposit(order=cast.order(cast.teller, cast.today), account=pensions[2], amount=Decimal(250))
     counter.withdraw(order=cast.order(cast.teller, cast.today), account=pensions[0], amount=Decimal(400))
     yesterday = cast.today - ONE_DAY
-    behind = list(closing.accounts_behind(yesterday).values_list("pk", flat=True))
-    closing.close_accounts(ids=behind, through=yesterday, today=cast.today)
+    behind = list(accounts_behind(yesterday).values_list("pk", flat=True))
+    closing.close_accounts(ids=behind, day=yesterday, today=cast.today)
 
 
 def _months_ago(cast: Cast, months: int) -> date:

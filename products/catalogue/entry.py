@@ -18,7 +18,7 @@ class Version:
 
 
 @dataclass(frozen=True)
-class Entry:
+class SampleProduct:
     """A product's own fields, and its versions from the oldest."""
 
     product: dict[str, Any]

@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from formulas.terms import Moratory, Rounding
-from products.catalogue.entry import Entry, Version, band, credit_life
+from products.catalogue.entry import SampleProduct, Version, band, credit_life
 from products.conditions import Frequency, LoanConditions, TypicalLoan
 
 ONE_SOL = Decimal("1.00")
 
-SUPER_MUJER = Entry(
+SUPER_MUJER = SampleProduct(
     {
         "code": "super-mujer",
         "name": "Súper Mujer",
@@ -76,7 +76,7 @@ def _grupal(since: date, example_on: date, tea: str, moratory: str | None) -> Ve
     return Version(since, conditions, typical)
 
 
-GRUPAL = Entry(
+GRUPAL = SampleProduct(
     {
         "code": "grupal",
         "name": "Crédito Grupal",

@@ -5,13 +5,15 @@ from decimal import Decimal
 from typing import Any
 
 from formulas.terms import Charge, Moratory
-from products.catalogue.entry import INSURER, Entry, Version, band, credit_life
+from products.catalogue.entry import INSURER, SampleProduct, Version, band, credit_life
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
 
 EVERY_30_DAYS = (Frequency(every=30),)
 
 
-def _withdrawn(product: dict[str, Any], typical: TypicalLoan, moratory: str, notes: str = "", **settings: Any) -> Entry:
+def _withdrawn(
+    product: dict[str, Any], typical: TypicalLoan, moratory: str, notes: str = "", **settings: Any
+) -> SampleProduct:
     conditions = LoanConditions(
         precision="carried",
         overdue_interest=True,
@@ -19,7 +21,9 @@ def _withdrawn(product: dict[str, Any], typical: TypicalLoan, moratory: str, not
         tcea="periodic",
         **settings,
     )
-    return Entry(product | {"withdrawn_on": date(2021, 6, 30)}, [Version(date(2013, 1, 1), conditions, typical, notes)])
+    return SampleProduct(
+        product | {"withdrawn_on": date(2021, 6, 30)}, [Version(date(2013, 1, 1), conditions, typical, notes)]
+    )
 
 
 CONVENIO = _withdrawn(
@@ -138,7 +142,7 @@ TAXI_EMPRESA = _withdrawn(
     ),
 )
 
-EMPRENDEDOR = Entry(
+EMPRENDEDOR = SampleProduct(
     {
         "code": "emprendedor",
         "name": "Crédito Emprendedor",

@@ -3,13 +3,13 @@
 from datetime import date
 from decimal import Decimal
 
-from products.catalogue.entry import Entry, Version
+from products.catalogue.entry import SampleProduct, Version
 from products.conditions import SavingsConditions, SavingsRate, TypicalMovement, TypicalSavings
 
 
 def _savings(
     product: dict[str, str], soles: str, dollars: str, movements: dict[date, str], interest: str = "capitalised"
-) -> Entry:
+) -> SampleProduct:
     rates = (SavingsRate(currency="PEN", tea=Decimal(soles)), SavingsRate(currency="USD", tea=Decimal(dollars)))
     # The published examples have no ITF. The account for everyday money withholds it, so its example is exempt.
     taxed = product["savings_type"] == "on_demand"
@@ -20,7 +20,7 @@ def _savings(
         itf_exempt=taxed,
     )
     conditions = SavingsConditions(rates=rates, interest=interest, itf=taxed)
-    return Entry(product | {"kind": "savings"}, [Version(date(2025, 1, 1), conditions, typical)])
+    return SampleProduct(product | {"kind": "savings"}, [Version(date(2025, 1, 1), conditions, typical)])
 
 
 ENTRIES = [

@@ -72,7 +72,7 @@ def prepayment(offer: Offer, names: Names, members: int) -> dict[str, Any] | Non
     choices = {}
     for option in example.options:
         rows = apply(before, replace(payment, reduce=option.reduce))[0].rows
-        choices[option.reduce] = {
+        choices[option.reduce.value] = {
             "option": option,
             "table": printed(rows, names, marked=index),
             "group_table": printed(sum_rows([rows] * members), names, marked=index) if members else None,

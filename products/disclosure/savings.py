@@ -8,7 +8,7 @@ from typing import Any
 from formulas.explain import savings as explain
 from formulas.explain.rates import itf_step
 from formulas.money import ZERO, add_up
-from formulas.savings import Month, Movement, Rate, accrue, trea
+from formulas.savings import Month, Rate, SavingsEvent, accrue, trea
 from formulas.savings_plans import deposit_yields
 from products.models import Product, TariffVersion
 from products.pricing.taxes import itf_rate_on
@@ -21,7 +21,7 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     tax_rate = itf_rate_on(version.effective_from) if conditions.itf else ZERO
     asked = sorted((each for each in typical.movements if each.on <= typical.as_of), key=lambda each: each.on)
     example_rate = ZERO if typical.itf_exempt else tax_rate
-    movements = [Movement.taxed(each.on, each.amount, example_rate) for each in asked]
+    movements = [SavingsEvent.taxed(each.on, each.amount, example_rate) for each in asked]
     accrual = accrue(rates, movements, typical.as_of, paid_out=paid_out)
     months = accrual.all_months
     first = months[0]
@@ -59,15 +59,15 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     return "products/disclosure/savings.html", context
 
 
-def _deposited(movements: Sequence[Movement]) -> Decimal:
+def _deposited(movements: Sequence[SavingsEvent]) -> Decimal:
     return add_up(each.amount for each in movements if each.amount > 0)
 
 
-def _withdrawn(movements: Sequence[Movement]) -> Decimal:
+def _withdrawn(movements: Sequence[SavingsEvent]) -> Decimal:
     return add_up(-each.amount for each in movements if each.amount < 0)
 
 
-def _month_row(month: Month, movements: Sequence[Movement]) -> dict[str, Any]:
+def _month_row(month: Month, movements: Sequence[SavingsEvent]) -> dict[str, Any]:
     own = [each for each in movements if month.month <= each.on <= month.ends_on]
     return {
         "month": month,

@@ -15,7 +15,7 @@ from formulas.terms import ROUNDING_STEPS, Moratory, Rounding
 from products import wording
 from products.conditions import LoanConditions, SavingsConditions, SavingsRate, TypicalLoan
 from products.forms.fields import CountField, LoanFields
-from products.forms.rows import require
+from products.forms.rows import require_fields
 
 
 class NotesForm(forms.Form):
@@ -118,7 +118,7 @@ class LoanSettingsForm(forms.Form):
 
     def clean(self) -> None:
         if self.cleaned_data.get("moratory_method"):
-            require(self, "moratory_rate")
+            require_fields(self, "moratory_rate")
         else:
             self.errors.pop("moratory_rate", None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any
+from typing import Any, assert_never
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -18,8 +18,8 @@ from products.forms.conditions import (
     TypicalLoanForm,
     TypicalSavingsForm,
 )
-from products.forms.rows import BandForm, ChargeForm, FrequencyForm, MovementForm, Rows, rows_of
-from products.models import TariffVersion
+from products.forms.rows import BandForm, ChargeForm, FrequencyForm, RowFormSet, TypicalMovementForm, rows_of
+from products.models import Product, TariffVersion
 from products.tariffs.versions import check_workable
 
 LONGEST_EXAMPLE_DAYS = 3 * 366
@@ -33,11 +33,14 @@ class VersionEditor:
         self.notes = NotesForm(data, initial={"notes": version.notes, "seen": version.fingerprint})
         self.settings: Any = None
         self.typical: Any = None
-        self.rows: dict[str, Rows] = {}
-        if version.product.is_savings:
-            self._for_savings(data)
-        else:
-            self._for_loans(data)
+        self.rows: dict[str, RowFormSet] = {}
+        match kind := Product.Kind(version.product.kind):
+            case Product.Kind.LOAN | Product.Kind.GROUP:
+                self._for_loans(data)
+            case Product.Kind.SAVINGS:
+                self._for_savings(data)
+            case _:
+                assert_never(kind)
 
     def _for_savings(self, data: QueryDict | None) -> None:
         version, typical = self.version, self.version.typical_savings
@@ -45,7 +48,7 @@ class VersionEditor:
             initial = SavingsSettingsForm.initial_for(version.savings) | {"effective_from": version.effective_from}
             self.settings = SavingsSettingsForm(data, initial=initial)
         self.typical = TypicalSavingsForm(data, prefix="typical", initial=vars(typical))
-        self.rows["movements"] = rows_of(MovementForm, "movements", data, typical.movements)
+        self.rows["movements"] = rows_of(TypicalMovementForm, "movements", data, typical.movements)
 
     def _for_loans(self, data: QueryDict | None) -> None:
         version, conditions, for_groups = self.version, self.version.loan, self.version.product.is_group
@@ -73,7 +76,7 @@ class VersionEditor:
         if self.whole:
             version.effective_from = self.settings.cleaned_data["effective_from"]
         conditions = self.settings.value(**lists) if self.whole else version.conditions
-        if version.product.is_savings:
+        if isinstance(self.typical, TypicalSavingsForm):
             typical = TypicalSavings(movements=movements, **self.typical.cleaned_data)
             if movements and (typical.as_of - movements[0].on).days > LONGEST_EXAMPLE_DAYS:
                 self.typical.add_error("as_of", _("Keep the example within three years."))

@@ -11,8 +11,6 @@ from formulas.limits import MAX_INSTALLMENTS
 from products.conditions import Every
 from products.wording import frequency_name
 
-VEHICLE_FIELDS = ("vehicle_price", "conversion_price", "gps_price", "exchange_rate")
-
 
 def as_every(text: str) -> Every:
     return text if text == "monthly" else int(text)

@@ -7,14 +7,13 @@ from typing import Any, Self
 
 from django import forms
 from django.forms.utils import ErrorDict
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.money import Currency
 from core.pages.forms import refusals_shown_on
 from core.typed.fields import DateField
-from products.conditions import Every, LoanConditions
-from products.forms.fields import VEHICLE_FIELDS, FrequencyField, LoanFields
+from products.conditions import VEHICLE_FIELDS, Every, LoanConditions
+from products.forms.fields import FrequencyField, LoanFields
 from products.models import Product
 from products.pricing.offers import REQUEST_FIELDS, LoanRequest, Offer, price
 
@@ -107,19 +106,19 @@ class LoanRequestForm(TariffBoundForm):
     product = forms.TypedChoiceField(
         label=_("Product"), error_messages={"invalid_choice": _("Choose one of the products in the list.")}
     )
-    disbursed_on = DateField(label=_("Disbursement date"), initial=timezone.localdate)
+    disbursed_on = DateField(label=_("Disbursement date"))
 
     def __init__(
         self,
         *args: Any,
-        today: date | None = None,
+        today: date,
         kinds: Iterable[str] = (Product.Kind.LOAN,),
         withdrawn: bool = True,
         **kwargs: Any,
     ) -> None:
         """With `withdrawn`, products that are not on sale today are listed too, apart."""
         super().__init__(*args, **kwargs)
-        self.today = today or timezone.localdate()
+        self.today = self.fields["disbursed_on"].initial = today
         listed = Product.objects.with_tariff().filter(kind__in=list(kinds)).prefetch_related("versions")
         self.on_sale = [each for each in listed if each.version_on(self.today) and not each.is_withdrawn(self.today)]
         others = [product for product in listed if withdrawn and product not in self.on_sale]

@@ -55,7 +55,7 @@ class FrequencyForm(forms.Form):
         if self.cleaned_data.get("unit") == "monthly":
             self.errors.pop("days", None)
         else:
-            require(self, "days")
+            require_fields(self, "days")
 
     def value(self) -> Frequency:
         data = self.cleaned_data
@@ -104,7 +104,7 @@ class ChargeForm(forms.Form):
 
     def clean(self) -> None:
         if used := self.USED_BY.get(self.cleaned_data.get("basis", "")):
-            require(self, used[0])
+            require_fields(self, used[0])
             for name in {"rate", "amount", "igv", "issue_fee"} - set(used):
                 self.cleaned_data[name] = None
                 self.errors.pop(name, None)
@@ -120,7 +120,7 @@ class ChargeForm(forms.Form):
         return ListedCharge(charge=charge, **{name: data[name] for name in listing})
 
 
-class MovementForm(forms.Form):
+class TypicalMovementForm(forms.Form):
     on = DateField(label=_("Date"))
     kind = forms.ChoiceField(
         label=_("Operation"), choices=[("deposit", _("Deposit")), ("withdrawal", _("Withdrawal"))], initial="deposit"
@@ -140,13 +140,13 @@ class MovementForm(forms.Form):
         return TypicalMovement(on=data["on"], amount=data["amount"] if data["kind"] == "deposit" else -data["amount"])
 
 
-def require(form: forms.Form, name: str) -> None:
+def require_fields(form: forms.Form, name: str) -> None:
     """For a field that only some choices need."""
     if name not in form.errors and form.cleaned_data.get(name) is None:
         form.add_error(name, form.fields[name].error_messages["required"])
 
 
-class Rows(forms.BaseFormSet[Any]):
+class RowFormSet(forms.BaseFormSet[Any]):
     deletion_widget = forms.HiddenInput
 
     def kept(self) -> list[Any]:
@@ -157,7 +157,7 @@ class Rows(forms.BaseFormSet[Any]):
         return tuple(form.value() for form in self.kept())
 
 
-class ChargeRows(Rows):
+class ChargeRows(RowFormSet):
     def values(self) -> tuple[Any, ...]:
         """Charges with one name share a code. A charge keeps the code that it had, unless another has taken it."""
         codes: dict[str, str] = {}
@@ -170,8 +170,8 @@ class ChargeRows(Rows):
         return super().values()
 
 
-def rows_of(form: Any, prefix: str, data: Any, items: Sequence[Any], **form_kwargs: Any) -> Rows:
-    base, most = (ChargeRows, MAX_CHARGES) if form is ChargeForm else (Rows, 60)
+def rows_of(form: Any, prefix: str, data: Any, items: Sequence[Any], **form_kwargs: Any) -> RowFormSet:
+    base, most = (ChargeRows, MAX_CHARGES) if form is ChargeForm else (RowFormSet, 60)
     formset: Any = forms.formset_factory(
         form, formset=base, extra=0, can_delete=True, max_num=most, absolute_max=200, validate_max=True
     )

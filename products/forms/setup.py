@@ -71,5 +71,5 @@ class HolidayForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=80)
 
 
-class ReasonForm(forms.Form):
+class SendBackForm(forms.Form):
     reason = forms.CharField(label=_("What should change"), max_length=300, widget=forms.TextInput({"autofocus": True}))

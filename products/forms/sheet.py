@@ -38,7 +38,7 @@ class SheetForm(TariffBoundForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        listed = TariffVersion.objects.exclude(product__kind=Product.Kind.SAVINGS).select_related("product")
+        listed = TariffVersion.objects.filter(product__kind__in=Product.LOAN_KINDS).select_related("product")
         self.versions = {str(version.pk): version for version in listed.order_by("product__name", "-number")}
         chooser: Any = self.fields["version"]
         chooser.coerce = self.versions.get

@@ -16,13 +16,13 @@ RESET_MONTHS = (5, 11)
 
 
 @dataclass
-class Findings:
+class Objections:
     """A breach stops the operation, and is paired with the field at fault. A warning does not stop it."""
 
     breaches: list[tuple[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, other: "Findings") -> None:
+    def add(self, other: "Objections") -> None:
         self.breaches += [breach for breach in other.breaches if breach not in self.breaches]
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
 
@@ -46,8 +46,8 @@ class Caps:
         """The day's row, or None if the table has none for that half-year."""
         return next((cap for cap in self._newest_first if last_reset(day) <= cap.since <= day), None)
 
-    def check(self, product: Product, day: date, currency: str, tea: Decimal, moratory: Moratory | None) -> Findings:
-        found = Findings()
+    def check(self, product: Product, day: date, currency: str, tea: Decimal, moratory: Moratory | None) -> Objections:
+        found = Objections()
         if day < CAPS_BEGIN:
             return found
         if moratory and moratory.method == "effective":

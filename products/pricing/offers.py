@@ -18,7 +18,7 @@ from formulas.schedule import Schedule, build_schedule
 from formulas.terms import Charge, LoanTerms
 from products.conditions import Band, Every, Frequency, ListedCharge, LoanConditions
 from products.models import Holiday, Product, TariffVersion, in_force
-from products.pricing.caps import Caps, Findings
+from products.pricing.caps import Caps, Objections
 from products.pricing.schedule_table import ScheduleTable
 from products.pricing.taxes import ItfRates
 from products.wording import frequency_name
@@ -119,7 +119,7 @@ class Pricer:
         return list(Holiday.objects.values_list("day", flat=True))
 
     def version_for(self, product: Product, day: date) -> TariffVersion:
-        if product.is_savings:
+        if not product.is_loan:
             raise ValidationError({"product": _("%(product)s is not a loan product.") % {"product": product}})
         if product.is_withdrawn(day):
             text = _("%(product)s was withdrawn. It takes no loans dated after %(day)s.")
@@ -146,7 +146,7 @@ class Pricer:
         _refuse_unreadable(request)
         frequency = frequency_for(conditions, request)
         terms = self._terms(conditions, request, frequency.every)
-        found = limit_findings(conditions, request, frequency)
+        found = limit_objections(conditions, request, frequency)
         tariff = terms.tariff
         found.add(self.caps.check(request.product, request.disbursed_on, request.currency, tariff.tea, tariff.moratory))
         if found.breaches and not self.historic:
@@ -192,7 +192,7 @@ def typical_offer(version: TariffVersion) -> Offer:
     return Pricer(historic=True).price_under(version, typical_request(version))
 
 
-def limit_findings(conditions: LoanConditions, request: LoanRequest, frequency: Frequency) -> Findings:
+def limit_objections(conditions: LoanConditions, request: LoanRequest, frequency: Frequency) -> Objections:
     breaches = []
     bands = conditions.bands_in(request.currency)
     least, most = bands[0].min_amount, bands[-1].max_amount
@@ -218,7 +218,7 @@ def limit_findings(conditions: LoanConditions, request: LoanRequest, frequency: 
         if latest and days > latest:
             text = _("The first instalment must fall at most %(limit)s days after disbursement, not %(days)s.")
             breaches.append(("first_due_on", text % {"limit": latest, "days": days}))
-    return Findings(breaches)
+    return Objections(breaches)
 
 
 def _refuse_unreadable(request: LoanRequest) -> None:
@@ -259,7 +259,7 @@ def _schedule(terms: LoanTerms) -> Schedule:
         with engine_refusals():
             return build_schedule(terms)
     except ValidationError as refusal:
-        found = Findings()
+        found = Objections()
         for name, texts in refusal.message_dict.items():
             known = "vehicle_price" if name == "insured_value" else name
             found.breaches += [(known if known in REQUEST_FIELDS else NON_FIELD_ERRORS, text) for text in texts]

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from core.pages.charts import Chart, Series, Share, share_bar, stacked_bars
+from core.pages.charts import Chart, Series, Slice, share_bar, stacked_bars
 from formulas.money import ZERO
 from formulas.rows import Row, Totals, totals_of
 
 MOST_BARS = 120
 
 
-class Line(NamedTuple):
+class ScheduleLine(NamedTuple):
     number: int
     row: Row
     charges: list[Decimal]
@@ -31,9 +31,9 @@ class ScheduleTable:
         self.charge_totals = list(self.totals.charges.values())
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[ScheduleLine]:
         return [
-            Line(number, row, [row.charges.get(code, ZERO) for code in self.codes])
+            ScheduleLine(number, row, [row.charges.get(code, ZERO) for code in self.codes])
             for number, row in enumerate(self.rows, start=1)
         ]
 
@@ -44,7 +44,7 @@ class ScheduleTable:
     @cached_property
     def shares(self) -> Chart:
         parts = [(_("Principal"), self.totals.principal), (_("Interest"), self.totals.interest), *self.charges]
-        return share_bar(_("Where the money goes"), [Share(*part) for part in parts], currency=self.currency)
+        return share_bar(_("Where the money goes"), [Slice(*part) for part in parts], currency=self.currency)
 
     @cached_property
     def bars(self) -> Chart | None:

@@ -22,7 +22,7 @@ MISNAMED_REACH = 0.1
 MOST_MISSES = 0.75
 
 
-class Figure(NamedTuple):
+class ScheduleFigure(NamedTuple):
     """A column of the true schedule. `unrounded` is what a spreadsheet that carries its decimals has instead."""
 
     key: str
@@ -33,7 +33,7 @@ class Figure(NamedTuple):
     adds_up: bool = True
 
 
-def figures_of(offer: Offer) -> dict[str, Figure]:
+def figures_of(offer: Offer) -> dict[str, ScheduleFigure]:
     """Where two are equal, as the instalment with and without an ITF of zero, the earlier is the likelier."""
     rows, start = offer.schedule.rows, offer.terms.disbursed_on
 
@@ -45,8 +45,8 @@ def figures_of(offer: Offer) -> dict[str, Figure]:
             return None
         return [add_up(getattr(row.unrounded, name) for name in names) for row in rows]
 
-    def plain(key: str, label: str, values: Sequence[date | Decimal]) -> Figure:
-        return Figure(key, label, values, is_amount=False, adds_up=key == "days")
+    def plain(key: str, label: str, values: Sequence[date | Decimal]) -> ScheduleFigure:
+        return ScheduleFigure(key, label, values, is_amount=False, adds_up=key == "days")
 
     figures = [
         plain("number", _("No."), [Decimal(number) for number in range(1, len(rows) + 1)]),
@@ -54,29 +54,31 @@ def figures_of(offer: Offer) -> dict[str, Figure]:
         plain("starts_on", _("Start of the period"), each(lambda row: row.starts_on)),
         plain("days", _("Days"), each(lambda row: Decimal(row.days))),
         plain("elapsed", _("Days elapsed"), each(lambda row: Decimal((row.due_on - start).days))),
-        Figure("principal", _("Principal"), each(lambda row: row.principal), carried("principal")),
-        Figure("interest", _("Interest"), each(lambda row: row.interest), carried("interest")),
+        ScheduleFigure("principal", _("Principal"), each(lambda row: row.principal), carried("principal")),
+        ScheduleFigure("interest", _("Interest"), each(lambda row: row.interest), carried("interest")),
         *(
-            Figure(f"charge:{code}", name, [row.charges.get(code, ZERO) for row in rows])
+            ScheduleFigure(f"charge:{code}", name, [row.charges.get(code, ZERO) for row in rows])
             for code, name in zip(offer.table.codes, offer.table.charge_names, strict=True)
         ),
-        Figure("total", _("Instalment"), each(lambda row: row.total)),
-        Figure("balance", _("Balance"), each(lambda row: row.balance), adds_up=False),
-        Figure("itf", "ITF", each(lambda row: row.itf)),
-        Figure("charges", _("All charges"), each(lambda row: row.charges_total)),
-        Figure("opening", _("Opening balance"), each(lambda row: row.opening), carried("opening"), adds_up=False),
-        Figure(
+        ScheduleFigure("total", _("Instalment"), each(lambda row: row.total)),
+        ScheduleFigure("balance", _("Balance"), each(lambda row: row.balance), adds_up=False),
+        ScheduleFigure("itf", "ITF", each(lambda row: row.itf)),
+        ScheduleFigure("charges", _("All charges"), each(lambda row: row.charges_total)),
+        ScheduleFigure(
+            "opening", _("Opening balance"), each(lambda row: row.opening), carried("opening"), adds_up=False
+        ),
+        ScheduleFigure(
             "bare",
             _("Principal plus interest"),
             each(lambda row: add_up((row.principal, row.interest))),
             carried("principal", "interest"),
         ),
-        Figure("taxed", _("Instalment plus ITF"), each(lambda row: add_up((row.total, row.itf)))),
+        ScheduleFigure("taxed", _("Instalment plus ITF"), each(lambda row: add_up((row.total, row.itf)))),
     ]
     return {figure.key: figure for figure in figures}
 
 
-def named_by(heading: str, figures: dict[str, Figure]) -> list[Figure]:
+def named_by(heading: str, figures: dict[str, ScheduleFigure]) -> list[ScheduleFigure]:
     """The figures that a heading can mean. "Cuota" heads the row's number as often as its amount."""
     text = fold(heading)
     charges = [key for key in figures if key.startswith("charge:")]
@@ -100,10 +102,12 @@ def _telling_words(name: str) -> list[str]:
     return [word for word in fold(name).split() if len(word) > 2 and word not in ("seguro", "comision", "del", "por")]
 
 
-def identify(heading: str, cells: Sequence[tuple[int, Value]], figures: dict[str, Figure]) -> Figure | None:
+def identify(
+    heading: str, cells: Sequence[tuple[int, Value]], figures: dict[str, ScheduleFigure]
+) -> ScheduleFigure | None:
     """`cells` pairs each value with the place of its row in the true schedule."""
 
-    def fit(figure: Figure) -> tuple[float, float]:
+    def fit(figure: ScheduleFigure) -> tuple[float, float]:
         """The share of cells that miss, and then by how much."""
         distances = [_distance(value, figure.values[at]) for at, value in cells]
         return fmean(map(bool, distances)), fmean(distances)

@@ -15,13 +15,13 @@ from formulas.errors import Invalid
 from formulas.money import CENT, ZERO, add_up, round_to
 from formulas.tcea import cost_of, flows_of
 from products.pricing.offers import Offer
-from products.sheets.columns import Figure, figures_of, identify
-from products.sheets.reading import Sheet, Value
+from products.sheets.columns import ScheduleFigure, figures_of, identify
+from products.sheets.reading import PastedSheet, Value
 
 IGNORE = "ignore"
 
 
-class Cell(NamedTuple):
+class ComparedCell(NamedTuple):
     """`expected` is set only if the cell differs."""
 
     text: str
@@ -30,26 +30,26 @@ class Cell(NamedTuple):
     compared: bool = True
 
 
-class Line(NamedTuple):
+class ComparedRow(NamedTuple):
     number: int
-    cells: list[Cell]
+    cells: list[ComparedCell]
 
 
-class Column(NamedTuple):
+class ComparedColumn(NamedTuple):
     """`chosen` is what the person said it is, if they overruled the guess."""
 
     heading: str
-    figure: Figure | None
+    figure: ScheduleFigure | None
     chosen: str
 
 
 @dataclass(frozen=True)
 class Comparison:
     offer: Offer
-    figures: list[Figure]
-    columns: list[Column]
-    lines: list[Line]
-    totals: list[Cell]
+    figures: list[ScheduleFigure]
+    columns: list[ComparedColumn]
+    lines: list[ComparedRow]
+    totals: list[ComparedCell]
     missing: list[int]
     surplus: list[str]
     unread: list[str]
@@ -57,7 +57,7 @@ class Comparison:
     implied_tcea: Decimal | None
 
     @property
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[ComparedCell]:
         return [
             cell for cells in (*(line.cells for line in self.lines), self.totals) for cell in cells if cell.compared
         ]
@@ -96,7 +96,7 @@ class Comparison:
         return bool(self.cells) and not (self.differences or self.tcea_differs or self.surplus)
 
 
-def compare_sheet(offer: Offer, sheet: Sheet, tcea: Decimal | None, chosen: Mapping[int, str]) -> Comparison:
+def compare_sheet(offer: Offer, sheet: PastedSheet, tcea: Decimal | None, chosen: Mapping[int, str]) -> Comparison:
     figures, count = figures_of(offer), len(offer.schedule.rows)
     values = [[sheet.value(cell) for cell in cells] for cells in sheet.rows]
     places = _places(values, figures)
@@ -107,9 +107,9 @@ def compare_sheet(offer: Offer, sheet: Sheet, tcea: Decimal | None, chosen: Mapp
     for place, heading in enumerate(sheet.headings or [""] * len(sheet.rows[0])):
         said = chosen.get(place, "")
         guess = identify(heading, [(at, read[place]) for at, _cells, read in kept], figures)
-        columns.append(Column(heading, None if said == IGNORE else figures.get(said, guess), said))
+        columns.append(ComparedColumn(heading, None if said == IGNORE else figures.get(said, guess), said))
     lines = [
-        Line(at + 1, [_row_cell(*each, at) for each in zip(cells, read, columns, strict=True)])
+        ComparedRow(at + 1, [_row_cell(*each, at) for each in zip(cells, read, columns, strict=True)])
         for at, cells, read in kept
     ]
     totals = [_total_cell(text, sheet.value(text), column) for text, column in zip(sheet.totals, columns, strict=False)]
@@ -133,7 +133,7 @@ def ranges(numbers: Sequence[int]) -> str:
     return ", ".join("–".join(map(str, run)) for run in runs)
 
 
-def _places(values: list[list[Value]], figures: dict[str, Figure]) -> list[int]:
+def _places(values: list[list[Value]], figures: dict[str, ScheduleFigure]) -> list[int]:
     """Where each row belongs in the schedule: by its number, else by its due date, else in the order pasted."""
     due = {day: at for at, day in enumerate(figures["due_on"].values)}
     columns = list(zip(*values, strict=True))
@@ -146,33 +146,35 @@ def _places(values: list[list[Value]], figures: dict[str, Figure]) -> list[int]:
     return max((places for places in by_date if len(set(places)) == len(places)), default=list(range(len(values))))
 
 
-def _row_cell(text: str, value: Value, column: Column, at: int) -> Cell:
+def _row_cell(text: str, value: Value, column: ComparedColumn, at: int) -> ComparedCell:
     if (figure := column.figure) is None:
-        return Cell(text, compared=False)
+        return ComparedCell(text, compared=False)
     return _cell(text, value, figure, figure.values[at], figure.unrounded[at] if figure.unrounded else None)
 
 
-def _total_cell(text: str, value: Value, column: Column) -> Cell:
+def _total_cell(text: str, value: Value, column: ComparedColumn) -> ComparedCell:
     if (figure := column.figure) is None or not figure.adds_up or value is None:
-        return Cell(text, compared=False)
+        return ComparedCell(text, compared=False)
     total = add_up(each for each in figure.values if isinstance(each, Decimal))
     return _cell(text, value, figure, total, add_up(figure.unrounded) if figure.unrounded else None)
 
 
-def _cell(text: str, value: Value, figure: Figure, booked: date | Decimal, unrounded: Decimal | None) -> Cell:
+def _cell(
+    text: str, value: Value, figure: ScheduleFigure, booked: date | Decimal, unrounded: Decimal | None
+) -> ComparedCell:
     if isinstance(booked, date):
-        return Cell(text, "" if value == booked else f"{booked:%d/%m/%Y}")
+        return ComparedCell(text, "" if value == booked else f"{booked:%d/%m/%Y}")
     shown = format_amount(booked) if figure.is_amount else f"{booked:.0f}"
     pasted = value if text else ZERO
     if not isinstance(pasted, Decimal):
-        return Cell(text, shown)
+        return ComparedCell(text, shown)
     pasted = round_to(pasted, 2)
     if pasted == booked or (unrounded is not None and pasted == round_to(unrounded, 2)):
-        return Cell(text)
-    return Cell(text, shown, by_a_cent=abs(pasted - booked) == CENT)
+        return ComparedCell(text)
+    return ComparedCell(text, shown, by_a_cent=abs(pasted - booked) == CENT)
 
 
-def _implied_tcea(offer: Offer, columns: list[Column], values: list[list[Value]]) -> Decimal | None:
+def _implied_tcea(offer: Offer, columns: list[ComparedColumn], values: list[list[Value]]) -> Decimal | None:
     """The TCEA of the sheet's own instalments, which tells a wrong schedule from a wrong TCEA."""
     place = next((at for at, column in enumerate(columns) if column.figure and column.figure.key == "total"), None)
     totals = [] if place is None else [read[place] for read in values]

@@ -12,20 +12,15 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from core.typed.text import fold
+from core.typed.dates import read_date
+from core.typed.figures import COMMA, LARGEST_AMOUNT, POINT, figure_in
+from core.typed.text import Unreadable, fold
 from formulas.limits import MAX_INSTALLMENTS
 
 MOST_COLUMNS = 40
+LONGEST_LOAN_YEARS = 60
 MOST_LINES = 2 * MAX_INSTALLMENTS
-_MONTHS = {
-    name: number
-    for names in ("ene feb mar abr may jun jul ago sep oct nov dic", "jan feb mar apr may jun jul aug set oct nov dec")
-    for number, name in enumerate(names.split(), start=1)
-}
 _CURRENCY = re.compile(r"(?:S/\.?|US\$|\$) *")
-_DAY_FIRST = re.compile(r"(\d\d?)[-/. ](\d\d?|[a-z]{3,10})\.?[-/. ](\d{4}|\d\d)(?: 0?0:00(?::00)?)?", re.ASCII)
-_YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)(?: 0?0:00(?::00)?)?", re.ASCII)
-_NUMBER = re.compile(r"-?(?:\d{1,12}|\d{1,3}(?:,\d{3}){1,3})(?:\.\d{1,20})?", re.ASCII)
 _STATED_TCEA = re.compile(r"T\.?C\.?E\.?A\b[^\d\n]{0,30}(\d{1,4}(?:[.,]\d{1,6})?) *%", re.IGNORECASE | re.ASCII)
 _DASHES = ("-", "–", "—")
 
@@ -33,10 +28,11 @@ Value = date | Decimal | None
 
 
 @dataclass
-class Sheet:
+class PastedSheet:
     """Every row has one cell a column. `unread` are lines of figures that did not fit the columns."""
 
-    decimal_comma: bool
+    decimal_mark: str
+    latest_year: int
     tcea: Decimal | None
     rows: list[list[str]] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
@@ -46,16 +42,18 @@ class Sheet:
     def value(self, cell: str) -> Value:
         if cell in _DASHES:
             return Decimal(0)
-        text = cell.replace(" ", "")
-        if self.decimal_comma:
-            text = text.translate(str.maketrans(",.", ".,"))
-        return Decimal(text.replace(",", "")) if _NUMBER.fullmatch(text) else _date_in(cell.lower())
+        figure = figure_in(cell)
+        if figure and not figure.is_percent and (number := figure.readings.get(self.decimal_mark)) is not None:
+            return number if abs(number) <= LARGEST_AMOUNT else None
+        with suppress(Unreadable):
+            return read_date(cell, latest_year=self.latest_year)
+        return None
 
     def figures_in(self, cells: list[str]) -> int:
         return sum(self.value(cell) is not None for cell in cells)
 
 
-def read_sheet(text: str, disbursed_on: date) -> Sheet:
+def read_sheet(text: str, disbursed_on: date) -> PastedSheet:
     text = _CURRENCY.sub("", text.replace("\N{NO-BREAK SPACE}", " "))
     lines = [line for line in text.splitlines() if line.strip()]
     if len(lines) > MOST_LINES:
@@ -65,7 +63,8 @@ def read_sheet(text: str, disbursed_on: date) -> Sheet:
     if max(map(len, table), default=0) > MOST_COLUMNS and split is not str.split:
         raise ValidationError({"sheet": _("Paste %(most)s columns at most.") % {"most": MOST_COLUMNS}})
     stated = _STATED_TCEA.search(text)
-    sheet = Sheet(_has_decimal_comma(table), Decimal(stated[1].replace(",", ".")) if stated else None)
+    tcea = Decimal(stated[1].replace(COMMA, POINT)) if stated else None
+    sheet = PastedSheet(_decimal_mark(table), disbursed_on.year + LONGEST_LOAN_YEARS, tcea)
     _sort_lines(sheet, table, disbursed_on, keeps_gaps=split is not str.split)
     if not sheet.rows or len(sheet.rows[0]) > MOST_COLUMNS:
         text = _("No instalments were found. Paste the schedule's rows, one a line, with their amounts.")
@@ -83,12 +82,12 @@ def _splitter(lines: list[str]) -> Callable[[str], list[str]]:
     return str.split
 
 
-def _has_decimal_comma(table: list[list[str]]) -> bool:
+def _decimal_mark(table: list[list[str]]) -> str:
     marks = Counter(found[1] for cells in table for cell in cells if (found := re.search(r"\d([.,])\d\d?$", cell)))
-    return marks[","] > marks["."]
+    return COMMA if marks[COMMA] > marks[POINT] else POINT
 
 
-def _sort_lines(sheet: Sheet, table: list[list[str]], disbursed_on: date, *, keeps_gaps: bool) -> None:
+def _sort_lines(sheet: PastedSheet, table: list[list[str]], disbursed_on: date, *, keeps_gaps: bool) -> None:
     """Tell the rows from the headings, the totals, the disbursement's own line and any text around them."""
     numeric = [
         cells for cells in table if 2 * sheet.figures_in(cells) > sum(map(bool, cells)) and not _is_totals(cells)
@@ -131,18 +130,7 @@ def _is_totals(cells: list[str]) -> bool:
     return fold(next(filter(None, cells), "")).startswith(("total", "suma"))
 
 
-def _is_disbursement(sheet: Sheet, cells: list[str], disbursed_on: date) -> bool:
+def _is_disbursement(sheet: PastedSheet, cells: list[str], disbursed_on: date) -> bool:
     """Row 0. A first instalment may also show the disbursement's date, as its start, beside its own."""
     dates = [value for value in map(sheet.value, cells) if isinstance(value, date)]
     return next(filter(None, cells)) == "0" or dates == [disbursed_on]
-
-
-def _date_in(text: str) -> date | None:
-    with suppress(ValueError, KeyError):
-        if found := _YEAR_FIRST.fullmatch(text):
-            return date(*map(int, found.groups()))
-        if found := _DAY_FIRST.fullmatch(text):
-            day, month, year = found.groups()
-            number = int(month) if month.isdigit() else _MONTHS[month[:3]]
-            return date(int(year) + (2000 if len(year) == 2 else 0), number, int(day))
-    return None

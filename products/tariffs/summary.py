@@ -1,26 +1,13 @@
 """A tariff version as labelled lines: for its page, the approver's comparison, the audit trail and the public."""
 
-from collections.abc import Iterator
-from decimal import Decimal
 from typing import NamedTuple
 
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from core.money import SYMBOLS, Currency, format_amount, format_money, format_rate
-from products import wording
-from products.conditions import Frequency, ListedCharge, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
+from core.money import SYMBOLS, format_rate
+from products.kinds import kind_of
 from products.models import TariffVersion
-
-Lines = Iterator[tuple[str, object]]
-
-
-class Section(NamedTuple):
-    """`internal` lines are of no use on the public tariff sheet."""
-
-    title: str
-    lines: dict[str, str]
-    internal: bool = False
+from products.wording import Section
 
 
 class ComparedLine(NamedTuple):
@@ -30,19 +17,7 @@ class ComparedLine(NamedTuple):
 
 
 def describe(version: TariffVersion) -> list[Section]:
-    if version.product.is_savings:
-        sections = [_section(_("Interest rates"), _savings(version.savings))]
-        example = _typical_savings(version.typical_savings)
-    else:
-        conditions, example = version.loan, _typical_loan(version.typical_loan)
-        sections = [
-            _section(_("Interest rates"), _bands(conditions)),
-            _section(_("Term"), _term(conditions)),
-            _section(_("Insurance and fees"), _charges(conditions)),
-            _section(_("Late payment"), _late(conditions)),
-            _section(_("How the schedule is worked out"), _conventions(conditions), internal=True),
-        ]
-    sections.append(_section(_("Typical operation"), example, internal=True))
+    sections = kind_of(version.product).sections(version)
     if version.notes:
         sections.append(Section(_("Notes"), {_("Notes"): version.notes}))
     return sections
@@ -61,138 +36,10 @@ def compare(old: TariffVersion | None, new: TariffVersion) -> list[tuple[str, li
 
 def tea_ranges(version: TariffVersion) -> str:
     """For example: 28.00% – 55.00% (S/) · 22.00% (US$)."""
-    priced = version.savings.rates if version.product.is_savings else version.loan.bands
+    priced = kind_of(version.product).rates(version)
     ranges = []
     for currency in version.conditions.currencies:
         teas = [each.tea for each in priced if each.currency == currency]
         ends = dict.fromkeys(map(format_rate, (min(teas), max(teas))))
         ranges.append(f"{' – '.join(ends)} ({SYMBOLS[currency]})")
     return " · ".join(ranges)
-
-
-def _section(title: str, lines: Lines, *, internal: bool = False) -> Section:
-    return Section(title, {label: str(value) for label, value in lines}, internal)
-
-
-def _bands(conditions: LoanConditions) -> Lines:
-    for currency in conditions.currencies:
-        for band in conditions.bands_in(currency):
-            amounts = {
-                "least": format_money(band.min_amount, currency),
-                "most": format_money(band.max_amount, currency),
-            }
-            text = f"TEA {format_rate(band.tea)}"
-            if band.is_negotiable:
-                rates = {"least": format_rate(band.lowest_tea), "most": format_rate(band.highest_tea)}
-                text += " " + _("(may be agreed from %(least)s to %(most)s)") % rates
-            yield _("From %(least)s to %(most)s") % amounts, text
-
-
-def _term(conditions: LoanConditions) -> Lines:
-    yield _("Instalments"), _between(conditions.min_installments, conditions.max_installments)
-    yield _("Frequency"), "\n".join(map(_frequency, conditions.frequencies))
-    if conditions.max_members:
-        yield _("Members of a group"), _between(conditions.min_members, conditions.max_members)
-
-
-def _between(least: int | None, most: int) -> str:
-    return str(most) if least == most else _("From %(least)s to %(most)s") % {"least": least, "most": most}
-
-
-def _frequency(frequency: Frequency) -> str:
-    name = wording.frequency_name(frequency.every)
-    least, most = frequency.first_due_min_days, frequency.first_due_max_days
-    values = {"name": name, "least": least or 1, "most": most}
-    if most:
-        return _("%(name)s; the first instalment falls %(least)s to %(most)s days after disbursement") % values
-    if least:
-        return _("%(name)s; the first instalment falls at least %(least)s days after disbursement") % values
-    return name
-
-
-def _charges(conditions: LoanConditions) -> Lines:
-    if not conditions.charges:
-        yield _("Insurance and fees"), _("Not charged")
-    only_currency = conditions.currencies[0] if len(conditions.currencies) == 1 else ""
-    for listed in conditions.charges:
-        yield _charge_label(listed), _charge_text(listed, only_currency)
-    yield "ITF", _("Withheld at the legal rate") if conditions.itf else _("Exempt")
-
-
-def _charge_label(listed: ListedCharge) -> str:
-    scope = [str(Currency(listed.currency).label)] if listed.currency else []
-    if listed.frequency:
-        scope.append(wording.frequency_name(listed.frequency))
-    return f"{listed.name} ({', '.join(scope).lower()})" if scope else listed.name
-
-
-def _charge_text(listed: ListedCharge, currency: str) -> str:
-    sentences = [f"{capfirst(wording.charge_price(listed, currency))}."]
-    if listed.optional:
-        sentences.append(_("Optional: it needs the client's consent."))
-    if not listed.charge.in_tcea:
-        sentences.append(_("Not part of the TCEA."))
-    policy = listed.policy and _("policy %(number)s") % {"number": listed.policy}
-    cover = " · ".join(filter(None, (listed.insurer, policy, listed.risks)))
-    return f"{' '.join(sentences)}\n{cover}".strip()
-
-
-def _late(conditions: LoanConditions) -> Lines:
-    yield _("Overdue interest"), _("At the loan's TEA") if conditions.overdue_interest else _("Not charged")
-    text = _("Not charged")
-    if moratory := conditions.moratory:
-        text = {
-            "nominal": _("%(rate)s nominal a year"),
-            "nominal_from_effective": _("%(nominal)s nominal a year (from %(rate)s effective)"),
-            "effective": _("%(rate)s effective a year, compounded"),
-        }[moratory.method] % {"rate": format_rate(moratory.rate), "nominal": format_rate(moratory.printed_nominal_rate)}
-    yield _("Moratory interest"), text
-
-
-def _conventions(conditions: LoanConditions) -> Lines:
-    yield _("What stays level"), wording.INSTALLMENT_METHODS[conditions.installment]
-    if rounding := conditions.tariff(Decimal(0), "monthly").level_rounding:
-        yield _("Rounding of the instalment"), f"{rounding.step:.2f} · {wording.ROUNDING_MODES[rounding.mode].lower()}"
-    else:
-        yield _("Rounding of the instalment"), _("Not rounded")
-    yield _("Decimals from row to row"), wording.PRECISIONS[conditions.precision]
-    yield _("Decimals of the TEM"), conditions.tem_decimals or _("Not rounded")
-    skipped = ", ".join(str(wording.SKIPS[name]) for name in conditions.skip).capitalize()
-    yield _("No instalment falls on"), skipped or _("Any day will do")
-    yield "TCEA", wording.TCEA_METHODS[conditions.tcea]
-
-
-def _typical_loan(typical: TypicalLoan) -> Lines:
-    yield _("Amount"), format_money(typical.amount, typical.currency)
-    yield _("Instalments"), typical.installments
-    yield _("Disbursement date"), f"{typical.disbursed_on:%d/%m/%Y}"
-    given = {
-        _("First due date"): typical.first_due_on and f"{typical.first_due_on:%d/%m/%Y}",
-        _("Frequency"): typical.frequency and wording.frequency_name(typical.frequency),
-        _("Agreed TEA"): typical.tea is not None and format_rate(typical.tea),
-        _("Members of a group"): typical.members,
-        _("Price of the vehicle"): typical.vehicle_price and format_amount(typical.vehicle_price),
-        _("Gas conversion"): typical.conversion_price and format_amount(typical.conversion_price),
-        _("GPS unit"): typical.gps_price and format_amount(typical.gps_price),
-        _("Exchange rate"): typical.exchange_rate,
-        _("Instalment paid late"): typical.late_installment,
-        _("Days late"): typical.late_days,
-        _("Prepayment with instalment"): typical.prepayment_installment,
-        _("Amount prepaid"): typical.prepayment_amount and format_money(typical.prepayment_amount, typical.currency),
-    }
-    yield from ((label, value) for label, value in given.items() if value)
-
-
-def _savings(conditions: SavingsConditions) -> Lines:
-    for rate in conditions.rates:
-        yield str(Currency(rate.currency).label), _("TEA and TREA %(rate)s") % {"rate": format_rate(rate.tea)}
-    yield _("Interest"), wording.SAVINGS_INTEREST[conditions.interest]
-    yield _("Fees"), _("Not charged")
-    yield "ITF", _("Withheld at the legal rate") if conditions.itf else _("Exempt")
-
-
-def _typical_savings(typical: TypicalSavings) -> Lines:
-    movements = (f"{each.on:%d/%m/%Y}: {format_money(each.amount, typical.currency)}" for each in typical.movements)
-    yield _("Movements"), "\n".join(movements)
-    yield _("Worked out through"), f"{typical.as_of:%d/%m/%Y}"
-    yield _("The example's account is exempt from the ITF"), _("Yes") if typical.itf_exempt else _("No")

@@ -1,27 +1,23 @@
 """A tariff version's life: draft, submitted, approved by a second person."""
 
-from datetime import date
+from datetime import date, datetime
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
-from django.utils import timezone, translation
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils import translation
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
-from core.models import Institution, Staff
-from core.roles import Role
+from core.models import Institution, Role, Staff
 from core.trail import audit
 from products.conditions import LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
-from products.disclosure.library import KEEPERS, queue_disclosure
+from products.kinds import kind_of
 from products.models import Product, TariffVersion
-from products.pricing.caps import Findings
-from products.pricing.offers import typical_offer
-from products.tariffs.coherence import incoherences
-from products.tariffs.drafts import copied_draft, first_draft
-from products.tariffs.review import predecessor, review, typical_accrual
+from products.pricing.caps import Objections
+from products.tariffs.library import KEEPERS, queue_disclosure
+from products.tariffs.review import predecessor, review
 from products.tariffs.summary import describe
 
 Status = TariffVersion.Status
@@ -29,14 +25,12 @@ Status = TariffVersion.Status
 
 def check_workable(version: TariffVersion) -> None:
     """Its settings agree and its typical operation can be worked out. That operation's fields are `typical.NAME`."""
-    found = Findings(list(dict.fromkeys(incoherences(version))))
+    kind = kind_of(version.product)
+    found = Objections(list(dict.fromkeys(kind.incoherences(version))))
     if found.breaches:
         raise ValidationError(found.by_field())
     try:
-        if version.product.is_savings:
-            typical_accrual(version, version.typical_savings)
-        else:
-            typical_offer(version)
+        kind.sample(version)
     except ValidationError as refusal:
         raise ValidationError({f"typical.{name}": texts for name, texts in refusal.message_dict.items()}) from refusal
 
@@ -47,7 +41,12 @@ def start_version(*, staff: Staff, product: Product, today: date, source: Tariff
     require(staff, Role.ADMINISTRATOR)
     product = Product.objects.select_for_update().get(pk=product.pk)
     source = source or product.versions.last()
-    version = copied_draft(source, today) if source else first_draft(product, today)
+    version = TariffVersion(product=product, effective_from=today)
+    if source:
+        version.effective_from, version.notes = max(today, source.effective_from), source.notes
+        kind_of(product).fill_copy(version, source)
+    else:
+        kind_of(product).fill_first(version)
     version.number = (product.versions.aggregate(last=Max("number"))["last"] or 0) + 1
     version.edited_by = staff
     version.save()
@@ -121,7 +120,9 @@ def is_author(staff: Staff, version: TariffVersion) -> bool:
 
 
 @transaction.atomic
-def approve(*, staff: Staff, version: TariffVersion, today: date, seen: str | None = None) -> TariffVersion:
+def approve(
+    *, staff: Staff, version: TariffVersion, today: date, now: datetime, seen: str | None = None
+) -> TariffVersion:
     require(staff, Role.ADMINISTRATOR)
     version = _locked(version, Status.SUBMITTED, seen=seen)
     alone = is_author(staff, version)
@@ -129,7 +130,7 @@ def approve(*, staff: Staff, version: TariffVersion, today: date, seen: str | No
         raise ValidationError(_("You edited or submitted this version, so another administrator must approve it."))
     warnings = _passed_review(version, today)
     replaced = predecessor(version)
-    version.status, version.approved_by, version.approved_at = Status.APPROVED, staff, timezone.now()
+    version.status, version.approved_by, version.approved_at = Status.APPROVED, staff, now
     version.save()
     audit.record(
         staff,

@@ -1,11 +1,12 @@
+from datetime import date
+
 from django import template
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from products import wording
 from products.models import Product, TariffVersion
-from products.selectors import sale_of, standing_of
+from products.selectors import sale_of, status_of
 from products.tariffs import summary
 
 register = template.Library()
@@ -16,10 +17,8 @@ TONES = {"in_force": "good", "on_sale": "good", "submitted": "warn", "upcoming":
 
 
 @register.filter
-def badge(subject: Product | TariffVersion) -> str:
-    """Where it stands today."""
-    today = timezone.localdate()
-    state = sale_of(subject, today) if isinstance(subject, Product) else standing_of(subject, today)
+def badge(subject: Product | TariffVersion, today: date) -> str:
+    state = sale_of(subject, today) if isinstance(subject, Product) else status_of(subject, today)
     return format_html('<span class="status status-{}">{}</span>', TONES.get(state, "plain"), state.label)
 
 

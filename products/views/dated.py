@@ -5,39 +5,38 @@ from typing import Any, NamedTuple
 
 import django_tables2 as tables
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import dateformat, timezone
+from django.utils import dateformat
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.access import StaffRequest, allow
-from core.pages.forms import refusals_shown_on
+from core.models import Role
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from core.pages.tables import DateColumn, RateColumn, Table
-from core.roles import Role
 from core.trail import audit
-from core.typed.fields import YEARS
+from core.typed.dates import YEARS
 from products import services
-from products.disclosure.library import KEEPERS
 from products.forms.setup import CapForm, HolidayForm, ItfRateForm
 from products.models import Holiday, ItfRate, RateCap
 from products.pricing.caps import Caps, last_reset
+from products.tariffs.library import KEEPERS
 
 
-class Dated(NamedTuple):
+class DatedPage(NamedTuple):
     model: Any
     form: type[forms.Form]
     title: StrOrPromise
     list_route: str
 
 
-CAP = Dated(RateCap, CapForm, _("Rate cap"), "products:caps")
-ITF = Dated(ItfRate, ItfRateForm, _("Rate of the ITF"), "products:caps")
-HOLIDAY = Dated(Holiday, HolidayForm, _("Holiday of the institution"), "products:holidays")
+CAP = DatedPage(RateCap, CapForm, _("Rate cap"), "products:caps")
+ITF = DatedPage(ItfRate, ItfRateForm, _("Rate of the ITF"), "products:caps")
+HOLIDAY = DatedPage(Holiday, HolidayForm, _("Holiday of the institution"), "products:holidays")
 
 
 class EditColumn(tables.Column):
@@ -88,18 +87,18 @@ class HolidayTable(Table):
 
 @allow(*KEEPERS)
 def caps(request: StaffRequest) -> HttpResponseBase:
-    today = timezone.localdate()
-    current = Caps().on(today)
+    current = Caps().on(request.today)
+    context = {
+        "missing_since": None if current and current.soles and current.dollars else last_reset(request.today),
+        "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False, request=request),
+    }
     return list_page(
         request,
-        title=_("Caps and ITF"),
-        table=CapTable,
-        rows=RateCap.objects.order_by("-since"),
+        _("Caps and ITF"),
+        CapTable,
+        RateCap.objects.order_by("-since"),
         template="products/setup/caps.html",
-        context={
-            "missing_since": None if current and current.soles and current.dollars else last_reset(today),
-            "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False, request=request),
-        },
+        context=context,
     )
 
 
@@ -107,21 +106,21 @@ def caps(request: StaffRequest) -> HttpResponseBase:
 def holiday_list(request: StaffRequest) -> HttpResponseBase:
     import holidays  # Slow to import.
 
-    year = next((year for year in YEARS if str(year) == request.GET.get("year")), timezone.localdate().year)
+    year = next((year for year in YEARS if str(year) == request.GET.get("year")), request.today.year)
     national = holidays.country_holidays("PE", years=year, language="es")
     rows = [*(Holiday(day=day, name=name) for day, name in national.items()), *Holiday.objects.filter(day__year=year)]
     return list_page(
         request,
-        title=_("Holidays"),
-        table=HolidayTable,
-        rows=sorted(rows, key=lambda holiday: holiday.day),
+        _("Holidays"),
+        HolidayTable,
+        sorted(rows, key=lambda holiday: holiday.day),
         template="products/setup/holidays.html",
         context={"year": year},
     )
 
 
 @allow(Role.ADMINISTRATOR)
-def edit_row(request: StaffRequest, dated: Dated, pk: int | None = None) -> HttpResponse:
+def edit_row(request: StaffRequest, dated: DatedPage, pk: int | None = None) -> HttpResponse:
     row = get_object_or_404(dated.model, pk=pk) if pk is not None else dated.model()
     form = dated.form(request.POST or None, initial=audit.values_of(row, dated.form.base_fields))
     removing = pk and "remove" in request.POST
@@ -131,7 +130,7 @@ def edit_row(request: StaffRequest, dated: Dated, pk: int | None = None) -> Http
                 services.remove_dated(staff=request.user, row=row)
             else:
                 services.save_dated(staff=request.user, row=row, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect(reverse(dated.list_route, query={"year": row.day.year} if dated is HOLIDAY else None))
+            next_page = reverse(dated.list_route, query={"year": row.day.year} if dated is HOLIDAY else None)
+            return done(request, _("The changes are saved."), next_page)
     context = {"title": dated.title, "form": form, "removable": bool(pk), "back_url": reverse(dated.list_route)}
     return render(request, "products/setup/dated_form.html", context)

@@ -1,21 +1,22 @@
 """The tariff editor, beside a live sample."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import StaffRequest, allow
-from core.roles import Role
-from products.disclosure.library import KEEPERS
+from core.models import Role
+from core.pages.forms import done
 from products.forms.editor import VersionEditor
+from products.kinds import kind_of
 from products.models import TariffVersion
-from products.pricing.offers import typical_offer
 from products.tariffs import versions
-from products.tariffs.review import appraise, typical_accrual
+from products.tariffs.library import KEEPERS
+from products.tariffs.review import appraise
 
 
 @allow(Role.ADMINISTRATOR)
@@ -40,15 +41,14 @@ def _editor_page(request: StaffRequest, pk: int, *, whole: bool) -> HttpResponse
     if posted and edited and not request.htmx:
         with editor.refusals_shown():
             _save(request, editor, edited)
-            messages.success(request, _("The changes are saved."))
-            return redirect(version)
+            return done(request, _("The changes are saved."), version)
     context = {
         "title": _("Edit the tariff") if whole else _("Notes and typical operation"),
         "version": version,
         "product": version.product,
         "editor": editor,
         "problems": editor.problems(),
-        **(_sample(edited) if edited else {}),
+        **(_sample(edited, request.today) if edited else {}),
     }
     return render(request, "products/editor/sample.html" if request.htmx else "products/editor/page.html", context)
 
@@ -61,10 +61,6 @@ def _save(request: StaffRequest, editor: VersionEditor, edited: TariffVersion) -
     save(staff=request.user, version=editor.version, **values)
 
 
-def _sample(version: TariffVersion) -> dict[str, Any]:
-    appraisal = appraise(version, timezone.localdate())
-    if not appraisal.effects:
-        return {"appraisal": appraisal}
-    if version.product.is_savings:
-        return {"appraisal": appraisal, "accrual": typical_accrual(version, version.typical_savings)}
-    return {"appraisal": appraisal, "offer": typical_offer(version)}
+def _sample(version: TariffVersion, today: date) -> dict[str, Any]:
+    appraisal = appraise(version, today)
+    return {"appraisal": appraisal, **(kind_of(version.product).sample(version) if appraisal.effects else {})}

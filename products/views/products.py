@@ -1,21 +1,19 @@
 """The list of products, and each one's page and details."""
 
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.pages.forms import refusals_shown_on
+from core.models import Role
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
 from products import services
-from products.disclosure.library import is_keeper, versions_for
 from products.forms.setup import ProductForm, WithdrawalForm
 from products.models import Product
 from products.tables import KeepersProductTable, ProductFilters, ProductTable, VersionTable
+from products.tariffs.library import is_keeper, versions_for
 from products.tariffs.summary import describe
 
 
@@ -25,10 +23,10 @@ def product_list(request: StaffRequest) -> HttpResponseBase:
     products = Product.objects.all() if keeper else Product.objects.with_tariff()
     return list_page(
         request,
-        title=_("Products and tariffs"),
-        table=KeepersProductTable if keeper else ProductTable,
-        rows=products.prefetch_related("versions"),
-        filters=ProductFilters,
+        _("Products and tariffs"),
+        KeepersProductTable if keeper else ProductTable,
+        products.prefetch_related("versions"),
+        ProductFilters,
         template="products/setup/list.html",
     )
 
@@ -36,20 +34,16 @@ def product_list(request: StaffRequest) -> HttpResponseBase:
 @allow(*EVERYONE)
 def product_page(request: StaffRequest, pk: int) -> HttpResponseBase:
     product = get_object_or_404(Product.objects.prefetch_related("versions"), pk=pk)
-    current = product.version_on(timezone.localdate())
+    current = product.version_on(request.today)
     versions = versions_for(request.user).filter(product=product).order_by("-number")
+    context = {
+        "product": product,
+        "current": current,
+        "unfinished": next((version for version in versions[:1] if not version.is_approved), None),
+        "sections": describe(current) if current else [],
+    }
     return list_page(
-        request,
-        title=product.name,
-        table=VersionTable,
-        rows=versions,
-        template="products/setup/product.html",
-        context={
-            "product": product,
-            "current": current,
-            "unfinished": next((version for version in versions[:1] if not version.is_approved), None),
-            "sections": describe(current) if current else [],
-        },
+        request, product.name, VersionTable, versions, template="products/setup/product.html", context=context
     )
 
 
@@ -58,9 +52,9 @@ def new_product(request: StaffRequest) -> HttpResponse:
     form = ProductForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            product = services.create_product(staff=request.user, today=timezone.localdate(), **form.cleaned_data)
-            messages.success(request, _("The product is created. Now set its first tariff."))
-            return redirect("products:edit_version", product.versions.get().pk)
+            product = services.create_product(staff=request.user, today=request.today, **form.cleaned_data)
+            editor = reverse("products:edit_version", args=[product.versions.get().pk])
+            return done(request, _("The product is created. Now set its first tariff."), editor)
     context = {
         "title": _("New product"),
         "submit_label": _("Continue to the tariff"),
@@ -76,8 +70,7 @@ def edit_product(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             services.update_product(staff=request.user, product=product, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect(product)
+            return done(request, _("The changes are saved."), product)
     context = {"title": _("Edit details"), "form": form, "product": product, "back_url": product.get_absolute_url()}
     return render(request, "products/setup/product_form.html", context)
 
@@ -86,12 +79,11 @@ def edit_product(request: StaffRequest, pk: int) -> HttpResponse:
 def withdraw_product(request: StaffRequest, pk: int) -> HttpResponse:
     product = get_object_or_404(Product, pk=pk)
     data = request.POST if request.method == "POST" else None
-    form = WithdrawalForm(data, initial={"withdrawn_on": product.withdrawn_on or timezone.localdate()})
+    form = WithdrawalForm(data, initial={"withdrawn_on": product.withdrawn_on or request.today})
     if form.is_valid():
         with refusals_shown_on(form):
             services.update_product(staff=request.user, product=product, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect(product)
+            return done(request, _("The changes are saved."), product)
     context = {
         "title": _("Change the withdrawal") if product.withdrawn_on else _("Withdraw from sale"),
         "intro": _("A withdrawn product takes no contracts dated later, and keeps serving the ones it has."),

@@ -3,31 +3,32 @@
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
 from functools import wraps
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
-from core.access import public
+from core.access import DatedRequest, public
 from core.documents.pdf import stored_pdf_response
 from core.models import Institution
-from products.disclosure.library import store_disclosure
 from products.forms.loan_request import LoanRequestForm
 from products.models import TariffVersion
 from products.pricing.offers import Offer, typical_offer
 from products.pricing.taxes import itf_rate_on
-from products.selectors import Standing, all_versions, standing_of
+from products.selectors import VersionStatus, all_versions, status_of
+from products.tariffs.library import store_disclosure
 from products.tariffs.summary import describe
 from products.views import throttle
 from products.views.simulator import Simulation
 
-View = Callable[..., HttpResponse]
+PublicView = Callable[..., HttpResponse]
 APPROVED = TariffVersion.Status.APPROVED
 
 
@@ -35,9 +36,9 @@ class PublicRequestForm(LoanRequestForm):
     tea = None  # type: ignore[assignment]
 
 
-def published(view: View) -> View:
+def published(view: PublicView) -> PublicView:
     @wraps(view)
-    def unless_turned_off(request: HttpRequest, **arguments: Any) -> HttpResponse:
+    def unless_turned_off(request: DatedRequest, **arguments: Any) -> HttpResponse:
         if not Institution.current().has_public_pages:
             raise Http404
         return view(request, **arguments)
@@ -45,39 +46,40 @@ def published(view: View) -> View:
     return public(require_safe(unless_turned_off))
 
 
-def _shelves() -> dict[str, list[TariffVersion]]:
-    """Approved versions by standing. A withdrawn product's go apart, even if its accounts still earn."""
-    today, shelves = timezone.localdate(), defaultdict(list)
+def _shelves(today: date) -> dict[str, list[TariffVersion]]:
+    """Approved versions by status. A withdrawn product's go apart, even if its accounts still earn."""
+    shelves = defaultdict(list)
     for version in all_versions().filter(status=APPROVED).order_by("product__name", "-effective_from", "-number"):
-        standing = Standing.WITHDRAWN if version.product.is_withdrawn(today) else standing_of(version, today)
-        shelves[standing.value].append(version)
+        status = VersionStatus.WITHDRAWN if version.product.is_withdrawn(today) else status_of(version, today)
+        shelves[status.value].append(version)
     return dict(shelves)
 
 
 @published
-def index(request: HttpRequest) -> HttpResponse:
-    return render(request, "products/public/index.html", {"title": _("Formulas and examples"), "shelves": _shelves()})
+def index(request: DatedRequest) -> HttpResponse:
+    context = {"title": _("Formulas and examples"), "shelves": _shelves(request.today)}
+    return render(request, "products/public/index.html", context)
 
 
 @published
-def tariffs(request: HttpRequest) -> HttpResponse:
-    today, shelves = timezone.localdate(), _shelves()
-    listed = [*shelves.get(Standing.IN_FORCE, ()), *shelves.get(Standing.UPCOMING, ())]
-    listed.sort(key=lambda version: (version.product.is_savings, version.product.name, version.effective_from))
+def tariffs(request: DatedRequest) -> HttpResponse:
+    today, shelves = request.today, _shelves(request.today)
+    listed = [*shelves.get(VersionStatus.IN_FORCE, ()), *shelves.get(VersionStatus.UPCOMING, ())]
+    listed.sort(key=lambda version: (not version.product.is_loan, version.product.name, version.effective_from))
     sheets = [(version, describe(version), _example(version)) for version in listed]
     context = {"title": _("Tariff sheet"), "sheets": sheets, "today": today, "itf_rate": itf_rate_on(today)}
     return render(request, "products/public/tariffs.html", context)
 
 
 def _example(version: TariffVersion) -> Offer | None:
-    if not version.product.is_savings:
+    if version.product.is_loan:
         with suppress(ValidationError):
             return typical_offer(version)
     return None
 
 
 @published
-def disclosure(request: HttpRequest, pk: int) -> HttpResponse:
+def disclosure(request: DatedRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(all_versions(), pk=pk, status=APPROVED)
     # A first render happens once. One that keeps failing must not be a way to keep the server busy.
     if version.rendering_failure and not _admitted(request, throttle.PDF_USES):
@@ -89,7 +91,7 @@ def disclosure(request: HttpRequest, pk: int) -> HttpResponse:
 
 @published
 @vary_on_headers("HX-Request")
-def simulator(request: HttpRequest) -> HttpResponse:
+def simulator(request: DatedRequest) -> HttpResponse:
     if not _admitted(request):
         return _too_many(request)
     context = Simulation(request, PublicRequestForm, withdrawn=False).context() | {"title": _("Simulator")}
@@ -98,21 +100,21 @@ def simulator(request: HttpRequest) -> HttpResponse:
 
 
 @published
-def simulation_pdf(request: HttpRequest) -> HttpResponse:
+def simulation_pdf(request: DatedRequest) -> HttpResponse:
     if not _admitted(request, throttle.PDF_USES):
         return _too_many(request)
     return Simulation(request, PublicRequestForm, withdrawn=False).pdf("products:public_simulator")
 
 
-def _admitted(request: HttpRequest, uses: int = 1) -> bool:
+def _admitted(request: DatedRequest, uses: int = 1) -> bool:
     return throttle.admit(throttle.visitor_of(request), timezone.now(), uses)
 
 
-def _too_many(request: HttpRequest) -> HttpResponse:
+def _too_many(request: DatedRequest) -> HttpResponse:
     return _notice(request, _("That is many requests in a short time. Wait a minute and try again."), 429)
 
 
-def _notice(request: HttpRequest, text: str, status: int) -> HttpResponse:
+def _notice(request: DatedRequest, text: str, status: int) -> HttpResponse:
     template = (
         "products/public/notice_text.html" if request.headers.get("HX-Request") else "products/public/notice.html"
     )

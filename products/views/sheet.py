@@ -5,8 +5,8 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from core.access import StaffRequest, allow
-from products.disclosure.library import KEEPERS
 from products.forms.sheet import SheetForm
+from products.tariffs.library import KEEPERS
 
 
 @allow(*KEEPERS)

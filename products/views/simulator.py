@@ -3,17 +3,16 @@
 from datetime import date
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.vary import vary_on_headers
 
-from core.access import EVERYONE, StaffRequest, allow
+from core.access import EVERYONE, DatedRequest, StaffRequest, allow
 from core.documents.pdf import pdf_filename, render_pdf
 from core.money import format_amount
-from products.forms.fields import VEHICLE_FIELDS
+from products.conditions import VEHICLE_FIELDS
 from products.forms.loan_request import LoanRequestForm
 from products.models import Product
 
@@ -21,9 +20,9 @@ from products.models import Product
 class Simulation:
     """A query string as a form and its offer. Whatever the query leaves out comes from a typical operation."""
 
-    def __init__(self, request: HttpRequest, form_class: type[LoanRequestForm], *, withdrawn: bool) -> None:
+    def __init__(self, request: DatedRequest, form_class: type[LoanRequestForm], *, withdrawn: bool) -> None:
         self.query = QueryDict(mutable=True)
-        today = timezone.localdate()
+        today = request.today
         kinds = (Product.Kind.LOAN, Product.Kind.GROUP)
         self.form = form_class(self.query, today=today, kinds=kinds, withdrawn=withdrawn)
         for name, value in (self._starting_values(request.GET, today) | request.GET.dict()).items():

@@ -1,7 +1,6 @@
 """A version's page, and the steps from draft to approval."""
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -9,13 +8,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.models import Institution
-from core.pages.forms import refusals_shown_on
-from core.roles import Role
-from products.disclosure.library import versions_for
-from products.forms.setup import ReasonForm
+from core.models import Institution, Role
+from core.pages.forms import done, refusals_as_messages, refusals_shown_on
+from products.forms.setup import SendBackForm
 from products.models import Product, TariffVersion
 from products.tariffs import versions
+from products.tariffs.library import versions_for
 from products.tariffs.review import appraise
 from products.tariffs.summary import compare, describe
 
@@ -23,7 +21,7 @@ from products.tariffs.summary import compare, describe
 @allow(*EVERYONE)
 def version_page(request: StaffRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(versions_for(request.user), pk=pk)
-    appraisal = appraise(version, timezone.localdate())
+    appraisal = appraise(version, request.today)
     context = {
         "title": str(version),
         "version": version,
@@ -43,7 +41,7 @@ def new_version(request: StaffRequest, pk: int) -> HttpResponse:
     if draft := product.versions.filter(status=TariffVersion.Status.DRAFT).last():
         messages.info(request, _("This product already has a draft. Here it is."))
     else:
-        draft = versions.start_version(staff=request.user, product=product, today=timezone.localdate())
+        draft = versions.start_version(staff=request.user, product=product, today=request.today)
     return redirect("products:edit_version", draft.pk)
 
 
@@ -51,9 +49,7 @@ def new_version(request: StaffRequest, pk: int) -> HttpResponse:
 @require_POST
 def copy_version(request: StaffRequest, pk: int) -> HttpResponse:
     source = get_object_or_404(TariffVersion, pk=pk)
-    draft = versions.start_version(
-        staff=request.user, product=source.product, today=timezone.localdate(), source=source
-    )
+    draft = versions.start_version(staff=request.user, product=source.product, today=request.today, source=source)
     return redirect("products:edit_version", draft.pk)
 
 
@@ -61,11 +57,9 @@ def copy_version(request: StaffRequest, pk: int) -> HttpResponse:
 @require_POST
 def submit(request: StaffRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(TariffVersion, pk=pk)
-    try:
-        versions.submit(staff=request.user, version=version, today=timezone.localdate())
+    with refusals_as_messages(request, _("It was not submitted.")):
+        versions.submit(staff=request.user, version=version, today=request.today)
         messages.success(request, _("The version now awaits approval."))
-    except ValidationError as refusal:
-        messages.error(request, " ".join((_("It was not submitted."), *refusal.messages)))
     return redirect(version)
 
 
@@ -73,23 +67,22 @@ def submit(request: StaffRequest, pk: int) -> HttpResponse:
 @require_POST
 def approve(request: StaffRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(TariffVersion, pk=pk)
-    try:
-        versions.approve(staff=request.user, version=version, today=timezone.localdate(), seen=request.POST.get("seen"))
+    with refusals_as_messages(request, _("It was not approved.")):
+        versions.approve(
+            staff=request.user, version=version, today=request.today, now=timezone.now(), seen=request.POST.get("seen")
+        )
         messages.success(request, _("The version is approved, and its disclosure goes to the library."))
-    except ValidationError as refusal:
-        messages.error(request, " ".join((_("It was not approved."), *refusal.messages)))
     return redirect(version)
 
 
 @allow(Role.ADMINISTRATOR)
 def send_back(request: StaffRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(TariffVersion, pk=pk)
-    form = ReasonForm(request.POST or None)
+    form = SendBackForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
             versions.send_back(staff=request.user, version=version, **form.cleaned_data)
-            messages.success(request, _("The version is a draft again."))
-            return redirect(version)
+            return done(request, _("The version is a draft again."), version)
     return _step_page(request, version, _("Return to draft"), form=form)
 
 
@@ -97,11 +90,9 @@ def send_back(request: StaffRequest, pk: int) -> HttpResponse:
 def discard(request: StaffRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(TariffVersion, pk=pk)
     if request.method == "POST":
-        try:
+        with refusals_as_messages(request):
             versions.discard(staff=request.user, version=version)
             messages.success(request, _("The draft is discarded."))
-        except ValidationError as refusal:
-            messages.error(request, " ".join(refusal.messages))
         return redirect(version.product)
     intro = _("The draft is deleted. The audit trail keeps what it said.")
     return _step_page(request, version, _("Discard the draft"), intro=intro, danger=True)

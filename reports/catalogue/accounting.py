@@ -5,17 +5,16 @@ from typing import Any
 
 from django.db.models import CharField, F, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Concat
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
-from ledger.accounts import Account
-from ledger.models import JournalLine
+from core.access import OVERSEERS
+from ledger.contracts import balance_kinds
+from ledger.models import JournalLine, LedgerAccount
 from loans.models import Loan
 from products.conditions import ListedCharge
 from products.models import Product, TariffVersion
 from reports.catalogue.shared import (
     LISTED,
-    OVERSEERS,
     amount,
     by_branch,
     by_date,
@@ -27,8 +26,7 @@ from reports.catalogue.shared import (
     under,
 )
 from reports.layout.forms import PeriodSelection, Selection, optional_choice
-from reports.layout.report import Column, Grouping, Report, Sheet, counted
-from savings.models import SavingsAccount
+from reports.layout.report import Grouping, Report, ReportColumn, ReportLayout, counted
 
 ORDER = ["entry__booked_on", "entry", "pk"]
 CREDITED = 0 - F("amount")
@@ -39,21 +37,20 @@ def _of_loan(lookup: str) -> Subquery:
 
 
 def _of_contract(lookup: str) -> Coalesce:
-    return Coalesce(
-        _of_loan(lookup), Subquery(SavingsAccount.objects.filter(number=OuterRef("contract")).values(lookup))
-    )
+    contracts = (kind.model._default_manager.filter(number=OuterRef("contract")) for kind in balance_kinds().values())
+    return Coalesce(*(Subquery(each.values(lookup)) for each in contracts))
 
 
-ACCOUNT = Column("account", _("Ledger account"), "account", names=dict(Account.choices))
-BRANCH = Column("branch", _("Branch"), "entry__branch__name", shown="in_exports")
+ACCOUNT = ReportColumn("account", _("Ledger account"), "account", names=dict(LedgerAccount.choices))
+BRANCH = ReportColumn("branch", _("Branch"), "entry__branch__name", shown="in_exports")
 BOOKING = [
-    Column("day", _("Booking date"), "entry__booked_on", "date"),
-    Column("value_date", _("Value date"), "entry__value_date", "date", shown="in_exports"),
-    Column("receipt", _("Receipt"), "entry__receipt__number", "code", route="ledger:receipt"),
-    Column("memo", _("Description"), "entry__memo"),
+    ReportColumn("day", _("Booking date"), "entry__booked_on", "date"),
+    ReportColumn("value_date", _("Value date"), "entry__value_date", "date", shown="in_exports"),
+    ReportColumn("receipt", _("Receipt"), "entry__receipt__number", "code", route="ledger:receipt"),
+    ReportColumn("memo", _("Description"), "entry__memo"),
     BRANCH,
 ]
-CONTRACT = Column("contract", _("Loan or account"), "contract", "code")
+CONTRACT = ReportColumn("contract", _("Loan or account"), "contract", "code")
 BY_PARTIES = {**by_branch(under("entry__")), **by_officer(_of_loan), **by_product(_of_contract)}
 
 
@@ -66,9 +63,10 @@ def _lines(selection: Selection) -> QuerySet[JournalLine]:
     narrowing = selection.narrowing(branch="entry__branch", currency="entry__currency", account="account")
     lines = JournalLine.objects.filter(narrowing, entry__booked_on__lte=selection.days[1])
     if parties := selection.narrowing(officer="officer", product="product"):
-        named = Q(contract__in=Loan.objects.filter(parties).values("number"))
-        if not selection.cleaned_data["officer"]:
-            named |= Q(contract__in=SavingsAccount.objects.filter(parties).values("number"))
+        named = Q()
+        for kind in balance_kinds().values():
+            if hasattr(kind.model, "officer") or not selection.cleaned_data["officer"]:
+                named |= Q(contract__in=kind.model._default_manager.filter(parties).values("number"))
         lines = lines.filter(named)
     return lines
 
@@ -77,7 +75,7 @@ def _in_period(selection: Selection) -> Q:
     return Q(entry__booked_on__gte=selection.days[0])
 
 
-def _itf(selection: Selection) -> Sheet:
+def _itf(selection: Selection) -> ReportLayout:
     measures = [
         counted(_("Operations")),
         amount("withheld", _("Withheld"), only_if(Q(amount__lt=0), CREDITED)),
@@ -85,8 +83,8 @@ def _itf(selection: Selection) -> Sheet:
         amount("net", _("ITF to pay"), CREDITED),
     ]
     details = [*BOOKING, replace(CONTRACT, shown="in_exports"), *holder_columns(_of_contract)]
-    facts = _lines(selection).filter(_in_period(selection), account=Account.ITF)
-    return Sheet(facts, "entry__currency", measures, details, ORDER, ("net", "count"), "net")
+    facts = _lines(selection).filter(_in_period(selection), account=LedgerAccount.ITF)
+    return ReportLayout(facts, "entry__currency", measures, details, ORDER, ("net", "count"), "net")
 
 
 ITF = Report(
@@ -104,20 +102,20 @@ ITF = Report(
 
 def _listed_charges() -> dict[str, ListedCharge]:
     """Each charge of each tariff version, under the key that `_premiums` gives a line."""
-    versions = TariffVersion.objects.filter(status=TariffVersion.Status.APPROVED).exclude(
-        product__kind=Product.Kind.SAVINGS
+    versions = TariffVersion.objects.filter(status=TariffVersion.Status.APPROVED).filter(
+        product__kind__in=Product.LOAN_KINDS
     )
     charges = {f"{version.pk}:{listed.charge.code}": listed for version in versions for listed in version.loan.charges}
     return dict(sorted(charges.items(), key=lambda item: (not item[1].insurer, item[1].insurer, item[1].name)))
 
 
-def _premiums(selection: Selection) -> Sheet:
+def _premiums(selection: Selection) -> ReportLayout:
     charges, key = _listed_charges(), Concat(_of_loan("version"), Value(":"), "detail", output_field=CharField())
     fees = Q(
         charge__in=[key for key, listed in charges.items() if not listed.insurer and listed.charge.basis == "fixed"]
     )
     policy = [
-        Column(name, label, key, names={key: getattr(listed, name) or "—" for key, listed in charges.items()})
+        ReportColumn(name, label, key, names={key: getattr(listed, name) or "—" for key, listed in charges.items()})
         for name, label in (("name", _("Insurance or fee")), ("insurer", _("Insurer")), ("policy", _("Policy")))
     ]
     measures = [
@@ -126,12 +124,14 @@ def _premiums(selection: Selection) -> Sheet:
     ]
     details = [
         *off_screen(BOOKING, "memo"),
-        Column("loan", _("Loan"), "contract", "code", route="loans:detail"),
+        ReportColumn("loan", _("Loan"), "contract", "code", route="loans:detail"),
         *holder_columns(_of_loan),
         *off_screen(policy, "insurer", "policy"),
     ]
-    facts: Any = _lines(selection).filter(_in_period(selection), account=Account.CHARGES).alias(charge=key)
-    return Sheet(facts, "entry__currency", measures, details, ORDER, ("premiums",), "premiums", {"policy": policy})
+    facts: Any = _lines(selection).filter(_in_period(selection), account=LedgerAccount.CHARGES).alias(charge=key)
+    return ReportLayout(
+        facts, "entry__currency", measures, details, ORDER, ("premiums",), "premiums", {"policy": policy}
+    )
 
 
 PREMIUMS = Report(
@@ -150,7 +150,7 @@ PREMIUMS = Report(
 )
 
 
-def _debits_and_credits(when: Q) -> list[Column]:
+def _debits_and_credits(when: Q) -> list[ReportColumn]:
     return [
         amount("debit", pgettext_lazy("journal", "Debit"), only_if(when & Q(amount__gt=0), "amount")),
         amount("credit", pgettext_lazy("journal", "Credit"), only_if(when & Q(amount__lt=0), CREDITED)),
@@ -158,19 +158,19 @@ def _debits_and_credits(when: Q) -> list[Column]:
 
 
 class JournalSelection(AnyProductSelection):
-    account = optional_choice(_("Ledger account"), Account.choices)
+    account = optional_choice(_("Ledger account"), LedgerAccount.choices)
 
 
-def _journal(selection: Selection) -> Sheet:
+def _journal(selection: Selection) -> ReportLayout:
     details = [
-        Column("entry", _("Entry"), "entry", shown="in_exports"),
+        ReportColumn("entry", _("Entry"), "entry", shown="in_exports"),
         *BOOKING,
         ACCOUNT,
         CONTRACT,
-        Column("charge", _("Insurance or fee"), "detail", shown="in_exports"),
+        ReportColumn("charge", _("Insurance or fee"), "detail", shown="in_exports"),
     ]
     facts = _lines(selection).filter(_in_period(selection))
-    return Sheet(facts, "entry__currency", _debits_and_credits(Q()), details, ORDER, ("debit", "credit"))
+    return ReportLayout(facts, "entry__currency", _debits_and_credits(Q()), details, ORDER, ("debit", "credit"))
 
 
 JOURNAL = Report(
@@ -198,13 +198,13 @@ class TrialSelection(PeriodSelection):
     officer = product = None  # type: ignore[assignment]
 
 
-def _trial_balance(selection: Selection) -> Sheet:
+def _trial_balance(selection: Selection) -> ReportLayout:
     measures = [
         amount("opening", _("Opening balance"), only_if(~_in_period(selection), "amount")),
         *_debits_and_credits(_in_period(selection)),
         amount("closing", _("Closing balance"), "amount"),
     ]
-    return Sheet(_lines(selection), "entry__currency", measures, (), (), ("debit", "credit"))
+    return ReportLayout(_lines(selection), "entry__currency", measures, (), (), ("debit", "credit"))
 
 
 TRIAL_BALANCE = Report(

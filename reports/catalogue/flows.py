@@ -10,11 +10,11 @@ from ledger.models import Channel, Receipt
 from loans.models import Movement
 from reports.catalogue.shared import LISTED, amount, by_date, by_loan_parties, loan_columns, off_screen, only_if
 from reports.layout.forms import PeriodSelection, Selection
-from reports.layout.report import Column, Grouping, Report, Sheet, counted
+from reports.layout.report import Grouping, Report, ReportColumn, ReportLayout, counted
 
 Kind = Movement.Kind
 
-METHOD = Column("method", _("Method"), "receipt__channel", names=dict(Channel.choices))
+METHOD = ReportColumn("method", _("Method"), "receipt__channel", names=dict(Channel.choices))
 GROUPINGS = {
     **by_date("value_date"),
     **by_loan_parties("loan__"),
@@ -22,11 +22,11 @@ GROUPINGS = {
     **LISTED,
 }
 DETAILS = [
-    Column("day", _("Value date"), "value_date", "date"),
-    Column("receipt", _("Receipt"), "receipt__number", "code", route="ledger:receipt"),
+    ReportColumn("day", _("Value date"), "value_date", "date"),
+    ReportColumn("receipt", _("Receipt"), "receipt__number", "code", route="ledger:receipt"),
     *loan_columns("loan__"),
-    Column("booked_on", _("Booking date"), "receipt__booked_on", "date", shown="in_exports"),
-    Column("operation", _("Operation"), "effect", names=dict(Receipt.Kind.choices), shown="in_exports"),
+    ReportColumn("booked_on", _("Booking date"), "receipt__booked_on", "date", shown="in_exports"),
+    ReportColumn("operation", _("Operation"), "effect", names=dict(Receipt.Kind.choices), shown="in_exports"),
     replace(METHOD, shown="in_exports"),
 ]
 NOTE = _(
@@ -39,7 +39,7 @@ def _movements(selection: Selection, *kinds: str) -> QuerySet[Movement]:
     return standing.filter(selection.of_loans("loan__")).exclude(receipt__channel=Channel.OPENING)
 
 
-def _collections(selection: Selection) -> Sheet:
+def _collections(selection: Selection) -> ReportLayout:
     measures = [
         counted(_("Payments")),
         amount("amount", _("Total collected")),
@@ -54,7 +54,7 @@ def _collections(selection: Selection) -> Sheet:
     ]
     facts = _movements(selection, Kind.PAYMENT, Kind.RECOVERY)
     headline = ("amount", "principal", "interest")
-    return Sheet(
+    return ReportLayout(
         facts,
         "loan__currency",
         measures,
@@ -65,16 +65,16 @@ def _collections(selection: Selection) -> Sheet:
     )
 
 
-def _disbursements(selection: Selection) -> Sheet:
+def _disbursements(selection: Selection) -> ReportLayout:
     measures = [
         counted(_("Loans")),
         amount("amount", _("Amount lent")),
         amount("itf", "ITF"),
         amount("net", _("Handed over"), F("amount") - F("itf")),
     ]
-    details = [*DETAILS, Column("tea", "TEA", "loan__tea", "rate")]
+    details = [*DETAILS, ReportColumn("tea", "TEA", "loan__tea", "rate")]
     facts = _movements(selection, Kind.DISBURSEMENT)
-    return Sheet(facts, "loan__currency", measures, details, ["value_date", "pk"], ("amount", "count"), "amount")
+    return ReportLayout(facts, "loan__currency", measures, details, ["value_date", "pk"], ("amount", "count"), "amount")
 
 
 COLLECTIONS = Report(

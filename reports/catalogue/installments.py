@@ -10,13 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from core.access import EVERYONE, within_branch
 from core.typed.text import fold
 from formulas.money import itf
-from formulas.position import row_statuses
+from formulas.position import RowProgress, row_statuses
+from loans.booking.replay import Standing
 from loans.models import Loan
-from loans.standing import Standing
 from products.pricing.taxes import itf_rate_on
 from reports.catalogue.shared import LISTED, amount, by_date, by_loan_parties, loan_columns, month_end, off_screen
 from reports.layout.forms import PeriodSelection, Selection, optional_choice
-from reports.layout.report import Column, Grouping, Report, Row, Sheet, counted
+from reports.layout.report import Grouping, Report, ReportColumn, ReportLayout, ReportRow, counted
 
 LIVE = Loan.objects.filter(status=Loan.Status.ACTIVE)
 
@@ -26,15 +26,15 @@ class DueSelection(PeriodSelection):
         return {"since": self.today, "until": self.today}
 
 
-def _due(selection: Selection) -> Sheet:
+def _due(selection: Selection) -> ReportLayout:
     details = [
-        Column("day", _("Due date"), "next_due_on", "date"),
+        ReportColumn("day", _("Due date"), "next_due_on", "date"),
         *loan_columns(""),
-        Column("phone", _("Phone"), "member__phone", "code"),
+        ReportColumn("phone", _("Phone"), "member__phone", "code"),
     ]
     measures = [counted(_("Instalments")), amount("next_due_amount", _("To collect"))]
     facts = LIVE.filter(selection.of_loans(), next_due_on__range=selection.days)
-    return Sheet(
+    return ReportLayout(
         facts, "currency", measures, details, ["next_due_on", "pk"], ("next_due_amount", "count"), "next_due_amount"
     )
 
@@ -74,10 +74,10 @@ class PayrollSelection(PeriodSelection):
 
 
 PAYROLL_DETAILS = [
-    Column("employer", _("Employer")),
+    ReportColumn("employer", _("Employer")),
     *off_screen(loan_columns(""), "product"),
-    Column("number", _("Instalment no."), kind="number"),
-    Column("day", _("Due date"), kind="date"),
+    ReportColumn("number", _("Instalment no."), kind="number"),
+    ReportColumn("day", _("Due date"), kind="date"),
 ]
 PAYROLL_MEASURES = [
     counted(_("Instalments")),
@@ -89,7 +89,7 @@ PAYROLL_MEASURES = [
 ]
 
 
-def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
+def _payroll_rows(selection: PayrollSelection) -> Iterator[ReportRow]:
     since, until = selection.days
     rate, grouping = itf_rate_on(selection.today), selection.by
     for loan in selection.loans().order_by("member__search_name", "pk").iterator(chunk_size=500):
@@ -108,7 +108,7 @@ def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
             "count": 1,
         }
         for each in row_statuses(state, selection.today):
-            if since <= each.row.due_on <= until or (each.status == "overdue" and each.row.due_on < since):
+            if since <= each.row.due_on <= until or (each.status == RowProgress.OVERDUE and each.row.due_on < since):
                 owed = each.unpaid.total
                 tax = itf(owed, state.terms.tax_rate(rate))
                 yield {
@@ -123,10 +123,10 @@ def _payroll_rows(selection: PayrollSelection) -> Iterator[Row]:
                 }
 
 
-def _payroll(selection: Selection) -> Sheet:
+def _payroll(selection: Selection) -> ReportLayout:
     assert isinstance(selection, PayrollSelection)
     rows = sorted(_payroll_rows(selection), key=lambda row: fold(row["employer"]))
-    return Sheet(rows, None, PAYROLL_MEASURES, PAYROLL_DETAILS, (), ("to_deduct", "paid", "count"), "to_deduct")
+    return ReportLayout(rows, None, PAYROLL_MEASURES, PAYROLL_DETAILS, (), ("to_deduct", "paid", "count"), "to_deduct")
 
 
 PAYROLL = Report(

@@ -8,12 +8,12 @@ from django.db.models.functions import TruncMonth
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from core.access import EVERYONE
+from core.access import EVERYONE, OVERSEERS
+from loans.history import AT_RISK_AFTER_DAYS
 from products.models import Product
-from reports.catalogue.shared import LISTED, OVERSEERS, amount, by_loan_parties, loan_columns, off_screen, only_if
-from reports.classification import AT_RISK_AFTER_DAYS
+from reports.catalogue.shared import LISTED, amount, by_loan_parties, loan_columns, off_screen, only_if
 from reports.layout.forms import DaySelection, Selection, optional_choice
-from reports.layout.report import DETAIL, Column, Grouping, Report, Sheet, counted
+from reports.layout.report import DETAIL, Grouping, Report, ReportColumn, ReportLayout, counted
 from reports.models import Grade, Position
 
 AGE_LIMITS = ((1, 8), (9, 30), (31, 60), (61, 90), (91, 120))
@@ -31,17 +31,19 @@ AGE = Case(
 
 LOANS = counted(_("Loans"))
 BALANCE = amount("balance", _("Principal balance"))
-DAYS_LATE = Column("days_late", _("Days late"), "days_late", "number")
-AGE_COLUMN = Column("age", _("Age of the arrears"), AGE, names=AGES, tones=(1, 3, 6, 2, 4, 5))
-GRADE = Column("grade", _("Debtor's class"), "grade", names=dict(Grade.choices), tones=(1, 3, 2, 4, 5))
-CREDIT_TYPE = Column("type", _("Type of credit"), "loan__product__credit_type", names=dict(Product.CreditType.choices))
+DAYS_LATE = ReportColumn("days_late", _("Days late"), "days_late", "number")
+AGE_COLUMN = ReportColumn("age", _("Age of the arrears"), AGE, names=AGES, tones=(1, 3, 6, 2, 4, 5))
+GRADE = ReportColumn("grade", _("Debtor's class"), "grade", names=dict(Grade.choices), tones=(1, 3, 2, 4, 5))
+CREDIT_TYPE = ReportColumn(
+    "type", _("Type of credit"), "loan__product__credit_type", names=dict(Product.CreditType.choices)
+)
 
 
 def _positions(selection: Selection) -> QuerySet[Position]:
     return Position.objects.filter(selection.of_loans("loan__"), day=selection.days[0])
 
 
-def _portfolio(selection: Selection) -> Sheet:
+def _portfolio(selection: Selection) -> ReportLayout:
     at_risk = only_if(Q(days_late__gt=AT_RISK_AFTER_DAYS), "balance")
     measures = [
         LOANS,
@@ -49,15 +51,15 @@ def _portfolio(selection: Selection) -> Sheet:
         amount("accrued_interest", _("Accrued interest")),
         amount("total", _("Principal and interest"), F("balance") + F("accrued_interest")),
         amount("at_risk", _("At risk, over 30 days"), at_risk, shown="in_summaries"),
-        Column("par", "PAR 30 (%)", kind="rate", shown="in_summaries", share_of=("at_risk", "balance")),
+        ReportColumn("par", "PAR 30 (%)", kind="rate", shown="in_summaries", share_of=("at_risk", "balance")),
     ]
     details = [
         *loan_columns("loan__"),
-        Column("disbursed_on", _("Disbursement"), "loan__disbursed_on", "date"),
+        ReportColumn("disbursed_on", _("Disbursement"), "loan__disbursed_on", "date"),
         DAYS_LATE,
     ]
     headline = ("balance", "accrued_interest", "par")
-    return Sheet(_positions(selection), "loan__currency", measures, details, ["loan"], headline, "balance")
+    return ReportLayout(_positions(selection), "loan__currency", measures, details, ["loan"], headline, "balance")
 
 
 PORTFOLIO = Report(
@@ -74,7 +76,8 @@ PORTFOLIO = Report(
     groupings={
         **by_loan_parties("loan__"),
         "month": Grouping(
-            _("By month of disbursement"), [Column("month", _("Month"), TruncMonth("loan__disbursed_on"), "month")]
+            _("By month of disbursement"),
+            [ReportColumn("month", _("Month"), TruncMonth("loan__disbursed_on"), "month")],
         ),
         **LISTED,
     },
@@ -87,7 +90,7 @@ class AgeSelection(DaySelection):
     age = optional_choice(_("Age of the arrears"), AGES.items())
 
 
-def _arrears(selection: Selection) -> Sheet:
+def _arrears(selection: Selection) -> ReportLayout:
     late: Any = _positions(selection).filter(days_late__gt=0).alias(age=AGE)
     measures = [
         LOANS,
@@ -99,13 +102,13 @@ def _arrears(selection: Selection) -> Sheet:
         measures += [amount(f"age_{age}", label, only_if(Q(age=age), "balance")) for age, label in AGES.items()]
     details = [
         *loan_columns("loan__"),
-        Column("phone", _("Phone"), "loan__member__phone", "code"),
+        ReportColumn("phone", _("Phone"), "loan__member__phone", "code"),
         replace(AGE_COLUMN, shown="in_exports"),
         DAYS_LATE,
     ]
     facts = late.filter(selection.narrowing(age="age"))
     headline = ("balance", "overdue_amount", "count")
-    return Sheet(facts, "loan__currency", measures, details, ["-days_late"], headline, "balance")
+    return ReportLayout(facts, "loan__currency", measures, details, ["-days_late"], headline, "balance")
 
 
 ARREARS = Report(
@@ -133,24 +136,24 @@ class GradeSelection(DaySelection):
     grade = optional_choice(_("Debtor's class"), Grade.choices)
 
 
-def _provisions(selection: Selection) -> Sheet:
+def _provisions(selection: Selection) -> ReportLayout:
     measures = [
         LOANS,
         BALANCE,
         amount("past_due", _("Past-due principal")),
         amount("provision", _("Provision")),
-        Column("cover", _("Provision (%)"), kind="rate", shown="in_summaries", share_of=("provision", "balance")),
+        ReportColumn("cover", _("Provision (%)"), kind="rate", shown="in_summaries", share_of=("provision", "balance")),
     ]
     details = [
         *off_screen([*loan_columns("loan__"), CREDIT_TYPE], "product", "type"),
         DAYS_LATE,
-        Column("own_grade", _("Loan's own class"), "own_grade", names=GRADE.names, shown="in_exports"),
+        ReportColumn("own_grade", _("Loan's own class"), "own_grade", names=GRADE.names, shown="in_exports"),
         GRADE,
-        Column("rate", _("Provision (%)"), "provision_rate", "rate"),
+        ReportColumn("rate", _("Provision (%)"), "provision_rate", "rate"),
     ]
     facts = _positions(selection).filter(selection.narrowing(grade="grade"))
     headline = ("provision", "past_due", "balance")
-    return Sheet(facts, "loan__currency", measures, details, ["-grade", "loan"], headline, "balance")
+    return ReportLayout(facts, "loan__currency", measures, details, ["-grade", "loan"], headline, "balance")
 
 
 PROVISIONS = Report(

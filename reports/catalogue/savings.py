@@ -7,7 +7,7 @@ from core.money import CentsField
 from products.models import Product
 from reports.catalogue.shared import LISTED, amount, by_branch, by_product, holder_columns, under
 from reports.layout.forms import DaySelection, Selection
-from reports.layout.report import Column, Report, Sheet, counted
+from reports.layout.report import Report, ReportColumn, ReportLayout, counted
 from savings.models import Movement, SavingsAccount
 
 
@@ -16,7 +16,7 @@ class SavingsSelection(DaySelection):
     product_kinds = (Product.Kind.SAVINGS,)
 
 
-def _balances(selection: Selection) -> Sheet:
+def _balances(selection: Selection) -> ReportLayout:
     (day,) = selection.days
     later = Movement.objects.filter(account=OuterRef("pk"), value_date__gt=day).values("account")
     moved = Subquery(later.annotate(moved=Sum(F("amount") - F("itf"), output_field=CentsField())).values("moved"))
@@ -27,14 +27,14 @@ def _balances(selection: Selection) -> Sheet:
         opened_on__lte=day,
     )
     details = [
-        Column("account", _("Account"), "number", "code"),
+        ReportColumn("account", _("Account"), "number", "code"),
         *holder_columns(under("")),
-        Column("branch", _("Branch"), "branch__name"),
-        Column("product", _("Product"), "product__name"),
-        Column("opened_on", _("Opened on"), "opened_on", "date"),
+        ReportColumn("branch", _("Branch"), "branch__name"),
+        ReportColumn("product", _("Product"), "product__name"),
+        ReportColumn("opened_on", _("Opened on"), "opened_on", "date"),
     ]
     measures = [counted(_("Accounts")), amount("balance", _("Balance"), balance)]
-    return Sheet(accounts, "currency", measures, details, ["pk"], ("balance", "count"), "balance")
+    return ReportLayout(accounts, "currency", measures, details, ["pk"], ("balance", "count"), "balance")
 
 
 BALANCES = Report(

@@ -11,19 +11,17 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.money import CentsField
-from core.roles import Role
 from formulas.dates import ONE_DAY, add_months
-from reports.layout.report import DETAIL, Column, Grouping, Row
+from reports.layout.report import DETAIL, Grouping, ReportColumn, ReportRow
 
-OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
 Source = Callable[[str], Any]
 LISTED = {DETAIL: Grouping(_("In detail"), ())}
 
 
-def amount(key: str, label: StrOrPromise, source: Any = None, **options: Any) -> Column:
+def amount(key: str, label: StrOrPromise, source: Any = None, **options: Any) -> ReportColumn:
     if hasattr(source, "resolve_expression"):
         source = ExpressionWrapper(source, output_field=CentsField())
-    return Column(key, label, source or key, "amount", **options)
+    return ReportColumn(key, label, source or key, "amount", **options)
 
 
 def only_if(condition: Q, value: Any) -> Case:
@@ -38,7 +36,7 @@ def under(prefix: str) -> Source:
 
 def _by_record(name: str, label: StrOrPromise, heading: StrOrPromise, words: Any, pk: Any) -> dict[str, Grouping]:
     """The id keeps apart two records with one name."""
-    columns = [Column(name, heading, words), Column("id", "", pk, shown="never")]
+    columns = [ReportColumn(name, heading, words), ReportColumn("id", "", pk, shown="never")]
     return {name: Grouping(label, columns, lambda row: {name: row["the_id"]})}
 
 
@@ -63,32 +61,32 @@ def month_end(day: date) -> date:
 
 
 def by_date(lookup: str) -> dict[str, Grouping]:
-    def that_day(row: Row) -> dict[str, Any]:
+    def that_day(row: ReportRow) -> dict[str, Any]:
         return {"since": row["the_day"], "until": row["the_day"]}
 
     return {
-        "day": Grouping(_("By day"), [Column("day", _("Date"), lookup, "date")], that_day),
-        "month": Grouping(_("By month"), [Column("month", _("Month"), TruncMonth(lookup), "month")]),
+        "day": Grouping(_("By day"), [ReportColumn("day", _("Date"), lookup, "date")], that_day),
+        "month": Grouping(_("By month"), [ReportColumn("month", _("Month"), TruncMonth(lookup), "month")]),
     }
 
 
-def holder_columns(source: Source) -> list[Column]:
+def holder_columns(source: Source) -> list[ReportColumn]:
     return [
-        Column("member", _("Member"), source("member__name")),
-        Column("document_type", _("Type of document"), source("member__document_type"), shown="in_exports"),
-        Column("document", _("Document number"), source("member__document_number"), shown="in_exports"),
+        ReportColumn("member", _("Member"), source("member__name")),
+        ReportColumn("document_type", _("Type of document"), source("member__document_type"), shown="in_exports"),
+        ReportColumn("document", _("Document number"), source("member__document_number"), shown="in_exports"),
     ]
 
 
-def off_screen(columns: Iterable[Column], *keys: str) -> list[Column]:
+def off_screen(columns: Iterable[ReportColumn], *keys: str) -> list[ReportColumn]:
     return [replace(column, shown="in_exports") if column.key in keys else column for column in columns]
 
 
-def loan_columns(prefix: str) -> list[Column]:
+def loan_columns(prefix: str) -> list[ReportColumn]:
     return [
-        Column("loan", _("Loan"), f"{prefix}number", "code", route="loans:detail"),
+        ReportColumn("loan", _("Loan"), f"{prefix}number", "code", route="loans:detail"),
         *holder_columns(under(prefix)),
-        Column("branch", _("Branch"), f"{prefix}branch__name", shown="in_exports"),
-        Column("officer", _("Officer"), f"{prefix}officer__full_name", shown="in_exports"),
-        Column("product", _("Product"), f"{prefix}product__name"),
+        ReportColumn("branch", _("Branch"), f"{prefix}branch__name", shown="in_exports"),
+        ReportColumn("officer", _("Officer"), f"{prefix}officer__full_name", shown="in_exports"),
+        ReportColumn("product", _("Product"), f"{prefix}product__name"),
     ]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from core.money import Currency
-from core.pages.charts import TONES, Chart, Series, Share, share_bar, stacked_bars
+from core.pages.charts import TONES, Chart, Series, Slice, share_bar, stacked_bars
 from formulas.dates import ONE_DAY, add_months
 from formulas.money import add_up
-from reports.layout.report import Column, Row, Sheet
+from reports.layout.report import ReportColumn, ReportLayout, ReportRow
 from reports.layout.tables import printed
 
 MOST_BARS = 62
@@ -19,13 +19,13 @@ MOST_BARS = 62
 
 class Headline(NamedTuple):
     currency: Currency
-    figures: list[tuple[Column, Any]]
+    figures: list[tuple[ReportColumn, Any]]
     chart: Chart | None
 
 
-def _shares(group: Column, measure: Column, rows: list[Row]) -> list[Share]:
+def _shares(group: ReportColumn, measure: ReportColumn, rows: list[ReportRow]) -> list[Slice]:
     shares = [
-        Share(
+        Slice(
             "—" if row[group.slot] is None else printed(group, row[group.slot]),
             row[measure.slot],
             group.tones[row[group.slot]] if group.tones else None,
@@ -36,10 +36,10 @@ def _shares(group: Column, measure: Column, rows: list[Row]) -> list[Share]:
         return shares
     shares.sort(key=lambda share: -share.value)
     rest = add_up(Decimal(share.value) for share in shares[TONES - 1 :])
-    return [*shares[: TONES - 1], Share(_("Others"), rest)]
+    return [*shares[: TONES - 1], Slice(_("Others"), rest)]
 
 
-def _axis(group: Column, summary: list[Row]) -> list[date]:
+def _axis(group: ReportColumn, summary: list[ReportRow]) -> list[date]:
     """Every day or month from the first to the last, so that gaps show. Empty if there are too many to draw."""
     days = [row[group.slot] for row in summary]
     axis, last = [min(days)], max(days)
@@ -48,7 +48,7 @@ def _axis(group: Column, summary: list[Row]) -> list[date]:
     return axis if 1 < len(axis) <= MOST_BARS else []
 
 
-def _chart(sheet: Sheet, group: Column, summary: list[Row], currency: Currency) -> Chart:
+def _chart(sheet: ReportLayout, group: ReportColumn, summary: list[ReportRow], currency: Currency) -> Chart:
     measure = sheet.measure(sheet.charted)
     title = f"{measure.label} · {currency.label}"
     rows = sheet.added_up((row for row in summary if row["the_currency"] == currency), [group])
@@ -59,7 +59,7 @@ def _chart(sheet: Sheet, group: Column, summary: list[Row], currency: Currency) 
     return stacked_bars(title, labels, [Series(measure.label, [values.get(day, 0) for day in axis])], currency=currency)
 
 
-def headlines(sheet: Sheet, summary: list[Row], group: Column | None) -> Iterator[Headline]:
+def headlines(sheet: ReportLayout, summary: list[ReportRow], group: ReportColumn | None) -> Iterator[Headline]:
     for total in sheet.added_up(summary, ()):
         currency = Currency(total["the_currency"])
         figures = [(measure, total[measure.slot]) for measure in map(sheet.measure, sheet.headline)]

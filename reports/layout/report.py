@@ -9,18 +9,18 @@ from django.db.models import F, QuerySet, Sum, Value
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from core.roles import Role
+from core.models import Role
 from core.typed.text import fold
 from formulas.money import ZERO, cents
 from reports.layout.forms import Selection
 
-Row = dict[str, Any]
-Facts = QuerySet[Any, Any] | list[Row]
+ReportRow = dict[str, Any]
+Facts = QuerySet[Any, Any] | list[ReportRow]
 DETAIL = "detail"
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """`source` is a lookup or an expression; facts that are a list hold `key` instead. `names` words a stored code."""
 
     key: str
@@ -48,35 +48,35 @@ class Grouping:
     """`opens` gives the filters that list one row's facts."""
 
     label: StrOrPromise
-    columns: Sequence[Column]
-    opens: Callable[[Row], dict[str, Any]] | None = None
+    columns: Sequence[ReportColumn]
+    opens: Callable[[ReportRow], dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ReportLayout:
     """What a report finds for one selection. `charted` is the measure to draw, and `headline` those to feature."""
 
     facts: Facts
     currency: str | None
-    measures: Sequence[Column]
-    details: Sequence[Column]
+    measures: Sequence[ReportColumn]
+    details: Sequence[ReportColumn]
     order: Sequence[str] = ()
     headline: Sequence[str] = ()
     charted: str = ""
-    columns_by: Mapping[str, Sequence[Column]] = field(default_factory=dict)  # For groupings known only now.
+    columns_by: Mapping[str, Sequence[ReportColumn]] = field(default_factory=dict)  # For groupings known only now.
 
     @property
-    def currency_column(self) -> Column:
-        return Column("currency", _("Currency"), self.currency, "code")
+    def currency_column(self) -> ReportColumn:
+        return ReportColumn("currency", _("Currency"), self.currency, "code")
 
-    def measure(self, key: str) -> Column:
+    def measure(self, key: str) -> ReportColumn:
         return next(measure for measure in self.measures if measure.key == key)
 
-    def _expressions(self, columns: Sequence[Column]) -> dict[str, Any]:
+    def _expressions(self, columns: Sequence[ReportColumn]) -> dict[str, Any]:
         return {column.slot: column.expression for column in (self.currency_column, *columns) if not column.share_of}
 
     @property
-    def detail_measures(self) -> list[Column]:
+    def detail_measures(self) -> list[ReportColumn]:
         return [measure for measure in self.measures if measure.shown != "in_summaries"]
 
     def detail(self) -> Facts:
@@ -84,15 +84,15 @@ class Sheet:
             return [{f"the_{key}": value for key, value in fact.items()} for fact in self.facts]
         return self.facts.order_by(*self.order).values(**self._expressions([*self.details, *self.detail_measures]))
 
-    def summary(self, columns: Sequence[Column]) -> list[Row]:
+    def summary(self, columns: Sequence[ReportColumn]) -> list[ReportRow]:
         if isinstance(self.facts, list):
             return self.added_up(self.detail(), columns)
         sums = {measure.slot: Sum(measure.expression) for measure in self.measures if not measure.share_of}
         return self.added_up(self.facts.values(**self._expressions(columns)).annotate(**sums).order_by(), columns)
 
-    def added_up(self, rows: Iterable[Row], columns: Sequence[Column]) -> list[Row]:
+    def added_up(self, rows: Iterable[ReportRow], columns: Sequence[ReportColumn]) -> list[ReportRow]:
         """One row for each currency and each set of values that read the same."""
-        groups: dict[tuple[Any, ...], Row] = {}
+        groups: dict[tuple[Any, ...], ReportRow] = {}
         columns = [self.currency_column, *columns]
         for row in sorted(rows, key=lambda row: [_place(column, row[column.slot]) for column in columns]):
             key = tuple(worded(column, row[column.slot]) for column in columns)
@@ -120,7 +120,7 @@ class Report:
     roles: Sequence[Role]
     form: type[Selection]
     groupings: Mapping[str, Grouping]
-    sheet: Callable[[Selection], Sheet]
+    sheet: Callable[[Selection], ReportLayout]
     on_positions: bool = False
     template: str = "reports/report.html"
 
@@ -129,19 +129,19 @@ class Report:
         return f"reports:{self.name}"
 
 
-def counted(label: StrOrPromise) -> Column:
-    return Column("count", label, Value(1), "number", shown="in_summaries")
+def counted(label: StrOrPromise) -> ReportColumn:
+    return ReportColumn("count", label, Value(1), "number", shown="in_summaries")
 
 
 def percentage(part: Decimal, whole: Decimal) -> Decimal:
     return cents(100 * part / whole) if whole else ZERO
 
 
-def worded(column: Column, value: Any) -> Any:
+def worded(column: ReportColumn, value: Any) -> Any:
     return value if column.names is None or value is None else str(column.names.get(value, value))
 
 
-def _place(column: Column, value: Any) -> tuple[bool, Any]:
+def _place(column: ReportColumn, value: Any) -> tuple[bool, Any]:
     """Codes keep the order of their names, and empty values go last."""
     if column.names is not None:
         return value is None, list(column.names).index(value) if value in column.names else len(column.names)

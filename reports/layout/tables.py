@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.money import format_amount, format_rate
 from core.pages.tables import NumberColumn, Table
-from reports.layout.report import Column, Row, worded
+from reports.layout.report import ReportColumn, ReportRow, worded
 
 FORMATS: dict[str, Callable[[Any], str]] = {
     "date": lambda day: f"{day:%d/%m/%Y}",
@@ -24,18 +24,18 @@ FORMATS: dict[str, Callable[[Any], str]] = {
 FIGURES = ("number", "amount", "rate")
 
 
-def printed(column: Column, value: Any) -> str:
+def printed(column: ReportColumn, value: Any) -> str:
     return FORMATS.get(column.kind, str)(worded(column, value))
 
 
-class ReportColumn(tables.Column):
-    def __init__(self, column: Column, link: Callable[[Row], str] | None) -> None:
+class PrintedColumn(tables.Column):
+    def __init__(self, column: ReportColumn, link: Callable[[ReportRow], str] | None) -> None:
         self.column = column
         attrs = NumberColumn.attrs if column.kind in FIGURES else {}
         if column.kind in ("code", "date", "month"):
             attrs = {"td": {"class": "text-nowrap"}}
 
-        def address(record: Row, value: Any) -> str:
+        def address(record: ReportRow, value: Any) -> str:
             return link(record) if link else reverse(column.route, args=[value])
 
         linkify = address if link or column.route else False
@@ -46,8 +46,8 @@ class ReportColumn(tables.Column):
 
 
 class ReportTable(Table):
-    layout: Sequence[Column] = ()
-    totals: Sequence[Row] = ()
+    layout: Sequence[ReportColumn] = ()
+    totals: Sequence[ReportRow] = ()
 
     class Meta(Table.Meta):
         template_name = "reports/table.html"
@@ -70,11 +70,11 @@ class ReportTable(Table):
 
 
 def table_of(
-    columns: Sequence[Column], totals: Sequence[Row], link: Callable[[Row], str] | None = None
+    columns: Sequence[ReportColumn], totals: Sequence[ReportRow], link: Callable[[ReportRow], str] | None = None
 ) -> type[ReportTable]:
     """`link` gives the address that the first column of a row leads to."""
     layout = [column for column in columns if column.shown != "never"]
-    declared = {column.key: ReportColumn(column, None if place else link) for place, column in enumerate(layout)}
+    declared = {column.key: PrintedColumn(column, None if place else link) for place, column in enumerate(layout)}
     return type(
         "ReportTable", (ReportTable,), {**declared, "layout": layout, "totals": totals, "Meta": ReportTable.Meta}
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from core.models import StoredDocument
-from reports.verification.findings import Finding
+from ledger.findings import Finding
 
 
 def check_documents(ids: Sequence[int]) -> Iterator[Finding]:

@@ -1,19 +1,17 @@
 """The journal: each entry, and the totals of each currency."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from formulas.money import ZERO, add_up
-from ledger.accounts import Account
-from ledger.models import JournalEntry, JournalLine, TillCount
-from loans.models import Loan
-from reports.verification.findings import Finding, in_journal, mismatch
-from savings.models import Movement, SavingsAccount
+from ledger.contracts import balance_kinds
+from ledger.findings import Finding, in_journal, mismatch, sum_of
+from ledger.models import JournalEntry, JournalLine, LedgerAccount, TillCount
 
 
 def check_entries(ids: Sequence[UUID]) -> Iterator[Finding]:
@@ -25,26 +23,17 @@ def check_entries(ids: Sequence[UUID]) -> Iterator[Finding]:
         yield Finding(name, texts[0], entry.receipt.get_absolute_url() if entry.receipt else "")
 
 
-def _total(records: QuerySet[Any], field: str) -> Decimal:
-    total: Decimal = records.aggregate(total=Sum(field, default=ZERO))["total"]
-    return total
-
-
-def _by_the_records(currency: str) -> dict[Account, Decimal]:
+def _by_the_records(currency: str) -> dict[LedgerAccount, Decimal]:
     """What the journal's control accounts should hold. A debit is positive."""
-    loans, counts = Loan.objects.filter(currency=currency), TillCount.objects.filter(currency=currency)
-    interest = Movement.objects.filter(account__currency=currency, kind=Movement.Kind.INTEREST)
+    totals: dict[LedgerAccount, Decimal] = defaultdict(Decimal)
+    for kind in balance_kinds().values():
+        for account, amount in kind.control_totals(currency).items():
+            totals[account] += amount
+    counts = TillCount.objects.filter(currency=currency)
     in_tills = JournalLine.objects.filter(till__isnull=False, till__closed_at=None, entry__currency=currency)
-    return {
-        Account.LOANS: _total(loans, "balance"),
-        Account.WRITE_OFFS: _total(loans, "written_off"),
-        Account.RECOVERIES: -_total(loans, "recovered"),
-        Account.OWED_TO_CLIENTS: -_total(loans, "owed_to_client"),
-        Account.SAVINGS: -_total(SavingsAccount.objects.filter(currency=currency), "balance"),
-        Account.SAVINGS_INTEREST: _total(interest, "amount"),
-        Account.CASH: _total(in_tills, "amount"),
-        Account.CASH_DIFFERENCES: _total(counts, "expected") - _total(counts, "counted"),
-    }
+    totals[LedgerAccount.CASH] = sum_of(in_tills, "amount")
+    totals[LedgerAccount.CASH_DIFFERENCES] = sum_of(counts, "expected") - sum_of(counts, "counted")
+    return totals
 
 
 def check_totals(currencies: Sequence[str]) -> Iterator[Finding]:

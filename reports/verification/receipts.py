@@ -8,15 +8,12 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from formulas.money import ZERO
-from ledger.accounts import Account
 from ledger.cash import in_cash
-from ledger.models import Channel, JournalLine, Receipt
-from loans.models import Movement
-from reports.verification.findings import Finding, in_journal, mismatch
+from ledger.contracts import balance_kinds
+from ledger.findings import Finding, in_journal, mismatch
+from ledger.models import Channel, JournalLine, LedgerAccount, Receipt
 
-Kind = Movement.Kind
-MONEY_ACCOUNTS = (Account.CASH, Account.ROUNDING, Account.BANK)
-DIRECTIONS: dict[str, int] = {Kind.PAYMENT: 1, Kind.RECOVERY: 1, Kind.DISBURSEMENT: -1, Kind.REFUND: -1}
+MONEY_ACCOUNTS = (LedgerAccount.CASH, LedgerAccount.ROUNDING, LedgerAccount.BANK)
 # An account, the currency of its entry, and its till.
 Booked = dict[tuple[str, str, int | None], Decimal]
 
@@ -28,16 +25,12 @@ def check_receipts(ids: Sequence[int]) -> Iterator[Finding]:
         "entry__receipt", "account", "entry__currency", "till", "amount"
     ):
         booked[receipt_id][account, currency, till_id] += amount
-    moved: dict[int, Decimal] = defaultdict(Decimal)
-    movements = Movement.objects.filter(receipt__in=ids).values_list("receipt", "kind", "amount", "itf")
-    for receipt_id, kind, amount, itf in movements:
-        moved[receipt_id] += DIRECTIONS.get(kind, 0) * amount + itf
-
     receipts = Receipt.objects.filter(pk__in=ids).only("number", "currency", "amount", "channel", "till", "rounding")
-    for receipt in receipts.annotate(reversed_amount=F("reverses__amount")).order_by("pk"):
+    chunk = list(receipts.annotate(reversed_amount=F("reverses__amount")).order_by("pk"))
+    for kind in balance_kinds().values():
+        yield from kind.check_receipts(chunk)
+    for receipt in chunk:
         texts = list(_against_the_journal(receipt, booked[receipt.pk]))
-        if receipt.pk in moved:
-            texts += mismatch(_("Amount, by its loan movements"), receipt.amount, moved[receipt.pk])
         if receipt.reversed_amount is not None:
             texts += mismatch(_("Amount, by the receipt that it reverses"), receipt.amount, -receipt.reversed_amount)
         elif receipt.channel == Channel.CASH:
@@ -46,12 +39,12 @@ def check_receipts(ids: Sequence[int]) -> Iterator[Finding]:
 
 
 def _against_the_journal(receipt: Receipt, booked: Booked) -> Iterator[str]:
-    expected: Booked = {(Account.ROUNDING, receipt.currency, None): receipt.rounding}
+    expected: Booked = {(LedgerAccount.ROUNDING, receipt.currency, None): receipt.rounding}
     if receipt.channel == Channel.CASH:
-        expected[Account.CASH, receipt.currency, receipt.till_id] = receipt.cash_in
+        expected[LedgerAccount.CASH, receipt.currency, receipt.till_id] = receipt.cash_in
     elif receipt.channel == Channel.TRANSFER:
-        expected[Account.BANK, receipt.currency, None] = receipt.amount
+        expected[LedgerAccount.BANK, receipt.currency, None] = receipt.amount
     for key in {**expected, **booked}:
         if booked.get(key, ZERO) != expected.get(key, ZERO):
-            what = in_journal(f"{Account(key[0]).label} ({key[1]})")
+            what = in_journal(f"{LedgerAccount(key[0]).label} ({key[1]})")
             yield from mismatch(what, booked.get(key, ZERO), expected.get(key, ZERO))

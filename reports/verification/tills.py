@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from core.money import Currency
 from formulas.money import ZERO
-from ledger.accounts import Account
-from ledger.models import JournalLine, Receipt, Till
-from reports.verification.findings import Finding, in_journal, mismatch
+from ledger.findings import Finding, in_journal, mismatch
+from ledger.models import JournalLine, LedgerAccount, Receipt, Till
 
 
 def check_tills(ids: Sequence[int]) -> Iterator[Finding]:
@@ -26,7 +25,7 @@ def check_tills(ids: Sequence[int]) -> Iterator[Finding]:
 
     # Only the opening and the count move a till's cash with no receipt, and both do it with the vault.
     unreceipted = list(lines.filter(entry__receipt=None).values_list("entry", "till", "entry__currency", "amount"))
-    vault_lines = JournalLine.objects.filter(entry__in=[line[0] for line in unreceipted], account=Account.VAULT)
+    vault_lines = JournalLine.objects.filter(entry__in=[line[0] for line in unreceipted], account=LedgerAccount.VAULT)
     vault, returned = dict(vault_lines.values_list("entry", "amount")), {}
     for entry_id, till_id, currency, amount in unreceipted:
         if amount > 0:
@@ -38,7 +37,9 @@ def check_tills(ids: Sequence[int]) -> Iterator[Finding]:
         counts = {count.currency: count for count in till.counts.all()}
         for currency in Currency.values:
             key = till.pk, currency
-            texts = list(mismatch(in_journal(Account.CASH.label), held[key], ZERO if till.closed_at else due[key]))
+            texts = list(
+                mismatch(in_journal(LedgerAccount.CASH.label), held[key], ZERO if till.closed_at else due[key])
+            )
             if count := counts.get(currency):
                 texts += mismatch(_("Cash expected at the count"), count.expected, due[key])
                 texts += mismatch(_("Cash counted"), count.counted, returned.get(key, count.counted))

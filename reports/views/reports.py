@@ -14,7 +14,7 @@ from core.storage.snapshot import snapshot
 from reports.catalogue import SECTIONS
 from reports.layout.forms import Selection
 from reports.layout.headlines import headlines
-from reports.layout.report import DETAIL, Grouping, Report, Row
+from reports.layout.report import DETAIL, Grouping, Report, ReportRow
 from reports.layout.tables import table_of
 from reports.models import Position
 from reports.positions import prepare_positions
@@ -33,13 +33,11 @@ def index(request: StaffRequest) -> HttpResponse:
 def view_of(report: Report) -> Callable[[StaffRequest], HttpResponseBase]:
     @allow(*report.roles)
     def view(request: StaffRequest) -> HttpResponseBase:
-        selection = report.form(
-            request.GET.dict(), staff=request.user, today=timezone.localdate(), ways=[*report.groupings]
-        )
+        selection = report.form(request.GET.dict(), staff=request.user, today=request.today, ways=[*report.groupings])
         context = {"title": report.title, "report": report, "selection": selection}
         if not selection.is_valid():
             return render(request, report.template, context)
-        if report.on_positions and (left := prepare_positions(selection.days[0])):
+        if report.on_positions and (left := prepare_positions(selection.days[0], timezone.now())):
             return render(
                 request, "reports/waiting.html" if request.htmx else report.template, {**context, "left": left}
             )
@@ -51,12 +49,12 @@ def view_of(report: Report) -> Callable[[StaffRequest], HttpResponseBase]:
     return view
 
 
-def _opener(selection: Selection, grouping: Grouping) -> Callable[[Row], str] | None:
+def _opener(selection: Selection, grouping: Grouping) -> Callable[[ReportRow], str] | None:
     if (opens := grouping.opens) is None:
         return None
     asked = {name: selection.data[name] for name in selection.fields if name in selection.data}
 
-    def address(row: Row) -> str:
+    def address(row: ReportRow) -> str:
         return "?" + urlencode({**asked, **opens(row), "currency": row["the_currency"], "by": DETAIL})
 
     return address
@@ -79,9 +77,9 @@ def _listed(request: StaffRequest, report: Report, selection: Selection, context
         context["unreadable"] = list(damaged.values_list("loan__number", flat=True)[:UNREADABLE_SHOWN])
     return list_page(
         request,
-        title=" ".join(map(str, [report.title, *selection.days])),
-        table=table_of(columns, sheet.added_up(summary, ()), _opener(selection, grouping)),
-        rows=rows,
+        " ".join(map(str, [report.title, *selection.days])),
+        table_of(columns, sheet.added_up(summary, ()), _opener(selection, grouping)),
+        rows,
         template=report.template,
         context=context,
     )

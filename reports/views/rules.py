@@ -5,25 +5,22 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from core.access import StaffRequest, allow
+from core.access import OVERSEERS, StaffRequest, allow
+from core.models import Role
 from core.money import format_rate
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from core.pages.tables import DateColumn, NumberColumn, Table
-from core.roles import Role
 from core.typed.fields import DateField, RateField
 from products.models import Product
-from reports.catalogue.shared import OVERSEERS
 from reports.classification import remove_rule, rules_on, set_rule, shipped_rules
 from reports.models import ArrearsRule, Grade
 
@@ -90,21 +87,19 @@ def rule_list(request: StaffRequest) -> HttpResponseBase:
     rules = [*shipped_rules(), *ArrearsRule.objects.order_by("since")]
     rules.sort(key=lambda rule: Product.CreditType.values.index(rule.credit_type))
     table = EditableRuleTable if request.user.is_administrator else RuleTable
-    return list_page(request, title=_("Provision rules"), table=table, rows=rules, template="reports/rules.html")
+    return list_page(request, _("Provision rules"), table, rules, template="reports/rules.html")
 
 
 @allow(Role.ADMINISTRATOR)
 def new_rule(request: StaffRequest) -> HttpResponse:
-    today = timezone.localdate()
-    rules = rules_on(today)
+    rules = rules_on(request.today)
     model = rules.get(request.GET.get("type", ""), rules[""])
     initial = {name: getattr(model, name) for name in ("credit_type", *model.FIGURES)}
-    form = RuleForm(request.POST or None, initial={**initial, "since": today})
+    form = RuleForm(request.POST or None, initial={**initial, "since": request.today})
     if form.is_valid():
         with refusals_shown_on(form):
             set_rule(staff=request.user, **form.cleaned_data)
-            messages.success(request, _("The rule is saved. Reports on its date or later use it."))
-            return redirect("reports:rules")
+            return done(request, _("The rule is saved. Reports on its date or later use it."), "reports:rules")
     context = {
         "title": _("New provision rule"),
         "intro": _("Earlier days keep the rule that they had. A rule with the same type and date is replaced."),
@@ -118,5 +113,4 @@ def new_rule(request: StaffRequest) -> HttpResponse:
 @require_POST
 def remove(request: StaffRequest, pk: int) -> HttpResponse:
     remove_rule(staff=request.user, rule=get_object_or_404(ArrearsRule, pk=pk))
-    messages.success(request, _("The rule is removed. The one before it applies again."))
-    return redirect("reports:rules")
+    return done(request, _("The rule is removed. The one before it applies again."), "reports:rules")

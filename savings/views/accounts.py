@@ -1,26 +1,23 @@
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
+from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow, within_branch
-from core.pages.forms import refusals_shown_on
+from core.models import Role
+from core.pages.forms import ReasonForm, done, refusals_shown_on
 from core.pages.listing import list_page
-from core.roles import Role
 from core.trail import audit
-from formulas.money import add_up
 from formulas.savings import rate_on
-from savings import opening
-from savings.forms import ExemptionForm, WhyForm
-from savings.history import Entry, replay
-from savings.models import Movement, SavingsAccount
+from savings.booking.replay import Flow, replay
+from savings.booking.tariffs import Tariffs
+from savings.forms import ExemptionForm
+from savings.models import SavingsAccount
 from savings.plans import outlook_of
-from savings.statements import rows_of
+from savings.selectors import interest_earned, statement_lines
+from savings.services import amendments
 from savings.tables import AccountFilters, AccountTable, MovementTable
-from savings.tariffs import Tariffs
 
 LATEST_MOVEMENTS = 15
 
@@ -40,21 +37,16 @@ def looked_up(request: StaffRequest, pk: int) -> SavingsAccount:
 def account_list(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(SavingsAccount.objects.select_related("member", "product", "branch"), request.user)
     return list_page(
-        request,
-        title=_("Savings"),
-        table=AccountTable,
-        rows=rows.order_by("-pk"),
-        filters=AccountFilters,
-        template="savings/list.html",
+        request, _("Savings"), AccountTable, rows.order_by("-pk"), AccountFilters, template="savings/list.html"
     )
 
 
 @allow(*EVERYONE)
 def account_page(request: StaffRequest, pk: int) -> HttpResponse:
-    account, today = looked_up(request, pk), timezone.localdate()
-    rows, rates = rows_of(account), account.rates()
+    account, today = looked_up(request, pk), request.today
+    rows, rates = statement_lines(account), account.rates()
     movements = [row.movement for row in rows]
-    accrual = replay(account, rates, map(Entry.of, movements))
+    accrual = replay(account, rates, map(Flow.of, movements))
     context = {
         "account": account,
         "currency": account.currency,
@@ -63,7 +55,7 @@ def account_page(request: StaffRequest, pk: int) -> HttpResponse:
         "version": account.product.version_on(account.closed_on or today),
         "next_rate": next((rate for rate in rates if rate.since > today and account.is_open), None),
         "itf_rate": Tariffs([account.product_id]).itf_rate(account, today),
-        "earned": add_up(each.amount for each in movements if each.kind == Movement.Kind.INTEREST),
+        "earned": interest_earned(movements),
         "is_locked": account.is_locked_on(today),
         "outlook": outlook_of(account, today),
         "payers": account.payers.order_by("pk"),
@@ -80,9 +72,9 @@ def movement_list(request: StaffRequest, pk: int) -> HttpResponseBase:
     account = looked_up(request, pk)
     return list_page(
         request,
-        title=_("Movements of %(number)s") % {"number": account.number},
-        table=MovementTable,
-        rows=rows_of(account)[::-1],
+        _("Movements of %(number)s") % {"number": account.number},
+        MovementTable,
+        statement_lines(account)[::-1],
         template="savings/movements.html",
         context={"account": account},
     )
@@ -94,9 +86,8 @@ def exemption(request: StaffRequest, pk: int) -> HttpResponse:
     form = ExemptionForm(request.POST or None, initial={"exempt": not account.itf_exempt})
     if form.is_valid():
         with refusals_shown_on(form):
-            opening.set_itf_exemption(staff=request.user, account=account, **form.cleaned_data)
-            messages.success(request, _("The changes are saved."))
-            return redirect(account)
+            amendments.set_itf_exemption(staff=request.user, account=account, **form.cleaned_data)
+            return done(request, _("The changes are saved."), account)
     context = {
         "title": _("Remove the ITF exemption") if account.itf_exempt else _("Mark as exempt from the ITF"),
         "intro": _("Salary, pension and CTS accounts are exempt. The change applies to movements from now on."),
@@ -106,12 +97,11 @@ def exemption(request: StaffRequest, pk: int) -> HttpResponse:
 
 @allow(Role.SUPERVISOR)
 def end_plan(request: StaffRequest, pk: int) -> HttpResponse:
-    account, form = account_or_404(pk), WhyForm(request.POST or None)
+    account, form = account_or_404(pk), ReasonForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            opening.end_plan(staff=request.user, account=account, today=timezone.localdate(), **form.cleaned_data)
-            messages.success(request, _("The plan has ended, and its money can now be withdrawn."))
-            return redirect(account)
+            amendments.end_plan(staff=request.user, account=account, today=request.today, **form.cleaned_data)
+            return done(request, _("The plan has ended, and its money can now be withdrawn."), account)
     context = {
         "title": _("End the plan early"),
         "intro": _("The money can be withdrawn from today. The holder keeps all the interest earned."),
@@ -121,6 +111,6 @@ def end_plan(request: StaffRequest, pk: int) -> HttpResponse:
     return _form_page(request, account, form, context)
 
 
-def _form_page(request: StaffRequest, account: SavingsAccount, form: WhyForm, page: dict[str, Any]) -> HttpResponse:
+def _form_page(request: StaffRequest, account: SavingsAccount, form: ReasonForm, page: dict[str, Any]) -> HttpResponse:
     context = {"account": account, "form": form, "back_url": account.get_absolute_url(), **page}
     return render(request, "savings/form.html", context)

@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
@@ -15,7 +14,7 @@ from savings.views.accounts import looked_up
 
 @allow(*EVERYONE)
 def statement(request: StaffRequest, pk: int) -> HttpResponse:
-    account, today = looked_up(request, pk), timezone.localdate()
+    account, today = looked_up(request, pk), request.today
     end = account.closed_on or today
     period = {"start": max(account.opened_on, add_months(end.replace(day=1), -2)), "end": end}
     form = PeriodForm(request.GET or None, initial=period)
@@ -31,11 +30,11 @@ def statement(request: StaffRequest, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def information(request: StaffRequest, pk: int) -> HttpResponse:
     account = looked_up(request, pk)
-    return render_pdf(*papers.information(account, timezone.localdate()), pdf_filename("cartilla", account.number))
+    return render_pdf(*papers.information(account, request.today), pdf_filename("cartilla", account.number))
 
 
 @allow(*EVERYONE)
 def working(request: StaffRequest, pk: int) -> HttpResponse:
     account = looked_up(request, pk)
     filename = pdf_filename("detalle de cálculo", account.number)
-    return render_pdf(*papers.working(account, timezone.localdate()), filename)
+    return render_pdf(*papers.working(account, request.today), filename)

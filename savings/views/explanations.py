@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from core.access import EVERYONE, StaffRequest, allow
 from formulas.explain.rates import itf_step
 from formulas.explain.savings import month_steps
+from savings.booking.replay import accrual_of
 from savings.forms import ItfForm
-from savings.history import accrual_of
 from savings.models import SavingsAccount
 
 

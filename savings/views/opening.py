@@ -6,25 +6,21 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
 from core.pages.forms import refusals_shown_on
 from ledger.models import Receipt
-from savings.applications import build_account
 from savings.forms import ChoiceForm, OpeningForm
-from savings.models import Movement, SavingsAccount
-from savings.opening import open_account
-from savings.plans import outlook_of
-from savings.posting import draft_movement, receipt_items
-from savings.tariffs import Tariffs
+from savings.models import SavingsAccount
+from savings.previews import preview_opening
+from savings.services.opening import open_account
 
 
 @allow(*COUNTER)
 def open_page(request: StaffRequest) -> HttpResponse:
-    today = timezone.localdate()
+    today = request.today
     choice = ChoiceForm(request.GET if "currency" in request.GET else None, today=today, initial=request.GET.dict())
     if not choice.is_valid():
         return render(request, "savings/choose.html", {"title": _("Open an account"), "form": choice})
@@ -33,7 +29,7 @@ def open_page(request: StaffRequest) -> HttpResponse:
         return _preview(request, form)
     if form.is_valid():
         with refusals_shown_on(form):
-            order = form.order(request.user, today)
+            order = form.order(request)
             account = open_account(order=order, application=form.application(), reason=form.dating["reason"])
             _announce(request, account)
             return redirect(Receipt.objects.filter(key=order.key).first() or account)
@@ -54,14 +50,6 @@ def _preview(request: StaffRequest, form: OpeningForm) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "currency": form.currency, "today": form.today}
     if form.is_valid():
         with refusals_shown_on(form):
-            application, order = form.application(), form.order(request.user, form.today)
-            account, movements = build_account(application, form.today), []
-            if amount := application.amount:
-                tariffs = Tariffs([account.product_id])
-                first = draft_movement(
-                    account, Movement.Kind.DEPOSIT, amount, application.on, order=order, tariffs=tariffs
-                )
-                context |= {"movement": first, "items": receipt_items(first), "cash": form.cash(amount)}
-                movements = [first]
-            context |= {"account": account, "outlook": outlook_of(account, application.on, movements)}
+            preview = preview_opening(form.order(request), form.application())
+            context |= {**preview._asdict(), "cash": preview.movement and form.cash(preview.movement.amount)}
     return render(request, "savings/opening_preview.html", context)

@@ -10,12 +10,13 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from closing import books, services
+from closing import services, tasks
 from closing.models import Chunk, DayClose, Failure
-from closing.standing import records_done
+from closing.selectors import records_done
 from closing.tasks import close_yesterday
 from core.models import AuditRecord
 from core.outbox.models import Job
+from ledger.contracts import balance_kinds
 from loans.models import Loan
 from savings.models import Movement, SavingsAccount
 from tests.loans.builders import make_loan
@@ -24,6 +25,7 @@ from tests.savings.builders import assert_books_agree, fresh, make_account, move
 from tests.support import page_text
 
 JUNE_1, JUNE_30, JULY_1 = date(2026, 6, 1), date(2026, 6, 30), date(2026, 7, 1)
+SAVINGS = balance_kinds()["savings"]
 NOTICE = "El cierre del día está atrasado"
 
 
@@ -33,13 +35,18 @@ def close_day(*arguments):
     return output.getvalue()
 
 
+def plan_june():
+    close = services.open_close(day=JUNE_30, today=JULY_1, now=timezone.now())
+    return services.plan_chunks(close_id=close.pk, now=timezone.now())
+
+
 def credits():
     return list(Movement.objects.filter(kind="interest").order_by("account").values_list("amount", flat=True))
 
 
 @pytest.fixture(autouse=True)
 def _no_pause(monkeypatch):
-    monkeypatch.setattr(services, "SQLITE_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(tasks, "SQLITE_PAUSE_SECONDS", 0)
 
 
 @pytest.fixture
@@ -67,18 +74,18 @@ def test_closing_a_month_twice_credits_it_once(june):
 def test_closing_a_month_twice_at_once_credits_it_once(transactional_db, june, monkeypatch):
     june(3)
     monkeypatch.setattr(services, "CHUNK_SIZE", 2)
-    together, advance, printed = threading.Barrier(2, timeout=30), books.advance, []
+    together, advance, printed = threading.Barrier(2, timeout=30), SAVINGS.close, []
 
-    def advance_together(book, ids, day, today):
+    def advance_together(ids, day, today):
         if len(ids) == 2:
             together.wait()
-        advance(book, ids, day, today)
+        advance(ids, day, today)
 
     def run():
         printed.append(close_day())
         connection.close()
 
-    monkeypatch.setattr(books, "advance", advance_together)
+    monkeypatch.setattr(SAVINGS, "close", advance_together)
     threads = [threading.Thread(target=run) for _ in range(2)]
     for thread in threads:
         thread.start()
@@ -132,15 +139,15 @@ def test_today_cannot_be_closed_while_staff_still_post_on_it(june, set_today):
 def test_a_close_that_is_cut_short_goes_on_from_where_it_stopped(june, supervisor, monkeypatch, client_of):
     accounts = june(5)
     monkeypatch.setattr(services, "CHUNK_SIZE", 2)
-    advance = books.advance
+    advance = SAVINGS.close
 
-    def lose_the_database_after_the_second_chunk(book, ids, day, today):
-        advance(book, ids, day, today)
+    def lose_the_database_after_the_second_chunk(ids, day, today):
+        advance(ids, day, today)
         if accounts[2].pk in ids:
             raise OperationalError
 
     with monkeypatch.context() as patch:
-        patch.setattr(books, "advance", lose_the_database_after_the_second_chunk)
+        patch.setattr(SAVINGS, "close", lose_the_database_after_the_second_chunk)
         with pytest.raises(OperationalError):
             close_day()
     assert records_done(DayClose.objects.get()) == 2
@@ -159,7 +166,7 @@ def test_a_close_that_is_cut_short_goes_on_from_where_it_stopped(june, superviso
 
 def test_a_later_close_takes_over_an_unfinished_one(june, set_today):
     june(1)
-    services.plan_chunks(close_id=services.open_close(day=JUNE_30, today=JULY_1).pk)
+    plan_june()
     set_today(date(2026, 7, 3))
     close_day()
     assert DayClose.objects.get().day == date(2026, 7, 2)
@@ -191,12 +198,12 @@ def test_a_bad_loan_is_reported_and_stops_nothing_else(june, supervisor, teller,
 def test_a_chunk_takes_the_same_queries_whatever_its_size(june, monkeypatch):
     june(8)
     monkeypatch.setattr(services, "CHUNK_SIZE", 7)
-    large, small = services.plan_chunks(close_id=services.open_close(day=JUNE_30, today=JULY_1).pk)
-    Chunk.objects.create(close=DayClose.objects.get(), book="loans", ids=[], size=0)  # So that neither is the last.
+    large, small = plan_june()
+    Chunk.objects.create(close=DayClose.objects.get(), kind="loans", ids=[], size=0)  # So that neither is the last.
     counts = []
     for chunk_id in (large, small):
         with CaptureQueriesContext(connection) as queries:
-            services.close_chunk(chunk_id=chunk_id, today=JULY_1)
+            services.close_chunk(chunk_id=chunk_id, today=JULY_1, now=timezone.now())
         counts.append(len(queries))
     assert counts[0] == counts[1]
 

@@ -3,8 +3,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from core.money import CentsField, format_money
 from core.typed.fields import AmountField, DateField, RateField

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from django.template import engines
 
-from core.pages.charts import Series, Share, share_bar, stacked_bars
+from core.pages.charts import Series, Slice, share_bar, stacked_bars
 
 
 def printed(chart):
@@ -20,7 +20,7 @@ def test_bars_stack_in_proportion_under_a_round_top():
 
 
 def test_shares_fill_the_bar_and_names_stay_text():
-    svg = printed(share_bar("Cartera", [Share("<b>", 3), Share("Resto", 1, tone=5)]))
+    svg = printed(share_bar("Cartera", [Slice("<b>", 3), Slice("Resto", 1, tone=5)]))
     assert re.findall(r'tone-(\d)" x="(.*?)" width="(.*?)"', svg) == [
         ("1", "0.000%", "75.000%"),
         ("5", "75.000%", "25.000%"),

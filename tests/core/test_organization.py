@@ -7,11 +7,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from core.documents.pdf import document_html
-from core.models import AuditRecord, Branch, Institution, Staff
+from core.models import AuditRecord, Branch, Institution, Role, Staff
 from core.organization.branches import add_branch
 from core.organization.institution import update_institution
 from core.organization.logo import MOST_BYTES, logo_as_png
-from core.roles import Role
 from tests.support import make_staff, page_text
 
 SETTINGS = {"name": "Cooperativa de Prueba", "withholds_itf": "on", "needs_second_approver": "on", "idle_minutes": "30"}

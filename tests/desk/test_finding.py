@@ -24,12 +24,12 @@ def test_a_single_match_opens_at_once(client_of, teller, supervisor, rosa):
     counter = client_of(teller)
     wanted = {"04512873": rosa, "CONDOR rosa": rosa, "cr-1": loan, account.number: account, receipt.number: receipt}
     for typed, found in wanted.items():
-        assert counter.get(reverse("operations:search"), {"q": typed}).url == found.get_absolute_url(), typed
+        assert counter.get(reverse("desk:search"), {"q": typed}).url == found.get_absolute_url(), typed
 
 
 @pytest.mark.parametrize("typed", ["<script>x</script>", "%", "_", "\0", "9" * 500, "CR-" + "9" * 40, "' OR 1=1 --"])
 def test_odd_text_finds_nobody(client_of, teller, rosa, typed):
-    response = client_of(teller).get(reverse("operations:search"), {"q": typed})
+    response = client_of(teller).get(reverse("desk:search"), {"q": typed})
     assert response.context["hits"] == []
     assert "<script>x" not in response.text
 

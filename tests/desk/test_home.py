@@ -4,19 +4,19 @@ from decimal import Decimal
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
-from closing.services import close_days
-from core.roles import Role
+from closing.tasks import close_days
+from core.models import Role
 from core.typed.fields import new_key
 from desk.home import counter
-from loans.applications import apply_for_loan
+from loans.services.applications import apply_for_loan
 from products.models import TariffVersion
 from reports.models import Summary
 from reports.summaries import summarize
 from tests.groups.builders import FIRST_DUE, applied_cycle, live_cycle
 from tests.ledger.builders import open_till
-from tests.loans.builders import approved_loan, make_loan, pay
-from tests.loans.builders import reverse as undo
+from tests.loans.builders import approved_loan, make_loan, pay, reverse as undo
 from tests.members.builders import make_member
 from tests.products.builders import loan_request, make_product
 from tests.savings.builders import make_account, move
@@ -78,7 +78,7 @@ def test_a_supervisor_sees_the_last_close_and_can_bring_it_up_to_now(supervisor,
     make_loan(supervisor, product, amount=Decimal(30000), disbursed_on=date(2026, 12, 1))
     make_loan(supervisor, product, amount=Decimal(700), disbursed_on=TODAY, currency="USD")
     move(supervisor, make_account(supervisor, "2500", on=date(2026, 12, 1)), "100")
-    summarize([TODAY - timedelta(1)])
+    summarize([TODAY - timedelta(1)], timezone.now())
     response = client.get("/")
     text = page_text(response)
     for shown in ("Al cierre del 20/12/2026", "S/ 40,000.00 2 créditos vigentes", "25.00% S/ 10,000.00", "S/ 2,500.00"):
@@ -87,7 +87,7 @@ def test_a_supervisor_sees_the_last_close_and_can_bring_it_up_to_now(supervisor,
     assert response.text.count('<svg class="chart"') == 2
     assert "Cajas de días anteriores sin cerrar 1" in text
 
-    text = page_text(client.post(reverse("operations:update_overview"), follow=True))
+    text = page_text(client.post(reverse("desk:update_overview"), follow=True))
     for shown in ("Al 21/12/2026 10:00", "S/ 40,000.00", "US$ 700.00", "S/ 2,600.00"):
         assert shown in text
 
@@ -132,7 +132,7 @@ def test_more_loans_take_no_more_queries_and_counting_stops(branch, client_of, m
             make_loan(staff, product)
             request = loan_request(product, disbursed_on=TODAY)
             apply_for_loan(staff=staff, key=new_key(), today=TODAY, member=make_member(branch), request=request)
-        summarize([TODAY])
+        summarize([TODAY], timezone.now())
         client.get("/")
         with CaptureQueriesContext(connection) as queries:
             client.get("/")

@@ -14,8 +14,7 @@ def build():
     from django.core.management import call_command
     from django.utils import timezone
 
-    from core.models import Branch, Institution
-    from core.roles import Role
+    from core.models import Branch, Institution, Role
     from tests.loans.builders import make_loan
     from tests.products.builders import make_product, make_savings_product
     from tests.savings.builders import make_account

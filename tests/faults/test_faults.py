@@ -74,7 +74,7 @@ def test_a_worker_is_killed_in_the_middle_of_a_month_end_close(large_site):
         worker.kill()
         command.kill()
     assert large_site.column(CREDITS) == []
-    assert "savings" in large_site.column("SELECT book FROM closing_chunk")
+    assert "savings" in large_site.column("SELECT kind FROM closing_chunk")
 
     # Nobody asks for the close again. This only spares the test the half minute before a job is sent anew.
     assert large_site.column("UPDATE outbox_job SET retry_at = now() RETURNING id")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from formulas import terms as conventions
-from formulas.events import REDUCTIONS, Outcome, Payment
+from formulas.events import Outcome, Payment, Reduction
 from formulas.money import CENT, cents
 from formulas.position import due
 from formulas.quotes import payoff
@@ -86,7 +86,7 @@ def random_payment(rng: random.Random, state: LoanState) -> Payment:
     whole = payoff(state, on).total
     sizes = [due(state, on).total or row.total, row.total * figure(rng, 0, 4), whole * figure(rng, 0, 1.1)]
     intent = rng.choice([None, None, None, "advance", "prepayment"])
-    return Payment(on, max(CENT, cents(rng.choice(sizes))), intent, rng.choice(REDUCTIONS))
+    return Payment(on, max(CENT, cents(rng.choice(sizes))), intent, rng.choice(list(Reduction)))
 
 
 def random_history(

@@ -13,8 +13,10 @@ from formulas.position import due
 from formulas.quotes import payoff
 from formulas.rows import totals_of
 from formulas.schedule import build_schedule
-from formulas.servicing import apply, replay
+from formulas.servicing import apply
 from formulas.state import NOTHING, open_loan
+from loans.booking.replay import Standing, replay
+from loans.models import Movement
 from tests.formulas.random_loans import random_history, random_terms
 
 
@@ -93,10 +95,19 @@ def test_late_charges_never_fall_as_unpaid_days_pass(loans):
             assert amounts == sorted(amounts)
 
 
+def movement_of(sequence, payment):
+    asked = {"amount": payment.amount, "intent": payment.intent or "", "reduce": payment.reduce}
+    return Movement(kind="payment", sequence=sequence, value_date=payment.on, itf_rate=payment.itf_rate, **asked)
+
+
 def test_a_replay_gives_the_same_states(loans):
+    """Through the replay that reversals, past dates and `verify` use, which must not mind the order of its rows."""
     for terms, schedule, history in loans:
-        replayed = replay(terms, schedule, [payment for _before, payment, *_ in history])
-        assert replayed == [(after, outcome) for *_, after, outcome in history]
+        movements = [movement_of(sequence, payment) for sequence, (_before, payment, *_) in enumerate(history)]
+        turns = replay(Standing.at_signing(terms, schedule), reversed(movements))
+        assert [(turn.after.state, turn.outcome) for turn in turns] == [
+            (after, outcome) for *_, after, outcome in history
+        ]
 
 
 def through_the_database(data):

@@ -7,11 +7,11 @@ from itertools import count
 from django.utils import timezone
 
 from core.typed.fields import new_key
-from groups.cycles import apply_for_cycle, decide_cycle, disburse_cycle
-from groups.meetings import Paid, Takings, hold_meeting
-from groups.planning import Ask, CycleTerms
-from groups.queries import loans_of, roster_of
-from groups.roster import Details, save_group
+from groups.pricing import Ask, CycleTerms
+from groups.selectors import loans_of, roster_of
+from groups.services.cycles import apply_for_cycle, decide_cycle, disburse_cycle
+from groups.services.meetings import Paid, Takings, hold_meeting
+from groups.services.roster import Details, save_group
 from products.models import Product
 from tests.ledger.builders import by_transfer
 from tests.loans.builders import REASON

@@ -5,7 +5,7 @@ from datetime import date
 from django.core.management import call_command
 from playwright.sync_api import expect
 
-from core.roles import Role
+from core.models import Role
 from tests.browsing import press, shows
 from tests.groups.builders import DISBURSED, FIRST_DUE, SECOND_DUE
 from tests.ledger.builders import open_till
@@ -46,7 +46,7 @@ def lend_to_it(page, members):
 
 def test_a_group_of_13_from_its_forming_to_its_payoff(branch, page_of, set_today, monkeypatch):
     # Each member's papers are rendered when asked for, if the background has not done it; here nobody asks.
-    monkeypatch.setattr("loans.papers.queue", lambda *task: None)
+    monkeypatch.setattr("loans.tasks.queue", lambda *task: None)
     set_today(DISBURSED)
     catalogue_product("grupal")
     officer = make_staff("asesora", branch, Role.TELLER, Role.SUPERVISOR)

@@ -8,11 +8,11 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.management import call_command
 from django.utils import timezone
 
-from groups.cycles import decide_cycle
 from groups.models import Cycle
-from groups.planning import Ask, plan_cycle
-from groups.queries import loans_of, meetings_due
-from groups.roster import leave_group
+from groups.pricing import Ask, price_cycle
+from groups.selectors import loans_of, meetings_due
+from groups.services.cycles import decide_cycle
+from groups.services.roster import leave_group
 from ledger.models import Receipt
 from loans.models import Loan
 from tests.groups.builders import (
@@ -37,7 +37,7 @@ THOUSAND = Decimal("1000.00")
 
 
 def plan_for(group, **terms):
-    return plan_cycle(group, cycle_terms(**terms), [Ask(member, THOUSAND) for member in members_of(group)])
+    return price_cycle(group, cycle_terms(**terms), [Ask(member, THOUSAND) for member in members_of(group)])
 
 
 def refused(call, *args, **kwargs):
@@ -58,7 +58,7 @@ def test_the_catalogue_gives_the_examples(teller, name):
         Ask(member, Decimal(asked["amount"]), Decimal(asked["tea"]) if "tea" in asked else None)
         for member, asked in zip(members_of(group), case["members"], strict=True)
     ]
-    schedule, expected = plan_cycle(group, cycle_terms(), asks).schedule, case["expected"]
+    schedule, expected = price_cycle(group, cycle_terms(), asks).schedule, case["expected"]
     assert (str(schedule.installment), str(schedule.tcea)) == (expected["installment"], expected["tcea"])
     columns = ("due_on", "principal", "interest", "total", "itf", "balance")
     assert [[str(getattr(row, name)) for name in columns] for row in schedule.rows] == [

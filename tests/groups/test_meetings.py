@@ -6,11 +6,11 @@ from django.core.exceptions import ValidationError
 from django.core.management import call_command
 
 from formulas.position import due
-from groups.meetings import Paid
 from groups.models import Cover
-from groups.queries import loans_of
+from groups.selectors import loans_of
+from groups.services.meetings import Paid
 from ledger.models import Receipt
-from loans.standing import Standing
+from loans.booking.replay import Standing
 from tests.groups.builders import (
     FIRST_DUE,
     SECOND_DUE,

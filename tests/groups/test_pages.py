@@ -8,15 +8,14 @@ from django.http import HttpResponse
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from core.models import AuditRecord
-from core.roles import Role
+from core.models import AuditRecord, Role
 from groups.models import Cycle
-from groups.planning import Ask
-from groups.queries import loans_of
-from groups.roster import join_group, leave_group
+from groups.pricing import Ask
+from groups.selectors import loans_of
+from groups.services.roster import join_group, leave_group
 from ledger.models import Receipt
-from loans.corrections import write_off
 from loans.models import Loan
+from loans.services.corrections import write_off
 from tests.groups.builders import (
     DISBURSED,
     FIRST_DUE,
@@ -298,7 +297,7 @@ def test_opening_another_branchs_documents_leaves_a_trace(supervisor, other_bran
 def test_a_group_is_reached_from_the_search_its_members_and_their_loans(counter, supervisor):
     cycle, client = live_cycle(supervisor, make_group(supervisor, name="Río Claro")), counter(FIRST_DUE)
     for typed in ("rio cla", "gr-1", cycle.contract):
-        assert client.get(reverse("operations:search"), {"q": typed})["Location"] == cycle.group.get_absolute_url()
+        assert client.get(reverse("desk:search"), {"q": typed})["Location"] == cycle.group.get_absolute_url()
     loan = loans_of(cycle)[0]
     assert cycle.get_absolute_url() in client.get(loan.get_absolute_url()).text
     assert cycle.group.get_absolute_url() in client.get(loan.member.get_absolute_url()).text

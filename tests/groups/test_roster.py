@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from groups.models import Group, Office
-from groups.queries import loans_of, matching, roster_of
-from groups.roster import change_details, elect, form_group, join_group, leave_group
+from groups.selectors import loans_of, matching, roster_of
+from groups.services.roster import change_details, elect, form_group, join_group, leave_group
 from tests.groups.builders import FIRST_DUE, details_of, live_cycle, make_group, meet, members_of
 from tests.members.builders import make_member
 from tests.support import TODAY

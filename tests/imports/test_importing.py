@@ -15,11 +15,10 @@ from core.models import AuditRecord
 from imports import services
 from imports.balances import compared_balances
 from imports.kinds.base import CHUNK
-from ledger.accounts import Account
-from ledger.models import Channel, JournalLine, Receipt
+from ledger.models import Channel, JournalLine, LedgerAccount, Receipt
 from ledger.orders import Order
 from loans.models import Loan, Movement
-from loans.payments import Tender, take_payment
+from loans.services.payments import Tender, take_payment
 from members.models import Member
 from members.search import find_members
 from tests.imports.files import (
@@ -57,8 +56,8 @@ def test_a_portfolio_is_rebuilt_to_the_cent(supervisor, ready_for_payments):
     assert imported(supervisor, "payments", [PAYMENTS[0], *PAYMENTS[:0:-1]]) == 3
     assert balances() == BALANCES
     assert [each.difference for each in compared_balances()] == [0, 0]
-    assert booked(Account.OPENING) == -sum(BALANCES.values())
-    assert booked(Account.CASH) is booked(Account.BANK) is booked(Account.ITF) is None
+    assert booked(LedgerAccount.OPENING) == -sum(BALANCES.values())
+    assert booked(LedgerAccount.CASH) is booked(LedgerAccount.BANK) is booked(LedgerAccount.ITF) is None
     assert [member.name for member in find_members("nusta")] == ["María Inés Ejemplo Ñusta"]
     call_command("verify")
 
@@ -181,7 +180,7 @@ def test_a_payroll_names_members_and_its_money_reaches_the_bank(supervisor, admi
     rows = with_column(rows, "N° operación", "PLANILLA-03")
     assert "Only a supervisor" in send(administrator, "payments", rows, channel=Channel.TRANSFER).problems[0].cause
     assert imported(supervisor, "payments", rows, channel=Channel.TRANSFER) == 1
-    assert booked(Account.BANK) == Decimal("515.13")
+    assert booked(LedgerAccount.BANK) == Decimal("515.13")
     assert Loan.objects.get(legacy_code="A-0001").next_due_on == date(2014, 4, 15)
     call_command("verify")
 

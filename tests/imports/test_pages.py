@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from imports import progress, services
+from imports import progress, services, tasks
 from imports.kinds import KINDS
 from imports.models import Batch, PreviewRow, Upload
 from loans.models import Movement
@@ -80,12 +80,12 @@ def test_a_missing_file_is_asked_for(post):
 
 
 def test_progress_shows_until_the_work_ends(supervisor, client_of):
-    batch = services.upload(staff=supervisor, kind="members", filename="socios.csv", content=as_csv(MEMBERS))
+    batch = tasks.upload(staff=supervisor, kind="members", filename="socios.csv", content=as_csv(MEMBERS))
     progress.report(batch.pk, 500, 2000)
     client = client_of(supervisor)
     assert 'max="2000" value="500"' in client.get(batch.get_absolute_url(), headers={"HX-Request": "true"}).text
-    services.work_on(batch.pk)
-    services.work_on(batch.pk)
+    tasks.work_on(batch.pk)
+    tasks.work_on(batch.pk)
     assert client.get(batch.get_absolute_url(), headers={"HX-Request": "true"})["HX-Refresh"] == "true"
     assert PreviewRow.objects.count() == 3
 

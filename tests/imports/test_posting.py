@@ -3,7 +3,7 @@
 import pytest
 from django.db.models import QuerySet
 
-from imports.kinds.base import Run
+from imports.kinds.base import ImportRun
 from ledger.models import Channel, JournalEntry, Receipt
 from tests.imports.files import LOANS, MEMBERS, PAYMENTS, imported, with_column
 from tests.loans.builders import reverse
@@ -36,7 +36,7 @@ def test_history_is_booked_at_the_branch_of_its_contract_whoever_imports_it(supe
 @pytest.mark.parametrize(("kind", "rows"), [("payments", PAYMENTS), ("payment_orders", ORDERS)])
 def test_contracts_are_all_locked_in_order_before_the_receipt_series(supervisor, monkeypatch, kind, rows):
     """A teller holds a contract and waits for the series, so an import that did the opposite would deadlock."""
-    receipts, fetch, chunks = Receipt.objects.count(), QuerySet._fetch_all, Run.chunks
+    receipts, fetch, chunks = Receipt.objects.count(), QuerySet._fetch_all, ImportRun.chunks
     receipts_when_locked = {}
 
     def watched(found):
@@ -45,7 +45,7 @@ def test_contracts_are_all_locked_in_order_before_the_receipt_series(supervisor,
             receipts_when_locked.setdefault(getattr(row, "pk", row), Receipt.objects.count())
 
     monkeypatch.setattr(QuerySet, "_fetch_all", watched)
-    monkeypatch.setattr(Run, "chunks", lambda run, items, size=1: chunks(run, items, 1))
+    monkeypatch.setattr(ImportRun, "chunks", lambda run, items, size=1: chunks(run, items, 1))
     imported(supervisor, kind, rows, channel=Channel.TRANSFER)
     assert list(receipts_when_locked.values()) == [receipts, receipts]
     assert list(receipts_when_locked) == sorted(receipts_when_locked)

@@ -6,12 +6,10 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, connection, transaction
 
-from core.models import AuditRecord
-from core.roles import Role
-from ledger.accounts import Account
+from core.models import AuditRecord, Role
 from ledger.cash import cash_held
-from ledger.journal import Line, write_entries
-from ledger.models import JournalEntry, JournalLine, Receipt, Till
+from ledger.journal import BookingLine, write_entries
+from ledger.models import JournalEntry, JournalLine, LedgerAccount, Receipt, Till
 from ledger.reversal import reverse_receipt
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.support import TODAY, make_staff
@@ -124,7 +122,17 @@ def test_a_reversal_needs_a_supervisor_and_a_reason_and_is_booked_where_the_orig
 def test_the_database_refuses_an_entry_that_does_not_balance(branch):
     entry = JournalEntry(branch=branch, booked_on=TODAY, value_date=TODAY, currency="PEN")
     with pytest.raises(IntegrityError, match="must balance"), transaction.atomic():
-        write_entries([(entry, [Line(Account.BANK, Decimal("10.00")), Line(Account.SAVINGS, Decimal("-9.99"))])])
+        write_entries(
+            [
+                (
+                    entry,
+                    [
+                        BookingLine(LedgerAccount.BANK, Decimal("10.00")),
+                        BookingLine(LedgerAccount.SAVINGS, Decimal("-9.99")),
+                    ],
+                )
+            ]
+        )
     with pytest.raises(IntegrityError, match="must balance"), transaction.atomic():
         entry.save(force_insert=True)
 
@@ -132,7 +140,7 @@ def test_the_database_refuses_an_entry_that_does_not_balance(branch):
 def test_the_database_refuses_a_line_added_later(teller, move):
     entry = move(by_transfer(teller), "10").entry
     with pytest.raises(IntegrityError, match="no more lines"), transaction.atomic():
-        JournalLine.objects.create(entry=entry, account=Account.BANK, amount=1)
+        JournalLine.objects.create(entry=entry, account=LedgerAccount.BANK, amount=1)
 
 
 def test_the_database_refuses_to_edit_or_delete_what_is_posted(teller, move):

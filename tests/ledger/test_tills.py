@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.db.models import Sum
 
-from core.roles import Role
+from core.models import Role
 from ledger.cash import cash_held
 from ledger.models import JournalLine, Receipt, Till
 from tests.ledger.builders import by_transfer, in_cash, open_till

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from core.typed.fields import new_key
 from ledger.reversal import reverse_receipt
-from loans.applications import apply_for_loan, decide_loan
-from loans.disbursements import disburse
-from loans.payments import Tender, take_payment
+from loans.services.applications import apply_for_loan, decide_loan
+from loans.services.disbursements import disburse
+from loans.services.payments import Tender, take_payment
 from tests.ledger.builders import by_transfer
 from tests.members.builders import make_member
 from tests.products.builders import loan_request, make_product

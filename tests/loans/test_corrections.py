@@ -9,11 +9,11 @@ from django.db.models import Sum
 
 from formulas.position import due
 from ledger.models import JournalLine, Receipt
-from loans import corrections
-from loans.disbursements import disburse
+from loans.booking.replay import Standing
 from loans.models import SPLIT, Loan, Paper
 from loans.papers import paper_of
-from loans.standing import Standing
+from loans.services import corrections
+from loans.services.disbursements import disburse
 from loans.verification import differences
 from tests.ledger.builders import by_transfer
 from tests.loans.builders import make_loan, pay, reverse
@@ -74,7 +74,7 @@ def test_a_reversed_payment_leaves_the_late_charges_of_a_loan_that_never_paid(su
 
 def test_a_reversed_payoff_reopens_the_earlier_schedule_and_voids_the_certificate(supervisor, client_of, loan, twin):
     receipt = pay(supervisor, loan, LATE)
-    certificate = paper_of(receipt.loan_movements.get(), Paper.Kind.CLEARANCE)
+    certificate = paper_of(receipt.loan_movements.get(), Paper.Kind.CLEARANCE, TODAY)
     reversal = reverse(supervisor, receipt)
     certificate.refresh_from_db()
     assert outcome(loan) == outcome(twin)

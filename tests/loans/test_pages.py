@@ -5,8 +5,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from core.models import AuditRecord
-from core.roles import Role
+from core.models import AuditRecord, Role
 from core.typed.fields import new_key
 from formulas.storage import load_schedule
 from ledger.models import Receipt

@@ -6,8 +6,8 @@ from django.urls import reverse
 
 from core.documents.pdf import document_html
 from formulas.money import ITF_RATE
-from loans.book import Book
-from loans.calculation import volumes, whole_calculation
+from loans.booking.draft import LoanDraft
+from loans.explanations import volumes, whole_calculation
 from loans.models import Paper
 from loans.papers import paper_html, papers_due
 from tests.loans.builders import make_loan, pay
@@ -54,7 +54,7 @@ def test_a_large_payment_has_a_record_of_the_clients_choice(supervisor, choices,
     loan = make_loan(supervisor)
     movement = pay(supervisor, loan, FIRST_DUE, "3000", **choices).loan_movements.get()
     assert papers_due(loan, [movement]) == [(Paper.Kind.CHOICE, movement)]
-    assert words in paper_html(Book(loan), movement, Paper.Kind.CHOICE)
+    assert words in paper_html(LoanDraft(loan), movement, Paper.Kind.CHOICE, TODAY)
 
 
 def test_an_ordinary_payment_has_no_certificate(supervisor, client_of):
@@ -66,12 +66,12 @@ def test_an_ordinary_payment_has_no_certificate(supervisor, client_of):
 def test_the_calculation_in_detail_holds_each_charge(supervisor):
     loan = make_loan(supervisor, installments=24)
     pay(supervisor, loan, date(2026, 2, 25), "700")
-    html = document_html("loans/pdf/calculation.html", whole_calculation(Book(loan), TODAY, ITF_RATE, 1))
+    html = document_html("loans/pdf/calculation.html", whole_calculation(LoanDraft(loan), TODAY, ITF_RATE, 1))
     for figure in ("293.98", "582.66", "5.47", "1.20", "Cuota 24"):
         assert figure in html
 
 
 def test_a_long_loans_calculation_comes_in_volumes(supervisor):
-    book = Book(make_loan(supervisor, make_product(frequency=7), installments=100))
-    assert list(volumes(book.loan, book.standing.state)) == [1, 2, 3]
-    assert [number for number, *_ in whole_calculation(book, TODAY, ITF_RATE, 3)["rows"]] == [97, 98, 99, 100]
+    draft = LoanDraft(make_loan(supervisor, make_product(frequency=7), installments=100))
+    assert list(volumes(draft.loan, draft.standing.state)) == [1, 2, 3]
+    assert [number for number, *_ in whole_calculation(draft, TODAY, ITF_RATE, 3)["rows"]] == [97, 98, 99, 100]

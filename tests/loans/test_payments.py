@@ -7,12 +7,14 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from formulas.storage import load_schedule
 from ledger.cash import cash_held
 from ledger.models import Receipt
-from loans.closing import bring_up_to, loans_behind
 from loans.models import Loan
+from loans.selectors import loans_behind
+from loans.services.closing import close_loans
 from loans.verification import differences
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.loans.builders import make_loan, pay
 from tests.products.builders import make_product
+from tests.support import TODAY
 
 FIRST_DUE = date(2026, 2, 15)
 
@@ -148,7 +150,7 @@ def test_the_close_brings_arrears_and_interest_up_to_a_day(set_today, supervisor
     product = make_product()
     ids = [make_loan(supervisor, product).pk for _ in range(3)]
     with django_assert_max_num_queries(4):
-        bring_up_to(date(2026, 3, 15), ids)
+        close_loans(ids, date(2026, 3, 15), TODAY)
     loan = Loan.objects.first()
     # The second instalment falls due that very day, so it is not overdue yet.
     assert (loan.days_late, loan.overdue_principal, loan.overdue_amount) == (28, Decimal("288.68"), Decimal("601.48"))

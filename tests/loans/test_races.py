@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 
 from ledger.models import Receipt
-from loans.disbursements import disburse
-from loans.payments import Tender, take_payment
+from loans.services.disbursements import disburse
+from loans.services.payments import Tender, take_payment
 from loans.verification import differences
 from tests.ledger.builders import by_transfer
 from tests.loans.builders import approved_loan, make_loan
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 @pytest.fixture(autouse=True)
 def _papers_wait(monkeypatch):
-    monkeypatch.setattr("loans.papers.queue", lambda *job: None)
+    monkeypatch.setattr("loans.tasks.queue", lambda *job: None)
 
 
 def at_once(request):

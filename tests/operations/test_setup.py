@@ -1,8 +1,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from core.models import Institution, Staff
-from core.roles import Role
+from core.models import Institution, Role, Staff
 from products.models import Product, TariffVersion
 from tests.support import PASSWORD
 

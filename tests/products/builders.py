@@ -4,9 +4,11 @@ from datetime import date
 from decimal import Decimal
 from itertools import count
 
+from django.utils import timezone
+
 from formulas.tariff_format import read_tariff
 from products.catalogue import ENTRIES, load_entry
-from products.catalogue.entry import Entry, Version, band
+from products.catalogue.entry import SampleProduct, Version, band
 from products.conditions import (
     Frequency,
     ListedCharge,
@@ -40,7 +42,7 @@ _numbers = count(1)
 def _approved(fields, versions):
     number = next(_numbers)
     fields = {"code": f"producto-{number}", "name": f"Producto {number}"} | fields
-    return load_entry(Entry(fields, versions), staff=None, approve=True)
+    return load_entry(SampleProduct(fields, versions), staff=None, approved_at=timezone.now())
 
 
 def make_product(*, effective_from=LONG_AGO, optional=(), conditions=None, **tariff):
@@ -83,7 +85,7 @@ def make_savings_product(*, tea="4", rates=None, interest="capitalised", itf=Tru
 
 
 def catalogue_product(code):
-    return load_entry(ENTRIES[code], staff=None, approve=True)
+    return load_entry(ENTRIES[code], staff=None, approved_at=timezone.now())
 
 
 def loan_request(product, **changes):

@@ -1,8 +1,8 @@
 import pytest
 
 from core.documents import pdf
-from core.roles import Role
-from products.disclosure import library
+from core.models import Role
+from products.tariffs import library
 from tests.support import make_staff
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
+from django.utils import timezone
 
 from core.models import AuditRecord, Institution
 from formulas.terms import Moratory
@@ -83,7 +84,9 @@ def test_the_author_approves_only_with_the_second_person_off_and_the_trail_says_
 
 def test_only_an_administrator_approves(submitted, compliance):
     with pytest.raises(PermissionDenied):
-        versions.approve(staff=compliance, version=submitted(make_product(), bands=at("40")), today=TODAY)
+        versions.approve(
+            staff=compliance, version=submitted(make_product(), bands=at("40")), today=TODAY, now=timezone.now()
+        )
 
 
 def test_nobody_approves_what_changed_after_they_read_it(submitted, approver, compliance, client_of):
@@ -145,8 +148,8 @@ def test_a_savings_rate_rises_at_once_and_falls_with_45_days_from_approval(submi
 
     version = submitted(product, TODAY + timedelta(days=45), rates=earning("3"))
     with pytest.raises(ValidationError, match="45 días"):
-        versions.approve(staff=approver, version=version, today=TODAY + timedelta(days=1))
-    assert versions.approve(staff=approver, version=version, today=TODAY).is_approved
+        versions.approve(staff=approver, version=version, today=TODAY + timedelta(days=1), now=timezone.now())
+    assert versions.approve(staff=approver, version=version, today=TODAY, now=timezone.now()).is_approved
 
 
 def test_a_savings_rate_cannot_change_in_the_past(submitted):
@@ -187,6 +190,6 @@ def test_the_institutions_holiday_is_listed_with_the_national_ones_and_moves_a_d
 
 
 def test_a_sample_draft_is_offered_to_continue_and_warns_of_its_made_up_insurer(administrator, client_of):
-    product, client = load_entry(ENTRIES["emprendedor"], staff=administrator, approve=False), client_of(administrator)
+    product, client = load_entry(ENTRIES["emprendedor"], staff=administrator), client_of(administrator)
     assert "Continuar con la versión 1" in page_text(client.get(product.get_absolute_url()))
     assert "es una aseguradora ficticia" in page_text(client.get(product.versions.get().get_absolute_url()))

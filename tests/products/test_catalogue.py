@@ -3,6 +3,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.utils import timezone
 
 from formulas.money import round_to
 from formulas.savings import Rate
@@ -38,7 +39,7 @@ def test_each_published_example_can_be_entered_on_its_own_date(code, day, instal
 
 
 def test_every_version_works_its_example_on_a_date_of_its_own(administrator):
-    load_catalogue(staff=administrator, approve=True)
+    load_catalogue(staff=administrator, approved_at=timezone.now())
 
     for version in TariffVersion.objects.exclude(product__kind="savings"):
         offer = typical_offer(version)
@@ -48,8 +49,8 @@ def test_every_version_works_its_example_on_a_date_of_its_own(administrator):
 
 
 def test_unapproved_the_catalogue_is_drafts_and_loading_twice_adds_nothing(administrator):
-    load_catalogue(staff=administrator, approve=False)
-    load_catalogue(staff=administrator, approve=False)
+    load_catalogue(staff=administrator)
+    load_catalogue(staff=administrator)
 
     assert Product.objects.count() == 10
     assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 15

@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 from django.db import DatabaseError, transaction
 from django.urls import reverse
+from django.utils import timezone
 from pypdf import PdfReader
 
 from core.documents import pdf
@@ -26,7 +27,7 @@ def approve_new(administrator, approver, django_capture_on_commit_callbacks):
         version = versions.start_version(staff=administrator, product=make_savings_product(), today=TODAY)
         versions.submit(staff=administrator, version=version, today=TODAY)
         with django_capture_on_commit_callbacks(execute=True):
-            return versions.approve(staff=approver, version=version, today=TODAY)
+            return versions.approve(staff=approver, version=version, today=TODAY, now=timezone.now())
 
     return approve
 

@@ -12,8 +12,8 @@ from django.utils.html import strip_tags
 from core.documents.pdf import html_to_pdf
 from products.catalogue.entry import band
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
-from products.disclosure import disclosure_html
 from products.models import Product, TariffVersion
+from products.tariffs.library import disclosure_html
 from tests.formulas.loans import example
 from tests.formulas.random_loans import random_terms
 from tests.products.builders import CONVENTIONS, catalogue_product, make_product

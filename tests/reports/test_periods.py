@@ -8,11 +8,10 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
-from core.roles import Role
+from core.models import Role
 from loans.models import Loan
 from reports.catalogue import REPORTS
-from tests.loans.builders import make_loan, pay
-from tests.loans.builders import reverse as undo
+from tests.loans.builders import make_loan, pay, reverse as undo
 from tests.members.builders import make_member
 from tests.products.builders import make_product
 from tests.reports.reading import downloaded, rows_of

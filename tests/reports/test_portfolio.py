@@ -5,17 +5,16 @@ from decimal import Decimal
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
-from core.models import AuditRecord
-from core.roles import Role
-from loans.corrections import write_off
+from core.models import AuditRecord, Role
 from loans.models import Loan
+from loans.services.corrections import write_off
 from reports import positions
 from reports.classification import grade_of, rules_on
 from reports.models import ArrearsRule, Position, PositionDay
 from tests.ledger.builders import by_transfer
-from tests.loans.builders import make_loan, pay
-from tests.loans.builders import reverse as undo
+from tests.loans.builders import make_loan, pay, reverse as undo
 from tests.members.builders import make_member
 from tests.products.builders import make_product
 from tests.reports.reading import rows_of
@@ -174,7 +173,7 @@ def test_a_large_portfolio_is_worked_out_in_the_background(
 def test_only_a_few_days_are_kept(supervisor):
     make_loan(supervisor)
     for days in range(positions.DAYS_KEPT + 2):
-        positions.prepare_positions(late_by(days))
+        positions.prepare_positions(late_by(days), timezone.now())
     assert Position.objects.count() == PositionDay.objects.count() == positions.DAYS_KEPT
 
 

@@ -10,23 +10,23 @@ from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 
-from closing.services import close_days
+from closing.tasks import close_days
 from core.documents.pdf import store_rendered
 from core.models import StoredDocument
 from core.storage import guards
-from ledger.accounts import Account
 from ledger.cash import cash_held
-from ledger.models import JournalEntry, JournalLine, Receipt, TillCount
+from ledger.models import JournalEntry, JournalLine, LedgerAccount, Receipt, TillCount
 from ledger.tills import close_till, move_vault_cash
-from loans.corrections import record_recovery, write_off
+from loans.contract import Loans
 from loans.models import Loan, Movement, ScheduleVersion
-from reports.models import Check, Verification
+from loans.services.corrections import record_recovery, write_off
+from reports import tasks
+from reports.models import Verification
 from reports.verification import runs
 from savings import models as savings
 from tests.groups.builders import FIRST_DUE, live_cycle, meet
 from tests.ledger.builders import by_transfer, in_cash, open_till
-from tests.loans.builders import make_loan, pay
-from tests.loans.builders import reverse as undo
+from tests.loans.builders import make_loan, pay, reverse as undo
 from tests.products.builders import make_product
 from tests.savings.builders import make_account, move
 from tests.support import TODAY, page_text
@@ -105,11 +105,11 @@ def test_a_cent_changed_in_any_kind_of_record_is_named(books):
         *((cash, field, cash[0].number) for field in ("amount", "rounding")),
         (Receipt.objects.filter(kind="reversal"), "amount", Receipt.objects.get(kind="reversal").number),
         *((TillCount.objects.filter(currency="PEN"), field, cashier) for field in ("expected", "counted")),
-        (lines.filter(account=Account.LOANS), "amount", loan.number),
-        (lines.filter(account=Account.SAVINGS), "amount", account.number),
-        (lines.filter(account=Account.CASH), "amount", cashier),
-        (lines.filter(account=Account.VAULT), "amount", "Apertura de caja"),
-        (lines.filter(account=Account.SAVINGS_INTEREST), "amount", "Intereses y retiros programados"),
+        (lines.filter(account=LedgerAccount.LOANS), "amount", loan.number),
+        (lines.filter(account=LedgerAccount.SAVINGS), "amount", account.number),
+        (lines.filter(account=LedgerAccount.CASH), "amount", cashier),
+        (lines.filter(account=LedgerAccount.VAULT), "amount", "Apertura de caja"),
+        (lines.filter(account=LedgerAccount.SAVINGS_INTEREST), "amount", "Intereses y retiros programados"),
     ]
     for records, field, named in cases:
         with tampering():
@@ -144,8 +144,8 @@ def test_an_entry_that_still_balances_is_caught_by_the_records(books):
     loan, _lost, _account = books
     first = JournalEntry.objects.filter(receipt__kind="payment").order_by("receipt_id")[:1]
     with tampering():
-        add_a_cent(JournalLine.objects.filter(entry=first[0], account=Account.BANK), "amount")
-        add_a_cent(JournalLine.objects.filter(entry=first[0], account=Account.INTEREST), "amount", -1)
+        add_a_cent(JournalLine.objects.filter(entry=first[0], account=LedgerAccount.BANK), "amount")
+        add_a_cent(JournalLine.objects.filter(entry=first[0], account=LedgerAccount.INTEREST), "amount", -1)
         output, _passed = verified()
     assert "Journal, Banks (PEN): 582.67 is recorded, and it should be 582.66." in output
     assert f"DIFFERENCE {loan.number}: The journal has" in output
@@ -156,12 +156,12 @@ def test_an_entry_that_still_balances_is_caught_by_the_records(books):
 
 
 def test_posting_between_chunks_raises_no_false_alarm(supervisor, monkeypatch):
-    monkeypatch.setitem(runs.STAGES, Check.LOANS, runs.STAGES[Check.LOANS]._replace(chunk_size=1))
+    monkeypatch.setattr(Loans, "check", Loans.check._replace(chunk_size=1))
     open_till(supervisor)
     loans, account = [make_loan(supervisor) for _ in range(2)], make_account(supervisor, "100")
     run = runs.open_run()
-    for turn in range(len(Check) + len(loans)):
-        assert runs.advance(run) == []
+    for turn in range(len(runs.checks()) + len(loans)):
+        assert runs.advance(run, timezone.now()) == []
         pay(supervisor, loans[turn % 2], TODAY, "10.00", order=in_cash(supervisor))
         move(supervisor, account, "5")
     assert (run.percent, run.found, run.checked["loans"]) == (100, 0, 2)
@@ -172,7 +172,7 @@ def test_a_chunk_that_two_workers_do_is_kept_once(supervisor):
     add_a_cent(Loan.objects.all(), "accrued_interest")
     run = runs.open_run()
     twin = Verification.objects.get(pk=run.pk)
-    assert (len(runs.advance(run)), runs.advance(twin)) == (1, [])
+    assert (len(runs.advance(run, timezone.now())), runs.advance(twin, timezone.now())) == (1, [])
     assert run.differences.count() == 1
 
 
@@ -181,7 +181,7 @@ def test_compliance_runs_it_and_reads_the_last_result(
 ):
     loan, client, page = make_loan(supervisor), client_of(compliance), reverse("reports:verification")
     assert "Aún ninguna" in page_text(client.get(page))
-    monkeypatch.setattr(runs, "TURN_SECONDS", 0)
+    monkeypatch.setattr(tasks, "TURN_SECONDS", 0)
     with django_capture_on_commit_callbacks(execute=True):
         client.post(reverse("reports:verify"))
         client.post(reverse("reports:verify"))

@@ -6,13 +6,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Sum
 from django.utils import timezone
 
-from ledger.accounts import Account
-from ledger.models import JournalLine
+from ledger.models import JournalLine, LedgerAccount
 from ledger.reversal import reverse_receipt
-from savings import closing, counter
-from savings.applications import Application
 from savings.models import SavingsAccount
-from savings.opening import open_account
+from savings.selectors import accounts_behind
+from savings.services import closing, counter
+from savings.services.applications import Application
+from savings.services.opening import open_account
 from savings.verification import differences
 from tests.ledger.builders import by_transfer
 from tests.members.builders import make_member
@@ -47,8 +47,8 @@ def undo(staff, receipt):
 
 
 def close_through(day):
-    ids = list(closing.accounts_behind(day).values_list("pk", flat=True))
-    closing.close_accounts(ids=ids, through=day, today=day + timedelta(days=1))
+    ids = list(accounts_behind(day).values_list("pk", flat=True))
+    closing.close_accounts(ids=ids, day=day, today=day + timedelta(days=1))
 
 
 def fresh(account):
@@ -70,8 +70,10 @@ def amounts(account, kind):
 def assert_books_agree():
     """Every account can be worked out again from its movements, and the journal holds its balance."""
     accounts = list(SavingsAccount.objects.all())
-    assert [str(difference) for difference in differences(accounts)] == []
-    owed = dict(JournalLine.objects.filter(account=Account.SAVINGS).values_list("contract").annotate(Sum("amount")))
+    assert list(differences([account.pk for account in accounts])) == []
+    owed = dict(
+        JournalLine.objects.filter(account=LedgerAccount.SAVINGS).values_list("contract").annotate(Sum("amount"))
+    )
     assert {each.number: -owed.get(each.number, 0) for each in accounts} == {
         each.number: each.balance for each in accounts
     }

@@ -9,10 +9,10 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from ledger.models import Channel, JournalEntry, Receipt
-from savings import counter
-from savings.applications import Application
 from savings.models import Movement
-from savings.opening import open_account
+from savings.services import counter
+from savings.services.applications import Application
+from savings.services.opening import open_account
 from tests.ledger.builders import by_transfer
 from tests.products.builders import make_savings_product
 from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move, refusal, undo

@@ -6,10 +6,10 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from ledger.cash import cash_held
 from ledger.models import Channel, Receipt
-from savings import counter, opening
-from savings.applications import Application
 from savings.models import SavingsAccount
-from savings.payment_orders import Credit, credit_payment_order, credit_payment_orders, credit_problems
+from savings.services import amendments, counter, opening
+from savings.services.applications import Application
+from savings.services.payment_orders import Credit, credit_payment_order, credit_payment_orders, credit_problems
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.members.builders import make_firm, make_member
 from tests.products.builders import make_savings_product
@@ -31,7 +31,7 @@ def test_the_itf_comes_out_of_the_account_and_never_overdraws_it(teller):
 
 def test_an_exemption_applies_from_then_on(supervisor):
     account = make_account(supervisor, "2000", itf_exempt=False)
-    opening.set_itf_exemption(staff=supervisor, account=account, exempt=True, reason="Cuenta de pensión")
+    amendments.set_itf_exemption(staff=supervisor, account=account, exempt=True, reason="Cuenta de pensión")
     move(supervisor, account, "2000")
     assert fresh(account).balance == Decimal("3999.90")
 
@@ -95,8 +95,8 @@ def test_a_plan_gives_nothing_back_until_its_term_or_a_supervisor_ends_it(teller
     move(teller, short, "-1")
     assert "01/06/2027" in refusal(counter.close_account, order=by_transfer(teller), account=long)[1]
     with pytest.raises(PermissionDenied):
-        opening.end_plan(staff=teller, account=long, reason="Salud", today=date(2026, 7, 1))
-    opening.end_plan(staff=supervisor, account=long, reason="Salud", today=date(2026, 7, 1))
+        amendments.end_plan(staff=teller, account=long, reason="Salud", today=date(2026, 7, 1))
+    amendments.end_plan(staff=supervisor, account=long, reason="Salud", today=date(2026, 7, 1))
     assert counter.close_account(order=by_transfer(teller), account=long).total == Decimal("10032.74")
     assert_books_agree()
 

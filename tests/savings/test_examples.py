@@ -4,11 +4,13 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
-from core.roles import Role
+from django.utils import timezone
+
+from core.models import Role
 from formulas.money import round_to
 from products.conditions import SavingsRate
 from products.tariffs import versions
-from savings.history import accrual_of
+from savings.booking.replay import accrual_of
 from savings.models import Movement
 from tests.products.builders import catalogue_product, make_savings_product
 from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move
@@ -89,7 +91,9 @@ def test_a_rate_approved_in_mid_month_reaches_an_account_that_is_already_open(te
     terms = {"effective_from": today, "conditions": raised, "typical": draft.typical, "notes": ""}
     versions.save_draft(staff=administrator, version=draft, **terms)
     versions.submit(staff=administrator, version=draft, today=today)
-    versions.approve(staff=make_staff("segunda", teller.branch, Role.ADMINISTRATOR), version=draft, today=today)
+    versions.approve(
+        staff=make_staff("segunda", teller.branch, Role.ADMINISTRATOR), version=draft, today=today, now=timezone.now()
+    )
     close_through(date(2026, 6, 30))
     # 15 days at 4% earn 16.3553, and 15 at 6% earn 24.3082.
     assert amounts(account, Movement.Kind.INTEREST) == ["40.66"]

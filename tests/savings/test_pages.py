@@ -9,7 +9,7 @@ from django.urls import reverse
 from core.typed.fields import new_key
 from formulas.explain.savings import month_step
 from formulas.money import round_to
-from formulas.savings import Movement, Rate, accrue
+from formulas.savings import Rate, SavingsEvent, accrue
 from ledger.models import Receipt
 from savings.models import SavingsAccount
 from tests.browsing import press, shows
@@ -70,7 +70,7 @@ def test_a_months_interest_is_explained_with_the_holders_values(client, june):
 @pytest.mark.parametrize(("tea", "opening"), [("0.01", "1030.01"), ("7.35", "98765432.10")])
 def test_the_explanation_agrees_with_the_statement_to_four_decimals(tea, opening):
     changes = {1: opening, 15: "890", 19: "-350"}
-    movements = [Movement(date(2026, 9, day), Decimal(amount)) for day, amount in changes.items()]
+    movements = [SavingsEvent(date(2026, 9, day), Decimal(amount)) for day, amount in changes.items()]
     (month,) = accrue([Rate(date.min, Decimal(tea))], movements, date(2026, 9, 30)).months
     step = month_step(month)
     assert step.holds

@@ -10,9 +10,9 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.db import connection
 
-from core.roles import Role
+from core.models import Role
 from ledger.models import Channel
-from savings.payment_orders import Credit, credit_payment_order
+from savings.services.payment_orders import Credit, credit_payment_order
 from tests.ledger.builders import by_transfer
 from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move, undo
 from tests.support import make_staff

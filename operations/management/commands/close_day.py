@@ -9,9 +9,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone, translation
 
 from closing.models import DayClose, Failure
-from closing.services import close_days, last_ended_day
-from closing.standing import records_done
-from closing.tasks import start_close
+from closing.selectors import records_done
+from closing.services import last_ended_day
+from closing.tasks import close_days, start_close
 
 POLL_SECONDS = 0.2
 PATIENCE_SECONDS = 15

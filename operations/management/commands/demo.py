@@ -12,7 +12,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 from django.utils import timezone
 
-from closing.services import close_days
+from closing.tasks import close_days
 from core.models import Institution, Staff
 from core.web import server
 from operations.demo import disclosures, load_demo

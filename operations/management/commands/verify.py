@@ -2,10 +2,11 @@ import time
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.utils import translation
+from django.utils import timezone, translation
 
-from reports.models import Check, Verification
-from reports.verification.runs import advance, open_run
+from ledger.findings import Check
+from reports.models import Verification
+from reports.verification.runs import advance, checks, open_run
 
 PROGRESS_SECONDS = 2
 
@@ -20,7 +21,7 @@ class Command(BaseCommand):
         run = open_run()
         try:
             with translation.override("en"):
-                for check in Check:
+                for check in checks().values():
                     self._do(run, check)
         finally:
             if run.finished_at is None:
@@ -31,8 +32,8 @@ class Command(BaseCommand):
 
     def _do(self, run: Verification, check: Check) -> None:
         shown_at = time.monotonic()
-        while run.stage == check and run.finished_at is None:
-            for difference in advance(run):
+        while run.stage == check.name and run.finished_at is None:
+            for difference in advance(run, timezone.now()):
                 self.stdout.write(f"  DIFFERENCE {difference}")
             if time.monotonic() - shown_at > PROGRESS_SECONDS:
                 shown_at = time.monotonic()
@@ -40,5 +41,5 @@ class Command(BaseCommand):
         self._show(run, check, "checked")
 
     def _show(self, run: Verification, check: Check, state: str) -> None:
-        self.stdout.write(f"{run.percent:3}%  {check.label}: {run.checked[check]:,} {state}")
+        self.stdout.write(f"{run.percent:3}%  {check.label}: {run.checked[check.name]:,} {state}")
         self.stdout.flush()

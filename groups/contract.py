@@ -1,0 +1,39 @@
+"""What group loans offer to the rest of Cuadra. Their balances are their members' loans', so they have none."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from groups.models import Cycle, Group
+from groups.papers import cycle_receipt_links
+from groups.selectors import matching, stays_of
+from groups.services.reversal import reverse_shares
+from ledger.contracts import ContractKind, Hit, Holdings, Link, register
+from ledger.models import Receipt
+from loans import papers as loan_papers
+from loans.models import Loan
+
+
+class GroupLoans(ContractKind):
+    name, position, model = "groups", 20, Cycle
+    reverse = staticmethod(reverse_shares)
+
+    def owns(self, receipt: Receipt) -> bool:
+        """A member who pays alone at the counter gets a loan's receipt, and reversing it needs the group's checks."""
+        return super().owns(receipt) or (isinstance(receipt.subject, Loan) and receipt.subject.product.is_group)
+
+    def receipt_links(self, receipt: Receipt) -> list[Link]:
+        cycle = receipt.subject
+        return cycle_receipt_links(cycle, receipt) if isinstance(cycle, Cycle) else loan_papers.receipt_links(receipt)
+
+    def find(self, text: str, limit: int) -> Iterator[Hit]:
+        for group in Group.objects.filter(matching(text)).select_related("branch").order_by("search_name")[:limit]:
+            detail = f"{_('Group')} {group.number} · {group.branch}"
+            yield Hit(group.name, detail, group.get_absolute_url(), by_name=True)
+
+    def holdings(self, member_id: int, today: date) -> Holdings:
+        return Holdings("groups/member_groups.html", stays_of(member_id))
+
+
+register(GroupLoans())

@@ -1,0 +1,93 @@
+"""What a meeting or a disbursement would post. They run the services' own staging, and save nothing."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from core.refusals import problem_text
+from formulas.events import Outcome
+from formulas.money import add_up
+from formulas.position import PrepaymentOption
+from formulas.state import NOTHING
+from groups.booking.receipt_lines import receipt_kind_of, total_of
+from groups.dues import dues_of
+from groups.models import Cycle
+from groups.pricing import CycleOffer
+from groups.schedules import group_options
+from groups.selectors import loans_of
+from groups.services.cycles import stage_cycle
+from ledger.models import Channel
+from ledger.posting import ReceiptLine
+from loans.booking.draft import Change, LoanDraft
+from loans.booking.receipt_lines import LATE_PARTS
+from loans.models import Loan, Movement
+
+
+class MemberPreview(NamedTuple):
+    """As in `PaymentPreview`. `left` is what she would still have due."""
+
+    movement: Movement
+    outcome: Outcome
+    left: Decimal
+    why_ordinary: str | None
+    not_taken: Decimal
+
+
+def preview_member(change: Change, offered: Decimal) -> MemberPreview:
+    outcome, movement = change.outcome, change.movement
+    assert outcome is not None
+    left = dues_of(change.draft, movement.value_date, movement.itf_rate).due.total
+    why_ordinary = problem_text(outcome.note) if outcome.note else None
+    return MemberPreview(movement, outcome, left, why_ordinary, offered - movement.amount)
+
+
+class MeetingPreview(NamedTuple):
+    kind: StrOrPromise
+    payers: int
+    items: list[ReceiptLine]
+    total: Decimal
+    large_advance: bool
+    corrected: int
+    options: list[PrepaymentOption]
+
+
+def preview_meeting(drafts: Sequence[LoanDraft], changes: Sequence[Change]) -> MeetingPreview:
+    """`changes` come from `stage_takings`."""
+    outcomes = [change.outcome for change in changes if change.outcome]
+    parts = sum((outcome.gross for outcome in outcomes), NOTHING)
+    figures: list[tuple[StrOrPromise, Decimal]] = [
+        *((label, getattr(parts, part)) for part, label in LATE_PARTS.items()),
+        (_("Compensatory interest"), parts.interest),
+        (_("Insurance and fees"), parts.charges),
+        (_("Principal"), parts.principal),
+        (_("Less: already paid ahead"), -add_up(outcome.reapplied.total for outcome in outcomes)),
+        (_("Overpaid, held for the client"), add_up(outcome.excess for outcome in outcomes)),
+        ("ITF", add_up(outcome.itf for outcome in outcomes)),
+    ]
+    return MeetingPreview(
+        kind=receipt_kind_of(changes).label,
+        payers=len(changes),
+        items=[ReceiptLine(label, amount) for label, amount in figures if amount],
+        total=total_of(changes),
+        large_advance=any(outcome.large_advance for outcome in outcomes),
+        corrected=sum(len(change.corrected) for change in changes),
+        options=group_options(drafts, changes, changes[0].movement.value_date),
+    )
+
+
+class CyclePreview(NamedTuple):
+    """`shares` has each member's loan, its disbursement, and what she is handed."""
+
+    plan: CycleOffer
+    shares: list[tuple[Loan, Movement, Decimal]]
+    total: Decimal
+
+
+def preview_cycle(cycle: Cycle, on: date, first_due_on: date | None, channel: Channel) -> CyclePreview:
+    plan, changes = stage_cycle(cycle, [LoanDraft(loan) for loan in loans_of(cycle)], on, first_due_on, channel=channel)
+    shares = [(change.draft.loan, change.movement, -change.money) for change in changes]
+    return CyclePreview(plan, shares, -total_of(changes))

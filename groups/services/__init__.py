@@ -1,0 +1,1 @@
+"""Everything that writes, with one module for each use case."""

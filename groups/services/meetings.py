@@ -1,0 +1,110 @@
+"""Take the members' payments together: an ordinary meeting, a prepayment or the payoff."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from formulas.events import Intent, Reduction
+from groups.booking.save import post_together
+from groups.models import Cover, Cycle
+from groups.rows import Refusals, row_field
+from groups.selectors import lock_shares
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, already_posted, check_may_post
+from loans.booking.draft import Change, LoanDraft, load_histories
+from loans.services.payments import Tender, check_choice_asked, check_within, stage_payment
+from loans.tasks import queue_papers
+from members.models import Member
+from products.pricing.taxes import itf_rate_on
+
+OWN_CELLS = dict.fromkeys(("amount", NON_FIELD_ERRORS), "amount")
+
+
+class Paid(NamedTuple):
+    """What goes to one member's loan, without the ITF. Another member may have put in `covered`, or all of it."""
+
+    member_id: int
+    amount: Decimal
+    covered_by: int | None = None
+    covered: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Takings:
+    """`intent`, `reduce` and `reason` are those of a `Tender`, and hold for every payment."""
+
+    on: date
+    payments: tuple[Paid, ...]
+    intent: Intent | Literal[""] = ""
+    reduce: Reduction | Literal[""] | None = ""
+    reason: str = ""
+
+
+class Staged(NamedTuple):
+    changes: list[Change]
+    covers: list[Cover]
+
+
+def revision_of(drafts: Sequence[LoanDraft]) -> int:
+    """A number that changes whenever any member's loan does."""
+    return sum(draft.revision for draft in drafts)
+
+
+def _cover(paid: Paid, change: Change, payer: Member | None) -> Cover:
+    taken = change.movement.amount
+    if payer is None or payer.pk == paid.member_id:
+        raise ValidationError({row_field("covered_by", paid.member_id): _("Choose another member of this cycle.")})
+    if paid.covered is not None:
+        check_within(paid.covered, taken, change.draft.loan, row_field("covered", paid.member_id))
+    return Cover(movement=change.movement, paid_by=payer, amount=paid.covered or taken)
+
+
+def stage_takings(drafts: Sequence[LoanDraft], takings: Takings, *, channel: Channel, itf_rate: Decimal) -> Staged:
+    """Work every payment out in memory, or refuse with every bad row at once."""
+    by_member = {draft.loan.member_id: draft for draft in drafts}
+    members = {draft.loan.member_id: draft.loan.member for draft in drafts}
+    asked = {name: getattr(takings, name) for name in ("on", "intent", "reduce", "reason")}
+    staged, refusals = Staged([], []), Refusals()
+    for paid in takings.payments:
+        with refusals.of_row(paid.member_id, OWN_CELLS):
+            if (draft := by_member.pop(paid.member_id, None)) is None:
+                raise ValidationError(_("This member is listed twice, or has no share in this cycle."))
+            if paid.amount:
+                change = stage_payment(draft, Tender(amount=paid.amount, **asked), channel=channel, itf_rate=itf_rate)
+                staged.changes.append(change)
+                if paid.covered_by is not None:
+                    staged.covers.append(_cover(paid, change, members.get(paid.covered_by)))
+            elif paid.covered_by is not None:
+                raise ValidationError(_("Enter all that goes to this loan, including what the other member puts in."))
+    refusals.raise_any()
+    if not staged.changes:
+        raise ValidationError(_("Enter what at least one member pays."), code="empty")
+    return staged
+
+
+@transaction.atomic
+def hold_meeting(*, order: Order, cycle: Cycle, takings: Takings, seen: int | None = None) -> Receipt:
+    """`seen` is `revision_of` the shares when the person looked at the preview."""
+    drafts = lock_shares(cycle)
+    order = order.asking("group payment", cycle.pk, *astuple(takings))
+    if receipt := already_posted(order):
+        return receipt
+    check_may_post(order, takings.on, takings.reason)
+    if seen is not None and seen != revision_of(drafts):
+        message = _(
+            "Someone else has just changed a loan of this group, so nothing was posted. "
+            "Check the new figures, and confirm again if they are right."
+        )
+        raise ValidationError(message, code="stale")
+    load_histories(drafts)
+    changes, covers = stage_takings(drafts, takings, channel=order.channel, itf_rate=itf_rate_on(takings.on))
+    check_choice_asked(takings.reduce, changes)
+    receipt = post_together(order, cycle, drafts, changes, covers)
+    queue_papers(changes)
+    return receipt

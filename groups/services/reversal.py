@@ -1,0 +1,49 @@
+"""Reverse a receipt that may bring shares back to life."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from groups.models import Share, Status
+from groups.selectors import lock_members, shares_held
+from ledger.models import Receipt
+from ledger.orders import Order
+from loans.booking.draft import lock_loans
+from loans.models import Movement
+from loans.services.reversal import reverse_movements
+
+
+def _check_one_live_loan_each(member_ids: list[int]) -> None:
+    live = defaultdict(list)
+    for share in shares_held(member_ids, [Status.ACTIVE]).order_by("pk"):
+        live[share.loan.member].append(share.cycle)
+    for member, cycles in live.items():
+        if len(cycles) > 1:
+            message = _("This would leave %(member)s in two live group loans: %(first)s, and %(second)s.")
+            raise ValidationError(message % {"member": member, "first": cycles[0], "second": cycles[1]})
+
+
+def _imported_with(receipt: Receipt) -> list[Receipt]:
+    """An imported cycle has a disbursement receipt for each share. These are the others that still stand."""
+    imported = Movement.objects.filter(kind=Movement.Kind.DISBURSEMENT, imported=True, reversed_by=None)
+    others = imported.filter(loan__share__cycle__in=imported.filter(receipt=receipt).values("loan__share__cycle"))
+    return list(Receipt.objects.filter(loan_movements__in=others).exclude(pk=receipt.pk).order_by("pk"))
+
+
+@transaction.atomic
+def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
+    others = _imported_with(receipt)
+    shares = Share.objects.filter(loan__movements__receipt__in=[receipt, *others])
+    members = dict(shares.values_list("loan", "loan__member"))
+    # The same order of locks as a disbursement: loans, members, and then the till.
+    lock_loans(members)
+    lock_members(members.values())
+    reversal = reverse_movements(order=order, receipt=receipt, reason=reason)
+    for other in others:
+        its_order = replace(order, key=f"{order.key}:{other.pk}").asking("reversal", other.pk)
+        reverse_movements(order=its_order, receipt=other, reason=reason)
+    _check_one_live_loan_each(list(members.values()))
+    return reversal

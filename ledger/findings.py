@@ -1,0 +1,51 @@
+"""What `verify` reports, and how it words it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Model, QuerySet, Sum
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from core.money import format_amount
+from formulas.errors import Invalid
+from formulas.money import ZERO
+
+# What working out a damaged record can raise.
+UNREADABLE = (Invalid, ArithmeticError, AssertionError, LookupError, TypeError, ValueError)
+
+
+class Finding(NamedTuple):
+    record: str
+    text: str
+    url: str = ""
+
+
+class Check(NamedTuple):
+    """A stage of `verify`. It gets its model's ids a chunk at a time; with no model, the currencies."""
+
+    name: str  # It is stored, so it never changes.
+    label: StrOrPromise
+    meaning: StrOrPromise
+    findings: Callable[[Sequence[Any]], Iterator[Finding]]
+    model: type[Model] | None = None
+    chunk_size: int = 0
+
+
+def unreadable(error: Exception) -> str:
+    return _("It cannot be recomputed: %(error)s") % {"error": repr(error)}
+
+
+def sum_of(records: QuerySet[Any], field: str) -> Decimal:
+    return records.aggregate(total=Sum(field, default=ZERO))["total"]
+
+
+def mismatch(what: StrOrPromise, stored: Decimal, expected: Decimal) -> Iterator[str]:
+    if stored != expected:
+        figures = {"what": what, "stored": format_amount(stored), "expected": format_amount(expected)}
+        yield _("%(what)s: %(stored)s is recorded, and it should be %(expected)s.") % figures
+
+
+def in_journal(account: StrOrPromise) -> str:
+    return _("Journal, %(account)s") % {"account": account}

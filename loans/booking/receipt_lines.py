@@ -1,0 +1,117 @@
+"""The words and figures of a loan's receipts. Labels are lazy: a receipt keeps them in Spanish, a preview need not."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import assert_never
+
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from core.money import format_money
+from formulas.events import Effect, Outcome, Reduction
+from ledger.posting import ReceiptLine
+from loans.booking.draft import Change
+from loans.models import Movement
+
+Kind = Movement.Kind
+ExplainedAmount = tuple[str, StrOrPromise, Decimal]  # The part whose steps explain it, its label, and the amount.
+
+LATE_PARTS = {"moratory": _("Moratory interest"), "overdue_interest": _("Overdue compensatory interest")}
+CHOICES: dict[str, StrOrPromise] = {
+    Reduction.TERM: _("The client chose to shorten the term."),
+    Reduction.INSTALLMENT: _("The client chose to lower the instalment."),
+    "": _("The client made no choice, so the term is shortened."),
+}
+
+
+def _payment_figures(outcome: Outcome, charge_names: dict[str, str]) -> Iterator[ExplainedAmount]:
+    parts = outcome.gross
+    yield from ((part, label, getattr(parts, part)) for part, label in LATE_PARTS.items())
+    yield "interest", _("Compensatory interest"), parts.interest
+    if outcome.reapplied.charges:
+        yield "charges", _("Insurance and fees"), parts.charges
+    else:
+        yield from (("charges", charge_names.get(code, code), amount) for code, amount in outcome.charges.items())
+    yield "principal", _("Principal"), parts.principal
+    yield "", _("Less: already paid ahead"), -outcome.reapplied.total
+    yield "", _("Overpaid, held for the client"), outcome.excess
+    yield "itf", "ITF", outcome.itf
+
+
+def _figures(change: Change) -> Iterable[ExplainedAmount]:
+    movement, outcome = change.movement, change.outcome
+    match kind := Kind(movement.kind):
+        case Kind.PAYMENT:
+            assert outcome is not None
+            return _payment_figures(outcome, change.draft.loan.version.charge_names)
+        case Kind.WAIVER:
+            labels = {part: format_lazy(_("Waived: {part}"), part=label) for part, label in LATE_PARTS.items()}
+            return [(part, label, getattr(movement, part)) for part, label in labels.items()]
+        case Kind.DISBURSEMENT:
+            return [("", _("Amount lent"), movement.amount), ("itf", _("ITF withheld"), -movement.itf)]
+        case Kind.WRITE_OFF:
+            return [("", _("Principal written off"), change.before.balance)]
+        case Kind.RECOVERY | Kind.REFUND:
+            return [("", kind.label, movement.amount), ("itf", "ITF", movement.itf)]
+    assert_never(kind)
+
+
+def items_of(change: Change) -> list[ReceiptLine]:
+    loan, movement = change.draft.loan, change.movement
+    page = reverse("loans:explain_movement", args=[loan.number, movement.sequence])
+    taxed = format_lazy(_("on {amount}"), amount=format_money(movement.amount, loan.currency))
+    return [
+        ReceiptLine(label, amount, taxed if part == "itf" else "", part and f"{page}?part={part}")
+        for part, label, amount in _figures(change)
+        if amount
+    ]
+
+
+def _installments_reached(outcome: Outcome) -> StrOrPromise:
+    first, last = outcome.allocations[0], outcome.allocations[-1]
+    if first.number == last.number:
+        reached = format_lazy(_("Applied to instalment {number}."), number=first.number)
+    else:
+        reached = format_lazy(_("Applied to instalments {first} to {last}."), first=first.number, last=last.number)
+    if not first.days_late:
+        return reached
+    return format_lazy(_("{reached} Days late: {days}."), reached=reached, days=first.days_late)
+
+
+def aftermath(change: Change) -> Iterator[StrOrPromise]:
+    """Which instalments the movement paid, and how it leaves the loan."""
+    loan, outcome, standing = change.draft.loan, change.outcome, change.after
+    if outcome and outcome.allocations and outcome.kind != Effect.PAYOFF:
+        yield _installments_reached(outcome)
+    if standing.written_off is not None or change.movement.kind == Kind.REFUND:
+        return
+    if standing.state.next_due_on is None:
+        yield _("The loan is paid off.")
+    else:
+        yield format_lazy(
+            _("Principal balance: {balance}. Oldest unpaid instalment: {day:%d/%m/%Y}.")
+            if standing.state.next_due_on < change.movement.value_date
+            else _("Principal balance: {balance}. Next due date: {day:%d/%m/%Y}."),
+            balance=format_money(standing.balance, loan.currency),
+            day=standing.state.next_due_on,
+        )
+
+
+def remarks(changes: Sequence[Change]) -> Iterator[StrOrPromise]:
+    """What was asked for, and what else it changed. The changes of one receipt share their choice and reason."""
+    asked = changes[0].movement
+    outcomes = [change.outcome for change in changes if change.outcome]
+    if any(outcome.kind == Effect.PREPAYMENT for outcome in outcomes):
+        yield CHOICES[asked.reduce]
+    if any(outcome.large_advance for outcome in outcomes):
+        yield _("The client asked for this payment to be taken as an advance of instalments.")
+    if asked.reason:
+        yield format_lazy(_("Reason: {reason}"), reason=asked.reason)
+    if any(change.corrected for change in changes):
+        yield _("Later movements were worked out again, because this one has an earlier date.")
+
+
+def notes_of(change: Change) -> list[StrOrPromise]:
+    return [*aftermath(change), *remarks([change])]

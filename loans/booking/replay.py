@@ -1,0 +1,164 @@
+"""Where a loan stands, as a pure function of its signed schedule and its movements."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple, Self, assert_never
+
+from formulas.dates import ONE_DAY
+from formulas.events import Intent, Outcome, Payment, Reduction, Waiver
+from formulas.late import owed_on_row
+from formulas.money import ZERO
+from formulas.position import accrued_interest, days_late, due
+from formulas.quotes import payoff
+from formulas.schedule import Schedule
+from formulas.servicing import apply
+from formulas.state import NOTHING, LoanState, open_loan
+from formulas.storage import dump_state, load_state, load_terms
+from formulas.terms import LoanTerms
+from loans.models import SPLIT, Loan, Movement
+
+Kind = Movement.Kind
+
+
+class Ageing(NamedTuple):
+    """The columns that change as days pass."""
+
+    days_late: int = 0
+    accrued_interest: Decimal = ZERO
+    overdue_amount: Decimal = ZERO
+    overdue_principal: Decimal = ZERO
+
+
+def ageing(state: LoanState, on: date) -> Ageing:
+    late = days_late(state, on)
+    overdue = due(state, on) if late else NOTHING
+    if late and (index := state.running_index(on)) < state.running_index(on + ONE_DAY):
+        overdue -= owed_on_row(state, index, on)
+    return Ageing(late, accrued_interest(state, on), overdue.total, overdue.principal)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A loan after some movements: the engine's state, and what the engine does not know, such as a write-off."""
+
+    state: LoanState
+    last_moved_on: date
+    closed_on: date | None = None
+    written_off: Decimal | None = None
+    recovered: Decimal = ZERO
+    owed_to_client: Decimal = ZERO
+
+    @classmethod
+    def at_signing(cls, terms: LoanTerms, schedule: Schedule) -> Self:
+        return cls(open_loan(terms, schedule), terms.disbursed_on)
+
+    @classmethod
+    def stored_in(cls, loan: Loan) -> Self:
+        assert loan.state is not None
+        assert loan.last_moved_on is not None
+        state = load_state(load_terms(loan.terms), loan.state)
+        return cls(state, loan.last_moved_on, loan.closed_on, loan.written_off, loan.recovered, loan.owed_to_client)
+
+    @property
+    def status(self) -> Loan.Status:
+        if self.written_off is not None:
+            return Loan.Status.WRITTEN_OFF
+        return Loan.Status.PAID if self.state.settled else Loan.Status.ACTIVE
+
+    @property
+    def balance(self) -> Decimal:
+        return self.state.balance if self.written_off is None else ZERO
+
+    @property
+    def left_to_recover(self) -> Decimal:
+        """All that was owed on the day of the write-off, less what has come in since."""
+        if self.written_off is None or self.closed_on is None:
+            return ZERO
+        return max(ZERO, payoff(self.state, self.closed_on).total - self.recovered)
+
+    def columns(self, as_of: date) -> dict[str, Any]:
+        """What the loan's row stores."""
+        state, live = self.state, self.status == Loan.Status.ACTIVE
+        upcoming = owed_on_row(state, state.cleared, state.last_on) if live else NOTHING
+        return {
+            "status": self.status,
+            "state": dump_state(state),
+            "last_moved_on": self.last_moved_on,
+            "closed_on": self.closed_on,
+            "balance": self.balance,
+            "written_off": self.written_off,
+            "recovered": self.recovered,
+            "owed_to_client": self.owed_to_client,
+            "next_due_on": state.next_due_on if live else None,
+            "next_due_amount": upcoming.total - upcoming.late_charges,
+            "as_of": as_of,
+            **(ageing(state, as_of) if live else Ageing())._asdict(),
+        }
+
+
+NOT_DISBURSED: dict[str, Any] = {
+    "status": Loan.Status.APPROVED,
+    **dict.fromkeys(["state", "last_moved_on", "closed_on", "written_off", "next_due_on", "as_of"]),
+    **dict.fromkeys(["balance", "recovered", "owed_to_client", "next_due_amount"], ZERO),
+    **Ageing()._asdict(),
+}
+
+
+@dataclass(eq=False)
+class Turn:
+    """A movement, with the loan before and after it. Only payments and waivers have an outcome."""
+
+    movement: Movement
+    before: Standing
+    after: Standing
+    outcome: Outcome | None
+
+    def split(self) -> dict[str, Any]:
+        """The columns of the movement that follow from the history before it."""
+        kind, outcome = self.movement.kind, self.outcome
+        parts = outcome.parts if outcome else NOTHING
+        if kind == Kind.WRITE_OFF:
+            parts = replace(NOTHING, principal=self.before.balance)
+        by_charge = {code: f"{amount:f}" for code, amount in outcome.charges.items() if amount} if outcome else {}
+        effect, excess = (outcome.kind.value, outcome.excess) if outcome else (str(kind), ZERO)
+        return dict(zip(SPLIT, (effect, *parts.in_order(), by_charge, excess, self.after.balance), strict=True))
+
+
+def payment_of(movement: Movement) -> Payment:
+    intent, reduce = Intent(movement.intent) if movement.intent else None, Reduction(movement.reduce or Reduction.TERM)
+    return Payment(movement.value_date, movement.amount, intent, reduce, movement.itf_rate)
+
+
+def take_turn(before: Standing, movement: Movement) -> Turn:
+    on, outcome = movement.value_date, None
+    after = replace(before, last_moved_on=on)
+    match kind := Kind(movement.kind):
+        case Kind.PAYMENT | Kind.WAIVER:
+            event = Waiver(on, movement.amount) if kind == Kind.WAIVER else payment_of(movement)
+            state, outcome = apply(before.state, event)
+            closed_on, owed = (
+                before.closed_on or (on if state.settled else None),
+                before.owed_to_client + outcome.excess,
+            )
+            after = replace(after, state=state, closed_on=closed_on, owed_to_client=owed)
+        case Kind.WRITE_OFF:
+            after = replace(after, written_off=before.balance, closed_on=on)
+        case Kind.RECOVERY:
+            after = replace(after, recovered=before.recovered + movement.amount)
+        case Kind.REFUND:
+            after = replace(after, owed_to_client=before.owed_to_client - movement.amount)
+        case Kind.DISBURSEMENT:
+            pass  # The standing at signing already has it.
+        case _:
+            assert_never(kind)
+    return Turn(movement, before, after, outcome)
+
+
+def replay(standing: Standing, movements: Iterable[Movement]) -> Iterator[Turn]:
+    """From the standing at signing, in value-date order and then in the order of entry."""
+    for movement in sorted(movements, key=lambda each: (each.value_date, each.sequence)):
+        turn = take_turn(standing, movement)
+        standing = turn.after
+        yield turn

@@ -1,0 +1,71 @@
+"""Loans as they stood at the end of past days, by value date."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from ledger.findings import UNREADABLE
+from loans.booking.draft import LoanDraft, load_histories
+from loans.booking.replay import Ageing, ageing
+from loans.models import Loan
+
+AT_RISK_AFTER_DAYS = 30
+DISBURSED = (Loan.Status.ACTIVE, Loan.Status.PAID, Loan.Status.WRITTEN_OFF)
+
+
+class PastLoan(NamedTuple):
+    """An `unreadable` loan could not be worked out, and has its last stored figures."""
+
+    loan: Loan
+    day: date
+    balance: Decimal
+    ageing: Ageing
+    unreadable: bool = False
+
+
+def live_on(day: date) -> QuerySet[Loan]:
+    return Loan.objects.filter(Q(closed_on=None) | Q(closed_on__gt=day), status__in=DISBURSED, disbursed_on__lte=day)
+
+
+def _stored(loan: Loan, day: date, *, unreadable: bool = False) -> PastLoan:
+    return PastLoan(loan, day, loan.balance, Ageing(*(getattr(loan, name) for name in Ageing._fields)), unreadable)
+
+
+def _live_days(loan: Loan, days: Sequence[date]) -> list[date]:
+    return [day for day in days if loan.disbursed_on <= day < (loan.closed_on or date.max)]
+
+
+def _moved_after(loan: Loan, day: date) -> bool:
+    return (loan.last_moved_on or day) > day
+
+
+def _worked_out(draft: LoanDraft, days: Sequence[date]) -> Iterator[PastLoan]:
+    loan = draft.loan
+    past = [turn.after for turn in draft.turns()] if any(_moved_after(loan, day) for day in days) else [draft.standing]
+    for day in days:
+        standing = [each for each in past if each.last_moved_on <= day][-1]
+        yield PastLoan(loan, day, standing.balance, ageing(standing.state, day))
+
+
+def past_loans(loans: Sequence[Loan], days: Sequence[date]) -> list[PastLoan]:
+    """Each loan on each of the days on which it was live, with one replay at most. Call it on one snapshot."""
+    found, drafts = [], []
+    for loan in loans:
+        if list(days) == [loan.as_of] and not _moved_after(loan, days[0]):
+            found += [_stored(loan, day) for day in _live_days(loan, days)]
+            continue
+        try:
+            drafts.append(LoanDraft(loan))
+        except UNREADABLE:
+            found += [_stored(loan, day, unreadable=True) for day in _live_days(loan, days)]
+    load_histories(draft for draft in drafts if _moved_after(draft.loan, min(days)))
+    for draft in drafts:
+        live_days = _live_days(draft.loan, days)
+        try:
+            found += list(_worked_out(draft, live_days))
+        except UNREADABLE:
+            found += [_stored(draft.loan, day, unreadable=True) for day in live_days]
+    return found

@@ -1,0 +1,82 @@
+"""What a payment or a disbursement would post. They run the services' own staging, and save nothing."""
+
+from copy import copy
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django_stubs_ext import StrOrPromise
+
+from core.refusals import problem_text
+from formulas.events import Outcome
+from formulas.late import owed_on_row
+from formulas.position import PrepaymentOption, days_late, due, prepayment_options
+from formulas.quotes import PayoffQuote, payoff
+from formulas.state import LoanState, Parts
+from ledger.models import Channel
+from ledger.posting import ReceiptLine
+from loans.booking.draft import LoanDraft
+from loans.booking.receipt_lines import aftermath, items_of
+from loans.booking.replay import payment_of
+from loans.models import Loan, Movement
+from loans.services.disbursements import offer_on, stage_disbursement
+from loans.services.payments import Tender, stage_payment
+from products.pricing.offers import Offer
+from products.pricing.taxes import itf_rate_on
+
+
+class Quote(NamedTuple):
+    """What a live loan owes on a day. `usual_amount` is what is due or, if nothing is, the next instalment."""
+
+    on: date
+    due: Parts
+    usual_amount: Decimal | None
+    days_late: int
+    payoff: PayoffQuote
+
+
+def quote_of(state: LoanState, on: date) -> Quote:
+    owed = due(state, on)
+    usual = None if state.settled else owed.total or owed_on_row(state, state.cleared, on).total
+    return Quote(on, owed, usual, days_late(state, on), payoff(state, on, itf_rate_on(on)))
+
+
+class PaymentPreview(NamedTuple):
+    movement: Movement
+    outcome: Outcome
+    items: list[ReceiptLine]
+    total: Decimal
+    notes: list[StrOrPromise]
+    why_ordinary: str | None  # Why a prepayment that was asked for is an ordinary payment.
+    not_taken: Decimal | None  # What was offered beyond the payoff.
+    corrected: int
+    options: tuple[PrepaymentOption, ...] | None
+
+
+def preview_payment(draft: LoanDraft, tender: Tender, channel: Channel) -> PaymentPreview:
+    change = stage_payment(draft, tender, channel=channel, itf_rate=itf_rate_on(tender.on))
+    outcome, movement = change.outcome, change.movement
+    assert outcome is not None
+    return PaymentPreview(
+        movement=movement,
+        outcome=outcome,
+        items=items_of(change),
+        total=change.money,
+        notes=list(aftermath(change)),
+        why_ordinary=problem_text(outcome.note) if outcome.note else None,
+        not_taken=tender.amount and tender.amount - movement.amount,
+        corrected=len(change.corrected),
+        options=prepayment_options(change.before.state, payment_of(movement)),
+    )
+
+
+class DisbursementPreview(NamedTuple):
+    offer: Offer
+    items: list[ReceiptLine]
+    total: Decimal  # What the client is handed.
+
+
+def preview_disbursement(loan: Loan, on: date, first_due_on: date | None, channel: Channel) -> DisbursementPreview:
+    offer = offer_on(loan, on, first_due_on)
+    change = stage_disbursement(LoanDraft(copy(loan)), offer, channel=channel)
+    return DisbursementPreview(offer, items_of(change), -change.money)

@@ -1,0 +1,72 @@
+"""What pages and other apps ask about loans."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from formulas.money import ZERO
+from formulas.position import days_late, due
+from formulas.schedule import build_schedule
+from formulas.storage import load_terms
+from loans.booking.replay import Standing
+from loans.models import Loan
+from products.pricing.offers import Offer
+
+_NUMBER = re.compile(r"(?:CR\W?)?([0-9]{1,7})", re.IGNORECASE)
+
+
+def loan_number(serial: int) -> str:
+    return f"CR-{serial:06}"
+
+
+def with_number(text: str) -> QuerySet[Loan]:
+    """Loans with this number, typed whole or as `cr 12` or `12`, or with this code from an earlier system."""
+    text = text.strip()
+    if not text:
+        return Loan.objects.none()
+    condition = Q(legacy_code__in={text, text.upper()})
+    if typed := _NUMBER.fullmatch(text):
+        condition |= Q(number=loan_number(int(typed[1])))
+    return Loan.objects.filter(condition)
+
+
+def listed_loans() -> QuerySet[Loan]:
+    return Loan.objects.select_related("member", "product").defer("terms", "state").order_by("-pk")
+
+
+def loans_behind(day: date) -> QuerySet[Loan]:
+    return Loan.objects.filter(status=Loan.Status.ACTIVE, as_of__lt=day).order_by("pk")
+
+
+def planned_offer(loan: Loan) -> Offer:
+    """What was applied for."""
+    terms = load_terms(loan.terms)
+    return Offer(loan.version, terms, build_schedule(terms))
+
+
+class Debt(NamedTuple):
+    """What a loan owes on a day."""
+
+    loan: Loan
+    due: Decimal = ZERO
+    days_late: int = 0
+    written_off: Decimal = ZERO
+
+
+def debt_of(loan: Loan, today: date) -> Debt:
+    if loan.status == Loan.Status.WRITTEN_OFF:
+        return Debt(loan, written_off=Standing.stored_in(loan).left_to_recover)
+    if loan.next_due_on is None or loan.next_due_on > today:
+        return Debt(loan)
+    state = Standing.stored_in(loan).state
+    return Debt(loan, due(state, today).total, days_late(state, today))
+
+
+def debts_of(member_id: int, today: date) -> list[Debt]:
+    """Newest first, with those that are over at the end."""
+    loans = Loan.objects.filter(member=member_id).select_related("product").order_by("-pk")
+    over = (Loan.Status.PAID, Loan.Status.REJECTED)
+    return sorted((debt_of(loan, today) for loan in loans), key=lambda debt: debt.loan.status in over)

@@ -1,0 +1,90 @@
+"""What a supervisor can do to put a loan right, and the money that follows a write-off or an overpayment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from core.access import COUNTER, require
+from core.models import Role
+from formulas.money import itf
+from formulas.position import due
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, already_posted, check_may_post, check_reason
+from loans.booking.draft import LoanDraft, lock_loan
+from loans.booking.save import post_change
+from loans.models import Loan, Movement
+from loans.services.payments import check_within, payable_state
+from products.pricing.taxes import itf_rate_on
+
+Kind = Movement.Kind
+
+
+@transaction.atomic
+def _post(
+    order: Order, loan: Loan, asked: tuple[object, ...], movement_for: Callable[[LoanDraft], Movement]
+) -> Receipt:
+    draft = lock_loan(loan)
+    order = order.asking(loan.pk, *asked)
+    return already_posted(order) or post_change(order, draft.add(movement_for(draft)))
+
+
+def waive_late_charges(*, order: Order, loan: Loan, on: date, reason: str, amount: Decimal | None = None) -> Receipt:
+    """Forgive the late charges accrued to a day, oldest first: all of them, or up to an amount."""
+    require(order.staff, Role.SUPERVISOR)
+    check_reason(reason)
+    check_may_post(order, on, reason)
+
+    def waiver(draft: LoanDraft) -> Movement:
+        accrued = due(payable_state(draft, on), on).late_charges
+        if not accrued:
+            raise ValidationError({"on": _("The loan has no late charges on that day.")})
+        forgiven = accrued if amount is None else amount
+        check_within(forgiven, accrued, loan)
+        return Movement(kind=Kind.WAIVER, value_date=on, amount=forgiven, reason=reason)
+
+    return _post(replace(order, channel=Channel.NONE), loan, (Kind.WAIVER, on, amount), waiver)
+
+
+def write_off(*, order: Order, loan: Loan, reason: str) -> Receipt:
+    """Take the loan out of the portfolio. The client still owes it, and it stops growing."""
+    require(order.staff, Role.SUPERVISOR)
+    check_reason(reason)
+
+    def loss(draft: LoanDraft) -> Movement:
+        if draft.standing.status != Loan.Status.ACTIVE:
+            raise ValidationError(_("Only a live loan can be written off."))
+        on = max(order.today, draft.standing.last_moved_on)
+        return Movement(kind=Kind.WRITE_OFF, value_date=on, amount=draft.standing.balance, reason=reason)
+
+    return _post(replace(order, channel=Channel.NONE), loan, (Kind.WRITE_OFF,), loss)
+
+
+def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
+    require(order.staff, *COUNTER)
+
+    def recovery(draft: LoanDraft) -> Movement:
+        standing = draft.standing
+        if standing.written_off is None:
+            raise ValidationError(_("Only a loan that is written off takes recoveries."))
+        check_within(amount, standing.left_to_recover, loan)
+        rate = standing.state.terms.tax_rate(itf_rate_on(order.today))
+        on = max(order.today, standing.last_moved_on)
+        return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)
+
+    return _post(order, loan, (Kind.RECOVERY, amount), recovery)
+
+
+def refund_overpayment(*, order: Order, loan: Loan) -> Receipt:
+    require(order.staff, *COUNTER)
+
+    def refund(draft: LoanDraft) -> Movement:
+        if not draft.standing.owed_to_client:
+            raise ValidationError(_("Nothing is owed to the client on this loan."))
+        return Movement(kind=Kind.REFUND, value_date=order.today, amount=draft.standing.owed_to_client)
+
+    return _post(order, loan, (Kind.REFUND,), refund)

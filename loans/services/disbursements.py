@@ -1,0 +1,82 @@
+"""Hand the money over, and freeze the terms."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.models import Staff
+from formulas.money import ZERO, itf
+from formulas.storage import load_terms
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, already_posted, check_may_post
+from loans.booking.draft import Change, LoanDraft, lock_loan
+from loans.booking.save import post_change
+from loans.models import Loan, Movement
+from loans.services.applications import check_individual
+from loans.tasks import queue_papers
+from products.conditions import VEHICLE_FIELDS
+from products.pricing.offers import LoanRequest, Offer, Pricer
+
+
+def offer_on(loan: Loan, on: date, first_due_on: date | None, pricer: Pricer | None = None) -> Offer:
+    """What was approved, priced again under the tariff and the caps of the day it is disbursed."""
+    asked = load_terms(loan.terms)
+    request = LoanRequest(
+        product=loan.product,
+        amount=asked.amount,
+        currency=asked.currency,
+        installments=asked.installments,
+        disbursed_on=on,
+        first_due_on=first_due_on,
+        frequency=asked.tariff.frequency,
+        tea=asked.tariff.tea,
+        insurance_consent=bool(loan.insurance_consent),
+        **{name: getattr(loan, name) for name in VEHICLE_FIELDS},
+    )
+    return (pricer or Pricer()).price(request)
+
+
+def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reason: str = "") -> Change:
+    loan, terms = draft.loan, offer.terms
+    if loan.status != Loan.Status.APPROVED:
+        message = _("Loan %(number)s cannot be disbursed. Its status is: %(status)s.")
+        raise ValidationError(message % {"number": loan.number, "status": loan.get_status_display()})
+    loan.version, loan.disbursed_on, loan.tea = offer.version, terms.disbursed_on, terms.tariff.tea
+    imported = channel == Channel.OPENING
+    itf_rate = ZERO if imported else terms.tax_rate()
+    movement = Movement(
+        kind=Movement.Kind.DISBURSEMENT,
+        value_date=terms.disbursed_on,
+        amount=terms.amount,
+        itf=itf(terms.amount, itf_rate),
+        itf_rate=itf_rate,
+        reason=reason,
+        imported=imported,
+    )
+    return draft.sign(terms, offer.schedule, movement)
+
+
+@transaction.atomic
+def disburse(
+    *, order: Order, loan: Loan, disbursed_on: date, first_due_on: date | None = None, reason: str = ""
+) -> Receipt:
+    check_individual(loan)
+    draft = lock_loan(loan)
+    order = order.asking("disbursement", loan.pk, disbursed_on, first_due_on)
+    if receipt := already_posted(order):
+        return receipt
+    check_may_post(order, disbursed_on, reason, field="disbursed_on")
+    offer = offer_on(draft.loan, disbursed_on, first_due_on)
+    change = stage_disbursement(draft, offer, channel=order.channel, reason=reason)
+    receipt = post_change(order, change)
+    queue_papers([change])
+    return receipt
+
+
+def disbursement_day(loan: Loan, staff: Staff, today: date) -> date:
+    """A supervisor who applied with a past date means that date. Otherwise the money goes out today."""
+    was_past = loan.disbursed_on < timezone.localdate(loan.applied_at)
+    return loan.disbursed_on if was_past and staff.is_supervisor else today

@@ -1,0 +1,77 @@
+"""What an account accepts, and on which days."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from core.refusals import engine_refusals
+from formulas.errors import refuse_any
+from formulas.limits import check_amount
+from ledger.models import Channel
+from ledger.orders import Order, check_may_post
+from savings.models import Movement, SavingsAccount, Scheme
+
+
+def standing_movements(account: SavingsAccount) -> QuerySet[Movement]:
+    """Those that someone asked for, and that were not reversed."""
+    return account.movements.filter(receipt__isnull=False, reverses=None, reversal=None)
+
+
+def check_figure(field: str, amount: Decimal) -> None:
+    with engine_refusals():
+        refuse_any(check_amount(field, amount))
+
+
+def check_text(field: str, text: str, longest: int, *, required: bool = False) -> None:
+    if required and not text.strip():
+        raise ValidationError({field: _("Give a value for this.")})
+    if len(text) > longest:
+        raise ValidationError({field: _("Use %(most)s characters at most.") % {"most": longest}})
+
+
+def check_not_future(on: date, today: date) -> None:
+    if on > today:
+        raise ValidationError({"on": _("The date cannot be in the future.")})
+
+
+def dated(order: Order, on: date | None, reason: str) -> tuple[date, str]:
+    """The value date, today by default, and the reason to record with it."""
+    on = on or order.today
+    check_not_future(on, order.today)  # An account has no quotes, so it does not offer one.
+    check_may_post(order, on, reason)
+    return on, "" if on == order.today or order.channel == Channel.OPENING else reason.strip()
+
+
+def check_usable(account: SavingsAccount, on: date, field: str = "on") -> None:
+    if account.closed_on:
+        message = _("Account %(number)s was closed on %(day)s.")
+        raise ValidationError({"account": message % _about(account, account.closed_on)})
+    if on < account.opened_on:
+        message = _("Account %(number)s was opened on %(day)s, so nothing can be dated earlier.")
+        raise ValidationError({field: message % _about(account, account.opened_on)})
+
+
+def check_takes_deposits(account: SavingsAccount) -> None:
+    if account.scheme == Scheme.WITHDRAWAL_PLAN and standing_movements(account).exists():
+        message = _("Account %(number)s takes only its opening deposit.")
+        raise ValidationError({"account": message % {"number": account.number}})
+
+
+def check_gives_withdrawals(account: SavingsAccount, on: date) -> None:
+    if account.scheme == Scheme.WITHDRAWAL_PLAN:
+        message = _("Account %(number)s pays only its programmed withdrawals. Close it to hand over the rest.")
+        raise ValidationError({"account": message % {"number": account.number}})
+    check_unlocked(account, on)
+
+
+def check_unlocked(account: SavingsAccount, on: date) -> None:
+    if account.is_locked_on(on):
+        message = _("Account %(number)s allows no withdrawal before %(day)s. A supervisor can end its plan early.")
+        raise ValidationError({"account": message % _about(account, account.plan.free_from)})
+
+
+def _about(account: SavingsAccount, day: date) -> dict[str, str]:
+    return {"number": account.number, "day": f"{day:%d/%m/%Y}"}
