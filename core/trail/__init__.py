@@ -1,1 +1,1 @@
-"""Read the audit trail that `core.audit` writes."""
+"""The audit trail: `audit` writes it, and the rest reads it."""
