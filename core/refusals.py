@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
-from decimal import Decimal
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext
@@ -12,15 +10,9 @@ from django.utils.translation import gettext
 from formulas.errors import Invalid, Problem
 
 
-def _shown(value: object) -> object:
-    if isinstance(value, date):
-        return f"{value:%d/%m/%Y}"
-    return f"{value:,f}" if isinstance(value, Decimal) else value
-
-
 def problem_text(problem: Problem) -> str:
     """The engine's message, in the reader's language."""
-    return gettext(problem.template) % {name: _shown(value) for name, value in problem.params.items()}
+    return gettext(problem.template) % problem.params
 
 
 @contextmanager

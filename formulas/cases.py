@@ -14,18 +14,20 @@ from formulas.limits import MAX_GROUP_MEMBERS, MAX_PAYMENTS, check_amount, check
 from formulas.money import ITF_RATE, ZERO, add_up, cents, exact, round_to
 from formulas.position import due
 from formulas.quotes import payoff
-from formulas.reading import CaseObject, day, flag, number, text, whole
+from formulas.reading import CaseObject, Readers, day, flag, number, text, whole
 from formulas.rows import Row, Totals, totals_of
 from formulas.schedule import Schedule, build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, Parts, open_loan
-from formulas.tariff_format import Readers, tariff_from
+from formulas.tariff_format import tariff_from
 from formulas.terms import CURRENCIES, LoanTerms, terms_problems
 
 Json = dict[str, Any]
 _IGNORED = ("kind", "about", "expected", "tolerance")
 _LOAN: Readers = {"currency": text, "disbursed_on": day, "installments": whole, "first_due_on": day, "as_of": day}
 _PAYMENT: Readers = {"on": day, "amount": number, "as": text, "reduce": text}
+_RATE: Readers = {"from": day, "tea": number}
+_MOVEMENT: Readers = {"on": day, "amount": number}
 _MAX_MOVEMENTS = 100_000
 
 
@@ -104,9 +106,7 @@ def _read_loan(record: CaseObject, size_key: str) -> tuple[LoanTerms, list[_List
 def _read_payments(record: CaseObject) -> list[_Listed]:
     payments = []
     for item in record.children("payments", MAX_PAYMENTS):
-        item.only(_PAYMENT)
-        item.require("on")
-        if "on" in (values := item.values(_PAYMENT)):
+        if "on" in (values := item.read(_PAYMENT, "on")):
             payment = Payment(values["on"], values.get("amount"), values.get("as"), values.get("reduce", "term"))
             payments.append(_Listed(item.path, payment))
     return payments
@@ -158,8 +158,8 @@ def _savings(record: CaseObject) -> Json:
         tariff.only(("rates", "interest", "itf"))
         tariff.require("rates")
         settings = tariff.values({"interest": text, "itf": flag})
-        rates = [_complete(item, {"from": day, "tea": number}) for item in tariff.children("rates", _MAX_MOVEMENTS)]
-    moves = [_complete(item, {"on": day, "amount": number}) for item in record.children("movements", _MAX_MOVEMENTS)]
+        rates = [item.read(_RATE, *_RATE) for item in tariff.children("rates", _MAX_MOVEMENTS)]
+    moves = [item.read(_MOVEMENT, *_MOVEMENT) for item in record.children("movements", _MAX_MOVEMENTS)]
     refuse_any(problems)
     interest = settings.get("interest", "capitalised")
     problems += check_choice("currency", values["currency"], CURRENCIES)
@@ -188,12 +188,6 @@ def _savings(record: CaseObject) -> Json:
         "accrued": f"{round_to(accrual.accrued, 4):f}",
         "balance": _money(accrual.balance),
     }
-
-
-def _complete(record: CaseObject, readers: Readers) -> Json:
-    record.only(readers)
-    record.require(*readers)
-    return record.values(readers)
 
 
 def _money(amount: Decimal) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from formulas.dates import month_changes
 from formulas.money import ONE, ZERO, cents, exact
@@ -31,15 +31,15 @@ def units_of(charge: Charge, tariff: Tariff, start: date, end: date, share: Deci
         return share
     if charge.period == "daily":
         return Decimal((end - start).days) / MONTH_DAYS
-    return ONE if tariff.frequency == "monthly" else Decimal(month_changes(start, end))
+    if charge.period == "monthly":
+        return ONE if tariff.frequency == "monthly" else Decimal(month_changes(start, end))
+    assert_never(charge.period)
 
 
 @exact
 def prices_for(terms: LoanTerms, start: date, end: date, share: Decimal = ONE) -> tuple[Price, ...]:
-    tariff = terms.tariff
-    return tuple(
-        [_price(charge, terms.amount, units_of(charge, tariff, start, end, share)) for charge in tariff.charges]
-    )
+    tariff, lent = terms.tariff, terms.amount
+    return tuple([_price(charge, lent, units_of(charge, tariff, start, end, share)) for charge in tariff.charges])
 
 
 def _price(charge: Charge, lent: Decimal, units: Decimal) -> Price:
@@ -51,6 +51,8 @@ def _price(charge: Charge, lent: Decimal, units: Decimal) -> Price:
         unit = rate * lent
     elif charge.basis == "vehicle":
         unit = vehicle_premium(charge)
-    else:
+    elif charge.basis == "fixed":
         unit = charge.amount or ZERO
+    else:
+        assert_never(charge.basis)
     return Price(charge.code, ZERO, max(minimum, unit * units))

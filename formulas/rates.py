@@ -2,10 +2,12 @@
 
 from decimal import Decimal
 from functools import lru_cache
+from typing import Literal, assert_never
 
 from formulas.errors import gettext_noop, refusal
 from formulas.money import exact, round_to
 
+MoratoryMethod = Literal["nominal", "nominal_from_effective", "effective"]
 YEAR_DAYS = 360
 MONTH_DAYS = 30
 _LARGEST_FACTOR = Decimal("1e30")
@@ -53,9 +55,11 @@ def nominal_from_effective(rate: Decimal) -> Decimal:
 
 
 @exact
-def moratory_factor(rate: Decimal, method: str, days: int) -> Decimal:
+def moratory_factor(rate: Decimal, method: MoratoryMethod, days: int) -> Decimal:
     if method == "nominal":
         return rate * days / (100 * YEAR_DAYS)
     if method == "nominal_from_effective":
         return daily_rate(rate) * days
-    return interest_factor(rate, days)
+    if method == "effective":
+        return interest_factor(rate, days)
+    assert_never(method)

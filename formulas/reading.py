@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any
 
 from formulas.errors import Problem, gettext_noop, problem
 
-T = TypeVar("T")
+Readers = dict[str, Callable[[object], Any]]
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,30})?")
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(\.0+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -80,7 +80,7 @@ class CaseObject:
             if self.readable and self.data.get(key) is None:
                 self.problems.append(problem(self.path_of(key), gettext_noop("This field is missing.")))
 
-    def values(self, readers: dict[str, Callable[[object], Any]]) -> dict[str, Any]:
+    def values(self, readers: Readers) -> dict[str, Any]:
         """The fields that are present and can be read. A null counts as absent."""
         found = {}
         for key, read in readers.items():
@@ -90,6 +90,12 @@ class CaseObject:
                 except WrongType as error:
                     self.problems.append(problem(self.path_of(key), error.args[0]))
         return found
+
+    def read(self, readers: Readers, *required: str) -> dict[str, Any]:
+        """The values of an object that may have no other fields."""
+        self.only(readers)
+        self.require(*required)
+        return self.values(readers)
 
     def child(self, key: str) -> "CaseObject | None":
         value = self.data.get(key)

@@ -1,16 +1,13 @@
 """A tariff as JSON: the form that case files use and the database keeps."""
 
-from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
 from formulas.errors import Invalid, Problem, gettext_noop, refuse_any
 from formulas.limits import MAX_CHARGES
-from formulas.reading import CaseObject, WrongType, flag, number, text, whole
+from formulas.reading import CaseObject, Readers, WrongType, flag, number, text, whole
 from formulas.terms import Charge, Moratory, Rounding, Tariff, tariff_problems
-
-Readers = dict[str, Callable[[object], Any]]
 
 
 def _frequency(value: object) -> int | str:
@@ -58,9 +55,9 @@ def tariff_from(record: CaseObject) -> Tariff | None:
     record.require("tea", "frequency")
     values = record.values(_TARIFF)
     skip = tuple(item.strip() if isinstance(item, str) else "" for item in record.items("skip", 10))
-    charges = [_read(charge, _CHARGE, "code", "basis") for charge in record.children("charges", MAX_CHARGES)]
-    rounding = _read(child, _ROUNDING) if (child := record.child("rounding")) else None
-    moratory = _read(child, _MORATORY, "rate") if (child := record.child("moratory")) else None
+    charges = [charge.read(_CHARGE, "code", "basis") for charge in record.children("charges", MAX_CHARGES)]
+    rounding = child.read(_ROUNDING) if (child := record.child("rounding")) else None
+    moratory = child.read(_MORATORY, "rate") if (child := record.child("moratory")) else None
     if len(record.problems) > known or not record.readable:
         return None
     return Tariff(
@@ -70,12 +67,6 @@ def tariff_from(record: CaseObject) -> Tariff | None:
         rounding=None if rounding is None else Rounding(**rounding),
         moratory=None if moratory is None else Moratory(**moratory),
     )
-
-
-def _read(record: CaseObject, readers: Readers, *required: str) -> dict[str, Any]:
-    record.only(readers)
-    record.require(*required)
-    return record.values(readers)
 
 
 def write_tariff(tariff: Tariff) -> dict[str, Any]:

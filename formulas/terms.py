@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Literal, get_args
 
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import (
@@ -16,17 +17,16 @@ from formulas.limits import (
     check_rate,
 )
 from formulas.money import CENT, ITF_RATE, ONE, ZERO, round_to
-from formulas.rates import MONTH_DAYS, YEAR_DAYS, interest_factor, nominal_from_effective
+from formulas.rates import MONTH_DAYS, YEAR_DAYS, MoratoryMethod, interest_factor, nominal_from_effective
 
+Basis = Literal["balance", "amount", "fixed", "vehicle"]
+ChargePeriod = Literal["installment", "daily", "monthly"]
 CURRENCIES = ("PEN", "USD")
-BASES = ("balance", "amount", "fixed", "vehicle")
-PERIODS = ("installment", "daily", "monthly")
 SKIPS = ("saturday", "sunday", "holiday")
 INSTALLMENT_METHODS = ("level", "level_total", "annuity_plus_first_charges")
 PRECISIONS = ("cents", "carried")
 ROUNDING_STEPS = tuple(map(Decimal, ("0.01", "0.05", "0.10", "0.50", "1.00")))
 ROUNDING_MODES = ("down", "up", "nearest")
-MORATORY_METHODS = ("nominal", "nominal_from_effective", "effective")
 TCEA_METHODS = ("dated", "periodic")
 NOMINAL_RATE_PLACES = 5
 _LONGEST = 10 * YEAR_DAYS
@@ -39,10 +39,10 @@ class Charge:
     """Insurance or a fee. The last four fields serve the `vehicle` basis; a loan supplies the insured value."""
 
     code: str
-    basis: str
+    basis: Basis
     rate: Decimal | None = None
     amount: Decimal | None = None
-    period: str = "installment"
+    period: ChargePeriod = "installment"
     minimum: Decimal | None = None
     in_tcea: bool = True
     insured_value: Decimal | None = None
@@ -60,7 +60,7 @@ class Rounding:
 @dataclass(frozen=True, slots=True)
 class Moratory:
     rate: Decimal
-    method: str = "nominal"
+    method: MoratoryMethod = "nominal"
 
     @property
     def nominal_rate(self) -> Decimal:
@@ -140,7 +140,7 @@ def tariff_problems(tariff: Tariff) -> Iterator[Problem]:
         yield from check_choice("tariff.rounding.mode", tariff.rounding.mode, ROUNDING_MODES)
     if tariff.moratory:
         yield from check_rate("tariff.moratory.rate", tariff.moratory.rate)
-        yield from check_choice("tariff.moratory.method", tariff.moratory.method, MORATORY_METHODS)
+        yield from check_choice("tariff.moratory.method", tariff.moratory.method, get_args(MoratoryMethod))
     if len(tariff.charges) > MAX_CHARGES:
         yield problem("tariff.charges", gettext_noop("A tariff has at most %(most)s charges."), most=MAX_CHARGES)
         return
@@ -154,11 +154,11 @@ def tariff_problems(tariff: Tariff) -> Iterator[Problem]:
 def _charge_problems(path: str, charge: Charge) -> Iterator[Problem]:
     if not charge.code.strip():
         yield problem(f"{path}.code", gettext_noop("Give the charge a code."))
-    yield from check_choice(f"{path}.basis", charge.basis, BASES)
-    yield from check_choice(f"{path}.period", charge.period, PERIODS)
+    yield from check_choice(f"{path}.basis", charge.basis, get_args(Basis))
+    yield from check_choice(f"{path}.period", charge.period, get_args(ChargePeriod))
     if charge.basis == "fixed" and charge.amount is None:
         yield problem(f"{path}.amount", gettext_noop("A fixed charge needs its amount."))
-    if charge.basis in BASES and charge.basis != "fixed" and charge.rate is None:
+    if charge.basis in get_args(Basis) and charge.basis != "fixed" and charge.rate is None:
         yield problem(f"{path}.rate", gettext_noop("This charge needs its rate."))
     if charge.rate is not None:
         yield from check_rate(f"{path}.rate", charge.rate, most=_HUNDRED)

@@ -13,20 +13,11 @@ from django.utils.translation import gettext as _
 from core.access import require
 from core.models import Staff
 from core.outbox.queue import queue
-from imports import progress
+from imports import progress, services
 from imports.models import Batch, BatchError, PreviewRow, Upload
 from imports.reading import limits
 from imports.reading.sheet import Sheet
-from imports.services import (
-    IMPORTERS,
-    ROWS_PER_REPORT,
-    as_understood,
-    check_sheet,
-    draft_batch,
-    forget_contents,
-    import_sheet,
-    understand,
-)
+from imports.services import IMPORTERS, ROWS_PER_REPORT
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +27,7 @@ def upload(*, staff: Staff, content: bytes, **details: Any) -> Batch:
     """Keep a file and queue its check. `details` are the arguments of `draft_batch`."""
     require(staff, *IMPORTERS)
     limits.check_size(len(content))
-    batch = draft_batch(content=content, **details)
+    batch = services.draft_batch(content=content, **details)
     batch.staff = staff
     batch.save()
     Upload.objects.create(batch=batch, content=content)
@@ -63,7 +54,7 @@ def discard(*, staff: Staff, batch: Batch) -> None:
     require(staff, *IMPORTERS)
     if not _move(batch, [Batch.Status.READY], status=Batch.Status.DISCARDED):
         raise ValidationError(_("This file is not waiting to be confirmed."))
-    forget_contents(batch)
+    services.forget_contents(batch)
 
 
 @transaction.atomic
@@ -71,13 +62,13 @@ def _keep_findings(batch: Batch, sheet: Sheet) -> None:
     batch.status = Batch.Status.REJECTED if sheet.problems else Batch.Status.READY
     batch.save()
     if sheet.problems:
-        forget_contents(batch)
+        services.forget_contents(batch)
         errors = (BatchError(batch=batch, **problem._asdict()) for problem in sheet.sorted_problems)
         BatchError.objects.bulk_create(errors, batch_size=1000)
         return
     previews = (
         PreviewRow(batch=batch, number=row.number, values=values, is_known=row.is_known)
-        for row, values in as_understood(sheet)
+        for row, values in services.as_understood(sheet)
     )
     while some := list(islice(previews, ROWS_PER_REPORT)):
         PreviewRow.objects.bulk_create(some)
@@ -85,8 +76,8 @@ def _keep_findings(batch: Batch, sheet: Sheet) -> None:
 
 def _take_next_step(batch: Batch) -> None:
     today, report = timezone.localdate(), partial(progress.report, batch.pk)
-    sheet = understand(batch, bytes(Upload.objects.get(batch=batch).content), today=today, report=report)
-    step = import_sheet if batch.status == Batch.Status.RUNNING else check_sheet
+    sheet = services.understand(batch, bytes(Upload.objects.get(batch=batch).content), today=today, report=report)
+    step = services.import_sheet if batch.status == Batch.Status.RUNNING else services.check_sheet
     step(staff=batch.staff, batch=batch, sheet=sheet, today=today, report=report)
     if batch.status != Batch.Status.DONE:
         _keep_findings(batch, sheet)
@@ -105,4 +96,4 @@ def work_on(batch_id: int) -> None:
     except Exception:
         logger.exception("Import %s failed.", batch_id)
         if _move(batch, [Batch.Status.CHECKING, Batch.Status.RUNNING], status=Batch.Status.FAILED):
-            forget_contents(batch)
+            services.forget_contents(batch)

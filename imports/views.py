@@ -35,13 +35,14 @@ def _batch(request: StaffRequest, pk: int) -> Batch:
 
 def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
     rows = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk")
+    title, template = _("Imports"), "imports/list.html"
     return list_page(
         request,
-        _("Imports"),
+        title,
         BatchTable,
         rows,
         BatchFilters,
-        template="imports/list.html",
+        template=template,
         context={"form": form, "kinds": KINDS.values()},
     )
 
@@ -109,12 +110,5 @@ def balances(request: StaffRequest) -> HttpResponseBase:
     rows = within_branch(compared_balances(), request.user, "loan__branch")
     shown = rows.select_related("loan__member").defer("loan__state", "loan__terms")
     rows = shown.order_by(Abs("difference").desc(), "pk")
-    return list_page(
-        request,
-        _("Stated and rebuilt balances"),
-        BalanceTable,
-        rows,
-        BalanceFilters,
-        template="imports/balances.html",
-        context=tally(rows),
-    )
+    title, template = _("Stated and rebuilt balances"), "imports/balances.html"
+    return list_page(request, title, BalanceTable, rows, BalanceFilters, template=template, context=tally(rows))

@@ -25,14 +25,8 @@ LOANS_AT_ONCE = 400
 
 class Loans(BalanceKind):
     name, position, model = "loans", 10, Loan
-    check = Check(
-        "loans",
-        _("Loans"),
-        _("Each schedule, payment split and balance is worked out again, and compared with the journal."),
-        verification.differences,
-        Loan,
-        chunk_size=250,
-    )
+    _meaning = _("Each schedule, payment split and balance is worked out again, and compared with the journal.")
+    check = Check("loans", _("Loans"), _meaning, verification.differences, Loan, chunk_size=250)
     behind = staticmethod(selectors.loans_behind)
     close = staticmethod(close_loans)
     reverse = staticmethod(reverse_movements)

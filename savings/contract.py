@@ -21,14 +21,8 @@ from savings.services.reversal import reverse_movement
 
 class Savings(BalanceKind, PayingAccounts):
     name, position, model = "savings", 30, SavingsAccount
-    check = Check(
-        "accounts",
-        _("Savings accounts"),
-        _("Each balance and each month's interest is worked out again, and compared with the journal."),
-        verification.differences,
-        SavingsAccount,
-        chunk_size=500,
-    )
+    _meaning = _("Each balance and each month's interest is worked out again, and compared with the journal.")
+    check = Check("accounts", _("Savings accounts"), _meaning, verification.differences, SavingsAccount, chunk_size=500)
     behind = staticmethod(selectors.accounts_behind)
     close = staticmethod(close_accounts)
     reverse = staticmethod(reverse_movement)

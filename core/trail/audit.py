@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
-from django.db import models
+from django.db.models import Model
 from django.utils.translation import gettext_noop
 
 from core.models import AuditRecord, Branch, Staff
@@ -14,12 +14,7 @@ Values = Mapping[str, Any]
 
 
 def draft(
-    staff: Staff | None,
-    action: str,
-    subject: models.Model,
-    *,
-    before: Values | None = None,
-    after: Values | None = None,
+    staff: Staff | None, action: str, subject: Model, *, before: Values | None = None, after: Values | None = None
 ) -> AuditRecord:
     """An unsaved record. With both sides given, it keeps only the values that changed."""
     before, after = before or {}, after or {}
@@ -40,17 +35,17 @@ def draft(
     )
 
 
-def record(staff: Staff | None, action: str, subject: models.Model, **before_and_after: Values | None) -> None:
+def record(staff: Staff | None, action: str, subject: Model, **before_and_after: Values | None) -> None:
     """Mark `action` with gettext_noop, so that the trail can be read in either language."""
     draft(staff, action, subject, **before_and_after).save()
 
 
-def record_lookup(staff: Staff, subject: models.Model, branch: Branch) -> None:
+def record_lookup(staff: Staff, subject: Model, branch: Branch) -> None:
     """Anyone may serve a member of any branch. Opening a record outside one's own lists leaves a trace."""
     if not staff.sees_all_branches and branch.pk != staff.branch_id:
         record(staff, gettext_noop("Looked up a record of another branch"), subject, after={"home_branch": branch.name})
 
 
-def values_of(instance: models.Model, fields: Iterable[str]) -> dict[str, Any]:
+def values_of(instance: Model, fields: Iterable[str]) -> dict[str, Any]:
     values = {name: getattr(instance, name) for name in fields}
-    return {name: str(value) if isinstance(value, models.Model) else value for name, value in values.items()}
+    return {name: str(value) if isinstance(value, Model) else value for name, value in values.items()}

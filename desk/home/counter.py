@@ -60,8 +60,8 @@ def _to_collect(loan: Loan, today: date) -> WorkItem:
 
 def _collecting(title: str, when_empty: str, loans: QuerySet[Loan], today: date, url: str) -> Worklist:
     first, count = _individual(loans)
-    tasks = [_to_collect(loan, today) for loan in first]
-    return Worklist(title, when_empty, tasks, min(count, MOST_COUNTED), count > MOST_COUNTED, url)
+    items = [_to_collect(loan, today) for loan in first]
+    return Worklist(title, when_empty, items, min(count, MOST_COUNTED), count > MOST_COUNTED, url)
 
 
 def due_today(staff: Staff, today: date) -> Worklist:
@@ -85,7 +85,7 @@ def meetings(staff: Staff, today: date) -> Worklist:
     due_cycles = meetings_due(today).filter(pk__in=_cycle_ids(owing))
     cycles: list[Any] = list(due_cycles.annotate(meets_on=Max("shares__loan__next_due_on")))
     cycles.sort(key=lambda cycle: today - cycle.meets_on)
-    tasks = [
+    items = [
         WorkItem(
             title=cycle.group.name,
             url=cycle.get_absolute_url(),
@@ -105,7 +105,7 @@ def meetings(staff: Staff, today: date) -> Worklist:
     ]
     more = sum(cycle.payers for cycle in cycles) >= MOST_SHARES
     url = reverse("groups:list", query={"status": Status.ACTIVE, "sort": "next_due_on"})
-    return Worklist(_("Group meetings"), _("No group has anything due."), tasks, len(cycles), more, url)
+    return Worklist(_("Group meetings"), _("No group has anything due."), items, len(cycles), more, url)
 
 
 def _waiting(staff: Staff, status: str, title: str, when_empty: str) -> Worklist:
@@ -117,25 +117,16 @@ def _waiting(staff: Staff, status: str, title: str, when_empty: str) -> Worklist
             size=Count("shares"), amount=Sum("shares__loan__amount"), currency=Max("shares__loan__currency")
         )
     )
-    tasks = [
-        *(
-            WorkItem(str(each), each.get_absolute_url(), _members(each.size), each.amount, each.currency)
-            for each in summed[: SHOWN // 2]
-        ),
-        *(
-            WorkItem(
-                loan.member.name,
-                loan.get_absolute_url(),
-                detail(loan.number, loan.product),
-                loan.amount.amount,
-                loan.currency,
-            )
-            for loan in first
-        ),
+    items = [
+        WorkItem(str(each), each.get_absolute_url(), _members(each.size), each.amount, each.currency)
+        for each in summed[: SHOWN // 2]
     ]
+    for loan in first:
+        about = detail(loan.number, loan.product)
+        items.append(WorkItem(loan.member.name, loan.get_absolute_url(), about, loan.amount.amount, loan.currency))
     more = count > MOST_COUNTED or sum(each.size for each in summed) >= MOST_SHARES
     url = reverse("loans:list", query={"status": status})
-    return Worklist(title, when_empty, tasks, min(count, MOST_COUNTED) + len(summed), more, url)
+    return Worklist(title, when_empty, items, min(count, MOST_COUNTED) + len(summed), more, url)
 
 
 def to_approve(staff: Staff) -> Worklist:
@@ -148,7 +139,7 @@ def to_disburse(staff: Staff) -> Worklist:
 
 def tills_left_open(staff: Staff, today: date) -> Worklist:
     tills = within_branch(Till.objects.filter(closed_at=None, opened_at__date__lt=today), staff)
-    tasks = [
+    items = [
         WorkItem(
             till.staff.full_name,
             till.get_absolute_url(),
@@ -156,4 +147,4 @@ def tills_left_open(staff: Staff, today: date) -> Worklist:
         )
         for till in tills.select_related("staff", "branch").order_by("opened_at")
     ]
-    return Worklist(_("Tills left open from earlier days"), "", tasks, len(tasks), url=reverse("ledger:tills"))
+    return Worklist(_("Tills left open from earlier days"), "", items, len(items), url=reverse("ledger:tills"))

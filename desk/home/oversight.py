@@ -1,5 +1,6 @@
 """What waits for compliance and for an administrator."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import QuerySet
@@ -17,7 +18,7 @@ Status = TariffVersion.Status
 
 
 def _versions(title: str, when_empty: str, versions: QuerySet[TariffVersion], url: str) -> Worklist:
-    tasks = [
+    items = [
         WorkItem(
             str(version),
             version.get_absolute_url(),
@@ -25,7 +26,7 @@ def _versions(title: str, when_empty: str, versions: QuerySet[TariffVersion], ur
         )
         for version in versions.select_related("product", "edited_by").order_by("-effective_from", "pk")
     ]
-    return Worklist(title, when_empty, tasks, len(tasks), url=url)
+    return Worklist(title, when_empty, items, len(items), url=url)
 
 
 def tariffs_to_approve() -> Worklist:
@@ -47,7 +48,7 @@ def failed_disclosures() -> Worklist:
 
 def latest_reversals() -> Worklist:
     reversals = Receipt.objects.filter(reverses__isnull=False).select_related("staff").order_by("-reverses_id")
-    tasks = [
+    items = [
         WorkItem(
             detail(each.number, each.holder),
             each.get_absolute_url(),
@@ -58,41 +59,25 @@ def latest_reversals() -> Worklist:
         for each in reversals[:SHOWN]
     ]
     url = reverse("ledger:receipts", query={"kind": Receipt.Kind.REVERSAL})
-    return Worklist(_("Latest receipts reversed"), _("No receipt has been reversed."), tasks, 0, url=url)
+    return Worklist(_("Latest receipts reversed"), _("No receipt has been reversed."), items, 0, url=url)
+
+
+def _setup_steps(today: date) -> Iterator[WorkItem]:
+    if not Institution.current().ruc:
+        why = _("The RUC, address and logo. Documents already issued keep their letterhead.")
+        yield WorkItem(_("Complete the letterhead"), reverse("core:institution"), why)
+    if not Staff.objects.filter(is_supervisor=True, is_active=True).exists():
+        yield WorkItem(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them."))
+    if not Product.objects.on_sale(today).exists():
+        yield WorkItem(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today."))
+    if Caps().on(today) is None:
+        why = _("There is none for the half-year from %(day)s.") % {"day": f"{last_reset(today):%d/%m/%Y}"}
+        yield WorkItem(_("Enter the central bank's rate cap"), reverse("products:caps"), why)
+    if not Member.objects.exists():
+        why = _("Members, loans and savings, from spreadsheets.")
+        yield WorkItem(_("Import your portfolio"), reverse("imports:list"), why)
 
 
 def setup_left(today: date) -> Worklist:
-    steps = [
-        (
-            bool(Institution.current().ruc),
-            WorkItem(
-                _("Complete the letterhead"),
-                reverse("core:institution"),
-                _("The RUC, address and logo. Documents already issued keep their letterhead."),
-            ),
-        ),
-        (
-            Staff.objects.filter(is_supervisor=True, is_active=True).exists(),
-            WorkItem(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them.")),
-        ),
-        (
-            Product.objects.on_sale(today).exists(),
-            WorkItem(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today.")),
-        ),
-        (
-            Caps().on(today) is not None,
-            WorkItem(
-                _("Enter the central bank's rate cap"),
-                reverse("products:caps"),
-                _("There is none for the half-year from %(day)s.") % {"day": f"{last_reset(today):%d/%m/%Y}"},
-            ),
-        ),
-        (
-            Member.objects.exists(),
-            WorkItem(
-                _("Import your portfolio"), reverse("imports:list"), _("Members, loans and savings, from spreadsheets.")
-            ),
-        ),
-    ]
-    tasks = [task for is_done, task in steps if not is_done]
-    return Worklist(_("Left to set up"), "", tasks, len(tasks))
+    items = list(_setup_steps(today))
+    return Worklist(_("Left to set up"), "", items, len(items))

@@ -39,7 +39,7 @@ def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
 @allow(*EVERYONE)
 def home(request: StaffRequest) -> HttpResponse:
     staff, today = request.user, request.today
-    worklists = [each for each in _worklists(staff, today) if each.tasks or each.when_empty]
+    worklists = [each for each in _worklists(staff, today) if each.items or each.when_empty]
     context: dict[str, Any] = {"title": _("Today"), "today": today, "worklists": worklists}
     if may_open(staff, "ledger:till") and (till := open_till_of(staff)):
         context |= {"till": till, "held": cash_held(till), "stale_till": timezone.localdate(till.opened_at) < today}

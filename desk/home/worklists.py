@@ -21,18 +21,18 @@ class WorkItem:
 
 @dataclass(frozen=True)
 class Worklist:
-    """The first tasks of a list. Counting stops early, and then `there_are_more`."""
+    """The first items of a list. Counting stops early, and then `there_are_more`."""
 
     title: StrOrPromise
     when_empty: StrOrPromise
-    tasks: list[WorkItem]
+    items: list[WorkItem]
     count: int
     there_are_more: bool = False
     url: str = ""
 
     @property
     def shown(self) -> list[WorkItem]:
-        return self.tasks[:SHOWN]
+        return self.items[:SHOWN]
 
 
 def detail(*parts: object) -> str:

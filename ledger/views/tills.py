@@ -31,13 +31,14 @@ def _till(request: StaffRequest, pk: int) -> Till:
 def _till_page(request: StaffRequest, till: Till) -> HttpResponseBase:
     stale = not till.closed_at and timezone.localdate(till.opened_at) < request.today
     context = {"till": till, "held": cash_held(till), "flows": cash_flows(till), "stale": stale}
+    title, template = _("Till of %(name)s") % {"name": till.staff}, "ledger/till.html"
     return list_page(
         request,
-        _("Till of %(name)s") % {"name": till.staff},
+        title,
         TillReceiptTable,
         listed_receipts().filter(till=till),
         TillReceiptFilter,
-        template="ledger/till.html",
+        template=template,
         context=context,
     )
 

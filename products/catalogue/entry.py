@@ -3,7 +3,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from formulas.terms import Charge
+from formulas.terms import Charge, ChargePeriod
 from products.conditions import Band, ListedCharge, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
 
 INSURER = "Aseguradora de Ejemplo S.A."
@@ -37,7 +37,7 @@ def band(min_amount: str, max_amount: str, tea: str, lowest: str, highest: str, 
 
 
 def credit_life(
-    rate: str, *, period: str = "installment", minimum: Decimal | None = None, **listing: Any
+    rate: str, *, period: ChargePeriod = "installment", minimum: Decimal | None = None, **listing: Any
 ) -> ListedCharge:
     return ListedCharge(
         charge=Charge("desgravamen", "balance", Decimal(rate), period=period, minimum=minimum),

@@ -92,14 +92,8 @@ def caps(request: StaffRequest) -> HttpResponseBase:
         "missing_since": None if current and current.soles and current.dollars else last_reset(request.today),
         "itf_table": ItfTable(ItfRate.objects.order_by("-since"), orderable=False, request=request),
     }
-    return list_page(
-        request,
-        _("Caps and ITF"),
-        CapTable,
-        RateCap.objects.order_by("-since"),
-        template="products/setup/caps.html",
-        context=context,
-    )
+    title, template = _("Caps and ITF"), "products/setup/caps.html"
+    return list_page(request, title, CapTable, RateCap.objects.order_by("-since"), template=template, context=context)
 
 
 @allow(*KEEPERS)
@@ -109,12 +103,13 @@ def holiday_list(request: StaffRequest) -> HttpResponseBase:
     year = next((year for year in YEARS if str(year) == request.GET.get("year")), request.today.year)
     national = holidays.country_holidays("PE", years=year, language="es")
     rows = [*(Holiday(day=day, name=name) for day, name in national.items()), *Holiday.objects.filter(day__year=year)]
+    title, template = _("Holidays"), "products/setup/holidays.html"
     return list_page(
         request,
-        _("Holidays"),
+        title,
         HolidayTable,
         sorted(rows, key=lambda holiday: holiday.day),
-        template="products/setup/holidays.html",
+        template=template,
         context={"year": year},
     )
 

@@ -29,15 +29,8 @@ def library_page(request: StaffRequest) -> HttpResponseBase:
         "failures": approved.filter(disclosure__failure__gt="").select_related("product", "disclosure"),
     }
     rows = library.versions_for(request.user).order_by(*ORDER)
-    return list_page(
-        request,
-        _("Disclosures"),
-        LibraryTable,
-        rows,
-        LibraryFilters,
-        template="products/library/list.html",
-        context=context,
-    )
+    title, template = _("Disclosures"), "products/library/list.html"
+    return list_page(request, title, LibraryTable, rows, LibraryFilters, template=template, context=context)
 
 
 @allow(*EVERYONE)

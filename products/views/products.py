@@ -21,13 +21,14 @@ from products.tariffs.summary import describe
 def product_list(request: StaffRequest) -> HttpResponseBase:
     keeper = is_keeper(request.user)
     products = Product.objects.all() if keeper else Product.objects.with_tariff()
+    title, template = _("Products and tariffs"), "products/setup/list.html"
     return list_page(
         request,
-        _("Products and tariffs"),
+        title,
         KeepersProductTable if keeper else ProductTable,
         products.prefetch_related("versions"),
         ProductFilters,
-        template="products/setup/list.html",
+        template=template,
     )
 
 

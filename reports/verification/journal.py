@@ -6,11 +6,11 @@ from decimal import Decimal
 from uuid import UUID
 
 from django.db.models import Sum
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_lazy
 
 from formulas.money import ZERO, add_up
 from ledger.contracts import balance_kinds
-from ledger.findings import Finding, in_journal, mismatch, sum_of
+from ledger.findings import Check, Finding, in_journal, mismatch, sum_of
 from ledger.models import JournalEntry, JournalLine, LedgerAccount, TillCount
 
 
@@ -45,3 +45,9 @@ def check_totals(currencies: Sequence[str]) -> Iterator[Finding]:
         for account, expected in _by_the_records(currency).items():
             texts += mismatch(in_journal(account.label), journal.get(account, ZERO), expected)
         yield from (Finding(currency, text) for text in texts)
+
+
+_ENTRIES_MEANING = gettext_lazy("Debits equal credits.")
+ENTRIES = Check("entries", gettext_lazy("Journal entries"), _ENTRIES_MEANING, check_entries, JournalEntry, 2000)
+_TOTALS_MEANING = gettext_lazy("The journal balances, and holds what the loans, accounts and tills add up to.")
+TOTALS = Check("totals", gettext_lazy("Totals of each currency"), _TOTALS_MEANING, check_totals)

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from django.db.models import F
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_lazy
 
 from formulas.money import ZERO
 from ledger.cash import in_cash
 from ledger.contracts import balance_kinds
-from ledger.findings import Finding, in_journal, mismatch
+from ledger.findings import Check, Finding, in_journal, mismatch
 from ledger.models import Channel, JournalLine, LedgerAccount, Receipt
 
 MONEY_ACCOUNTS = (LedgerAccount.CASH, LedgerAccount.ROUNDING, LedgerAccount.BANK)
@@ -48,3 +48,7 @@ def _against_the_journal(receipt: Receipt, booked: Booked) -> Iterator[str]:
         if booked.get(key, ZERO) != expected.get(key, ZERO):
             what = in_journal(f"{LedgerAccount(key[0]).label} ({key[1]})")
             yield from mismatch(what, booked.get(key, ZERO), expected.get(key, ZERO))
+
+
+_MEANING = gettext_lazy("Each amount agrees with its movements, and with the cash or the transfer that was booked.")
+RECEIPTS = Check("receipts", gettext_lazy("Receipts"), _MEANING, check_receipts, Receipt, 2000)

@@ -6,58 +6,25 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import translation
-from django.utils.translation import gettext_lazy as _, gettext_noop
+from django.utils.translation import gettext_noop
 
-from core.models import Role, Staff, StoredDocument
+from core.models import Role, Staff
 from core.money import Currency
 from core.storage.snapshot import snapshot
 from core.trail import audit
 from ledger.contracts import balance_kinds
 from ledger.findings import Check
-from ledger.models import JournalEntry, Receipt, Till
 from reports.models import Difference, Verification
-from reports.verification.documents import check_documents
-from reports.verification.journal import check_entries, check_totals
-from reports.verification.receipts import check_receipts
-from reports.verification.tills import check_tills
+from reports.verification.documents import DOCUMENTS
+from reports.verification.journal import ENTRIES, TOTALS
+from reports.verification.receipts import RECEIPTS
+from reports.verification.tills import TILLS
 
 VERIFIERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 ABANDONED_AFTER = timedelta(minutes=10)
 
 
-_LEDGER_CHECKS = (
-    Check(
-        "receipts",
-        _("Receipts"),
-        _("Each amount agrees with its movements, and with the cash or the transfer that was booked."),
-        check_receipts,
-        Receipt,
-        2000,
-    ),
-    Check("entries", _("Journal entries"), _("Debits equal credits."), check_entries, JournalEntry, 2000),
-    Check(
-        "tills",
-        _("Tills"),
-        _("The float and the receipts agree with the count and with the journal."),
-        check_tills,
-        Till,
-        100,
-    ),
-    Check(
-        "documents",
-        _("Stored PDFs"),
-        _("Each file has the SHA-256 that it was issued with."),
-        check_documents,
-        StoredDocument,
-        50,
-    ),
-    Check(
-        "totals",
-        _("Totals of each currency"),
-        _("The journal balances, and holds what the loans, accounts and tills add up to."),
-        check_totals,
-    ),
-)
+_LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, TOTALS)
 
 
 def checks() -> dict[str, Check]:

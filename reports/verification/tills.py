@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from django.db.models import Sum
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_lazy
 
 from core.money import Currency
 from formulas.money import ZERO
-from ledger.findings import Finding, in_journal, mismatch
+from ledger.findings import Check, Finding, in_journal, mismatch
 from ledger.models import JournalLine, LedgerAccount, Receipt, Till
 
 
@@ -44,3 +44,7 @@ def check_tills(ids: Sequence[int]) -> Iterator[Finding]:
                 texts += mismatch(_("Cash expected at the count"), count.expected, due[key])
                 texts += mismatch(_("Cash counted"), count.counted, returned.get(key, count.counted))
             yield from (Finding(f"{till} · {currency}", text, till.get_absolute_url()) for text in texts)
+
+
+_MEANING = gettext_lazy("The float and the receipts agree with the count and with the journal.")
+TILLS = Check("tills", gettext_lazy("Tills"), _MEANING, check_tills, Till, 100)

@@ -75,9 +75,10 @@ def _listed(request: StaffRequest, report: Report, selection: Selection, context
             Position.objects.filter(day=selection.days[0], unreadable=True), request.user, "loan__branch"
         )
         context["unreadable"] = list(damaged.values_list("loan__number", flat=True)[:UNREADABLE_SHOWN])
+    title = " ".join(map(str, [report.title, *selection.days]))
     return list_page(
         request,
-        " ".join(map(str, [report.title, *selection.days])),
+        title,
         table_of(columns, sheet.added_up(summary, ()), _opener(selection, grouping)),
         rows,
         template=report.template,

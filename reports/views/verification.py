@@ -1,3 +1,5 @@
+from typing import Any
+
 import django_tables2 as tables
 from django.db.models import Count
 from django.http import HttpResponse, HttpResponseBase
@@ -27,21 +29,17 @@ class DifferenceTable(Table):
 @allow(*VERIFIERS)
 def verification(request: StaffRequest) -> HttpResponseBase:
     running, last = under_way(timezone.now()).last(), last_result()
-    context = {"running": running, "last": last, "stage": running and checks()[running.stage].label}
+    context: dict[str, Any] = {"running": running, "last": last, "stage": running and checks()[running.stage].label}
     if request.htmx:
         return render(request, "reports/verifying.html", context) if running else HttpResponseClientRefresh()
     differences = Difference.objects.filter(verification=last).order_by("pk")
     found = dict(differences.order_by().values_list("stage").annotate(Count("pk")))
     checked = last.checked if last else {}
-    stages = [(each.label, each.meaning, checked.get(name), found.get(name, 0)) for name, each in checks().items()]
-    return list_page(
-        request,
-        _("Verification"),
-        DifferenceTable,
-        differences,
-        template="reports/verification.html",
-        context={**context, "checks": stages},
-    )
+    context["checks"] = [
+        (each.label, each.meaning, checked.get(name), found.get(name, 0)) for name, each in checks().items()
+    ]
+    title, template = _("Verification"), "reports/verification.html"
+    return list_page(request, title, DifferenceTable, differences, template=template, context=context)
 
 
 @allow(*VERIFIERS)

@@ -70,13 +70,9 @@ def account_page(request: StaffRequest, pk: int) -> HttpResponse:
 @allow(*EVERYONE)
 def movement_list(request: StaffRequest, pk: int) -> HttpResponseBase:
     account = looked_up(request, pk)
+    title, template = _("Movements of %(number)s") % {"number": account.number}, "savings/movements.html"
     return list_page(
-        request,
-        _("Movements of %(number)s") % {"number": account.number},
-        MovementTable,
-        statement_lines(account)[::-1],
-        template="savings/movements.html",
-        context={"account": account},
+        request, title, MovementTable, statement_lines(account)[::-1], template=template, context={"account": account}
     )
 
 

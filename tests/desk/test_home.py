@@ -40,8 +40,8 @@ def test_a_teller_sees_what_to_collect_and_disburse_in_their_branch(
     make_loan(make_staff("nora", other_branch, Role.SUPERVISOR), product)
     client = client_of(teller)
     work = work_of(client)
-    assert [task.url for task in work["Cuotas que vencen hoy"].tasks] == [due.get_absolute_url()]
-    assert [task.url for task in work["Aprobados, por desembolsar"].tasks] == [waiting.get_absolute_url()]
+    assert [task.url for task in work["Cuotas que vencen hoy"].items] == [due.get_absolute_url()]
+    assert [task.url for task in work["Aprobados, por desembolsar"].items] == [waiting.get_absolute_url()]
     text = page_text(client.get("/"))
     assert f"{late.number} S/ 592.01 14 días de atraso" in text
     assert work["Atrasos por cobrar"].count == 1
@@ -59,13 +59,13 @@ def test_a_group_is_one_task_however_many_members_it_has(supervisor, client_of, 
     set_today(FIRST_DUE)
     meeting, applied = live_cycle(supervisor), applied_cycle(supervisor)
     work = work_of(client_of(supervisor))
-    assert [(task.title, task.detail) for task in work["Reuniones de grupos"].tasks] == [
+    assert [(task.title, task.detail) for task in work["Reuniones de grupos"].items] == [
         (meeting.group.name, "Local comunal · 3 integrantes")
     ]
-    assert [(task.url, task.amount) for task in work["Solicitudes por aprobar"].tasks] == [
+    assert [(task.url, task.amount) for task in work["Solicitudes por aprobar"].items] == [
         (applied.get_absolute_url(), 3000)
     ]
-    assert work["Cuotas que vencen hoy"].tasks == []
+    assert work["Cuotas que vencen hoy"].items == []
 
 
 def test_a_supervisor_sees_the_last_close_and_can_bring_it_up_to_now(supervisor, teller, client_of, set_today):
