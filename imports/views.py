@@ -35,15 +35,9 @@ def _batch(request: StaffRequest, pk: int) -> Batch:
 
 def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
     rows = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk")
-    title, template = _("Imports"), "imports/list.html"
+    context = {"form": form, "kinds": KINDS.values()}
     return list_page(
-        request,
-        title,
-        BatchTable,
-        rows,
-        BatchFilters,
-        template=template,
-        context={"form": form, "kinds": KINDS.values()},
+        request, _("Imports"), BatchTable, rows, BatchFilters, template="imports/list.html", context=context
     )
 
 

@@ -15,7 +15,6 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from core.numbering import take_numbers
-from core.storage.bulk import insert_all
 from formulas.money import ZERO
 from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of
 from ledger.contracts import paying_kind
@@ -151,7 +150,7 @@ def _save(receipts: Sequence[Receipt]) -> None:
     """Two requests with one key on different accounts share no lock, so only the unique key can stop the second."""
     try:
         with transaction.atomic():
-            insert_all(receipts)
+            Receipt.objects.bulk_create(receipts)
     except IntegrityError:
         if first := Receipt.objects.filter(key__in=[receipt.key for receipt in receipts]).first():
             raise key_conflict(first) from None

@@ -41,6 +41,6 @@ def sale_of(product: Product, day: date) -> Sale:
 
 
 def all_versions() -> models.QuerySet[TariffVersion]:
-    """With what a standing, a last day and a stored disclosure need, and without the PDFs' bytes."""
+    """Each version comes with its product's other versions and its disclosure, but without the PDF's bytes."""
     versions = TariffVersion.objects.select_related("product", "approved_by", "disclosure__document")
     return versions.defer("disclosure__document__content").prefetch_related("product__versions")

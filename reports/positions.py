@@ -71,7 +71,7 @@ def _refresh(member_ids: Sequence[int], day: date) -> None:
 
 
 def prepare_positions(day: date, now: datetime) -> int:
-    """Do a little at once, and queue a lot. Gives how many debtors are left; the positions are good at zero."""
+    """Work out a day's missing positions: now if they are few, or else in the background. Gives how many are left."""
     _kept, is_new = PositionDay.objects.update_or_create(day=day, defaults={"used_at": now})
     if is_new:
         recent = PositionDay.objects.order_by("-used_at").values_list("day", flat=True)[:DAYS_KEPT]

@@ -43,7 +43,7 @@ def _move(cast: Cast, ids: list[int], on: date, rng: Random) -> None:
             kind, amount = Movement.Kind.WITHDRAWAL, -amount
         order = cast.order(account.branch_id, on)
         changes.append(Change(order, build_movement(account, kind, amount, on, order=order, tariffs=tariffs)))
-    post_changes(draft, changes, cast.today)
+    post_changes(draft, changes, on)
 
 
 def save(cast: Cast, rng: Random) -> None:

@@ -1,31 +1,9 @@
-"""Write rows with plain SQL, where Django takes longer to build a statement than the database takes to run it."""
+"""Update many rows with plain SQL: Django takes longer to build the statement than the database takes to run it."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
-
-FEW_ROWS = 20
-
-
-def insert_all(instances: Sequence[models.Model]) -> None:
-    """As `bulk_create`, and sooner for the few rows of one posting. Related records must be saved already."""
-    if not instances:
-        return
-    model, connection = type(instances[0]), connections[DEFAULT_DB_ALIAS]
-    if len(instances) > FEW_ROWS:
-        model._default_manager.bulk_create(instances)
-        return
-    meta = model._meta
-    fields = [field for field in meta.concrete_fields if field is not meta.auto_field]
-    columns, row = ", ".join(f'"{field.column}"' for field in fields), f"({', '.join(['%s'] * len(fields))})"
-    values = [field.get_db_prep_save(field.pre_save(each, True), connection) for each in instances for field in fields]
-    with connection.cursor() as cursor:
-        rows = ", ".join([row] * len(instances))
-        cursor.execute(f'INSERT INTO "{meta.db_table}" ({columns}) VALUES {rows} RETURNING id', values)
-        for each, (key,) in zip(instances, cursor.fetchall(), strict=True):
-            each.pk = each.pk or key
-            each._state.adding, each._state.db = False, DEFAULT_DB_ALIAS
 
 
 def update_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

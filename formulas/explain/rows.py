@@ -47,7 +47,7 @@ def _work_on(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names) ->
 
 
 class _RowWork:
-    """A row in cents. The level figure is read back from the row, since a later prepayment may have changed it."""
+    """Explains a row whose figures were each rounded. It takes the level figure from the row, not from the loan."""
 
     def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
         self.terms, self.tariff, self.row, self.waited, self.names = terms, terms.tariff, row, waited, names

@@ -170,21 +170,8 @@ def lock_loans(loan_ids: Iterable[int]) -> dict[int, LoanDraft]:
     return {loan.pk: LoanDraft(loan) for loan in (locking if len(locking) == len(ids) else locking.all())}
 
 
-_LOCKING_ONE = (
-    Loan.objects.select_for_update(of=["self"], no_key=True)
-    .select_related("member", "branch", "version")
-    .only(
-        *(field.name for field in Loan._meta.concrete_fields),
-        *("member__name", "member__document_type", "member__document_number"),
-        *("branch__name", "version__conditions_data"),
-    )
-)
-
-
 def lock_loan(loan: Loan) -> LoanDraft:
-    """With only what an ordinary payment reads. The rest is fetched if it is asked for."""
-    found = _LOCKING_ONE.filter(pk=loan.pk)
-    return LoanDraft(found[0]) if found else lock_loans([loan.pk])[loan.pk]
+    return lock_loans([loan.pk])[loan.pk]
 
 
 def load_histories(drafts: Iterable[LoanDraft]) -> None:

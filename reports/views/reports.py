@@ -76,11 +76,5 @@ def _listed(request: StaffRequest, report: Report, selection: Selection, context
         )
         context["unreadable"] = list(damaged.values_list("loan__number", flat=True)[:UNREADABLE_SHOWN])
     title = " ".join(map(str, [report.title, *selection.days]))
-    return list_page(
-        request,
-        title,
-        table_of(columns, sheet.added_up(summary, ()), _opener(selection, grouping)),
-        rows,
-        template=report.template,
-        context=context,
-    )
+    table = table_of(columns, sheet.added_up(summary, ()), _opener(selection, grouping))
+    return list_page(request, title, table, rows, template=report.template, context=context)

@@ -4,12 +4,14 @@ import random
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import get_args
 
 from formulas import terms as conventions
 from formulas.events import Outcome, Payment, Reduction
 from formulas.money import CENT, cents
 from formulas.position import due
 from formulas.quotes import payoff
+from formulas.rates import MoratoryMethod
 from formulas.schedule import build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, open_loan
@@ -21,7 +23,7 @@ def figure(rng: random.Random, low: float, high: float, places: int = 2) -> Deci
 
 
 def random_charge(rng: random.Random, code: str) -> Charge:
-    basis = rng.choice(["balance", "balance", *conventions.BASES])
+    basis = rng.choice(["balance", "balance", *get_args(conventions.Basis)])
     prices = {
         "balance": {"rate": figure(rng, 0.01, 0.6, rng.choice([2, 3, 6]))},
         "amount": {"rate": figure(rng, 0.01, 0.3, 3)},
@@ -37,7 +39,7 @@ def random_charge(rng: random.Random, code: str) -> Charge:
     return Charge(
         code,
         basis,
-        period=rng.choice(["installment", *conventions.PERIODS]),
+        period=rng.choice(["installment", *get_args(conventions.ChargePeriod)]),
         minimum=rng.choice([None, None, figure(rng, 0.5, 4)]),
         in_tcea=rng.random() < 0.8,
         **prices[basis],
@@ -58,7 +60,7 @@ def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
         precision=rng.choice(conventions.PRECISIONS),
         charges=tuple(random_charge(rng, f"charge{number}") for number in range(rng.choice([0, 1, 1, 2, 3]))),
         overdue_interest=rng.random() < 0.7,
-        moratory=rng.choice([None, *(Moratory(figure(rng, 5, 140), each) for each in conventions.MORATORY_METHODS)]),
+        moratory=rng.choice([None, *(Moratory(figure(rng, 5, 140), each) for each in get_args(MoratoryMethod))]),
         tcea=rng.choice(conventions.TCEA_METHODS),
         itf=rng.random() < 0.8,
     )

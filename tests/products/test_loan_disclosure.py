@@ -65,8 +65,10 @@ def draft(terms, kind="loan", **typical):
 
 def worked_lines(document):
     """Each line of substituted values, with its result and the note under it."""
-    line = r'<p class="formula working">(.*)</p>\s*(?:<p class="step-note">(.*)</p>)?'
-    for formula, note in re.findall(line, document):
+    line = r'<p class="formula working"> ?(.*?) ?</p> ?(?:<p class="step-note">(.*?)</p>)?'
+    found = re.findall(line, re.sub(r"[ \n]+", " ", document))
+    assert found
+    for formula, note in found:
         *_, working, result = re.split(" [=≈] ", formula.partition('<span class="step-aside">')[0])
         if "<var>" not in working and "suma" not in working:
             yield working, re.search(r"[\d,.]+%?", strip_tags(result).replace("S/", ""))[0], note
