@@ -1,12 +1,9 @@
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.utils.choices import BaseChoiceIterator
-from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from core.access import StaffRequest
@@ -41,18 +38,6 @@ class OrderForm(forms.Form):
             self.data[self.add_prefix("key")] = new_key()  # type: ignore[index]
 
 
-class _Channels(BaseChoiceIterator):
-    """Cash, transfer, and the member's accounts if there are any. Validating the first two makes no query."""
-
-    def __init__(self, accounts: Callable[[], object]) -> None:
-        self._accounts = accounts
-
-    def __iter__(self) -> Iterator[Any]:
-        yield from ((channel.value, channel.label) for channel in (Channel.CASH, Channel.TRANSFER))
-        if self._accounts():
-            yield Channel.ACCOUNT.value, Channel.ACCOUNT.label
-
-
 class MoneyForm(OrderForm):
     """A form that moves money. With `member_id`, the member's savings accounts are offered as a way to do it."""
 
@@ -60,15 +45,18 @@ class MoneyForm(OrderForm):
     tendered = AmountField(label=_("Cash handed in"), required=False, help_text=_("Optional, to work out the change."))
     reference = forms.CharField(label=_("Transfer reference"), max_length=60, required=False)
     account = forms.TypedChoiceField(label=_("Savings account"), coerce=int, empty_value=None, required=False)
+    own_account_id: int | None = None  # The account that the form itself moves, which cannot be its other side.
 
     def __init__(
         self, *args: Any, currency: str, incoming: bool = True, member_id: int | None = None, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
         self.currency, self.incoming = currency, incoming
-        accounts = cache(lambda: paying_kind().choices(member_id, currency) if member_id else [])
-        self.fields["channel"].choices = _Channels(accounts)  # type: ignore[attr-defined]
-        self.fields["account"].choices = lazy(accounts, list)()  # type: ignore[attr-defined]
+        held = paying_kind().choices(member_id, currency) if member_id else []
+        accounts = [(pk, label) for pk, label in held if pk != self.own_account_id]
+        channels = [Channel.CASH, Channel.TRANSFER, *([Channel.ACCOUNT] if accounts else [])]
+        self.fields["channel"].choices = [(each.value, each.label) for each in channels]  # type: ignore[attr-defined]
+        self.fields["account"].choices = accounts  # type: ignore[attr-defined]
         if not incoming:
             del self.fields["tendered"]
         for field in self.fields.values():

@@ -46,11 +46,8 @@ def key_conflict(receipt: Receipt) -> ValidationError:
 def already_posted(order: Order) -> Receipt | None:
     """The receipt that this very request already produced. Call it once the contract is locked."""
     assert order.fingerprint
-    # Nearly every key is new, and asking that costs a fraction of fetching a receipt.
-    if not (with_key := Receipt.objects.filter(key=order.key)).exists():
-        return None
-    receipt = with_key.get()
-    if receipt.fingerprint != order.fingerprint:
+    receipt = Receipt.objects.filter(key=order.key).first()
+    if receipt and receipt.fingerprint != order.fingerprint:
         raise key_conflict(receipt)
     return receipt
 

@@ -11,7 +11,6 @@ from core.typed.fields import AmountField, DateField, FigureInput, RateField
 from formulas.money import ZERO
 from formulas.savings_plans import MOST_MONTHS
 from ledger.forms import MoneyForm, OrderForm
-from ledger.models import Channel
 from members.fields import MemberField
 from members.models import Member
 from products.models import Product, TariffVersion
@@ -48,14 +47,8 @@ class AccountMoneyForm(DatedForm, MoneyForm):
     """Money that moves on an account: in cash, by transfer, or with another account of its holder."""
 
     def __init__(self, *args: Any, account: SavingsAccount, incoming: bool = False, **kwargs: Any) -> None:
+        self.own_account_id = account.pk
         super().__init__(*args, currency=account.currency, incoming=incoming, member_id=account.member_id, **kwargs)
-        others, channel = self.fields["account"], self.fields["channel"]
-        assert isinstance(others, forms.ChoiceField)
-        assert isinstance(channel, forms.ChoiceField)
-        accounts = everyday_accounts(account.member_id, account.currency).exclude(pk=account.pk)
-        others.choices = [choice_of(each) for each in accounts]
-        if not others.choices:
-            channel.choices = [(each.value, each.label) for each in (Channel.CASH, Channel.TRANSFER)]
 
     def asked(self) -> dict[str, Any]:
         return {"amount": self.cleaned_data["amount"]} if "amount" in self.fields else {}

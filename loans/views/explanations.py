@@ -40,10 +40,8 @@ def _cell(draft: LoanDraft, query: QueryDict) -> list[Step]:
 
 
 def _figure_steps(draft: LoanDraft, query: QueryDict, today: date) -> list[Step]:
-    wanted, on = (
-        query.get("figure"),
-        max(day_asked(query) or draft.standing.closed_on or today, draft.loan.disbursed_on),
-    )
+    wanted = query.get("figure")
+    on = max(day_asked(query) or draft.standing.closed_on or today, draft.loan.disbursed_on)
     state = draft.standing_on(on).state
     if wanted in COLUMNS:
         return _cell(draft, query)
