@@ -25,21 +25,21 @@ def vehicle_premium(charge: Charge) -> Decimal:
 
 
 @exact
-def units_of(charge: Charge, tariff: Tariff, start: date, end: date, share: Decimal = ONE) -> Decimal:
-    """`share` is the part of a per-instalment charge that the row bears."""
+def units_of(charge: Charge, tariff: Tariff, start: date, end: date, days: int, share: Decimal = ONE) -> Decimal:
+    """`days` are those that the row counts, and `share` is the part of a per-instalment charge that it bears."""
     if charge.period == "installment":
         return share
     if charge.period == "daily":
-        return Decimal((end - start).days) / MONTH_DAYS
+        return Decimal(days) / MONTH_DAYS
     if charge.period == "monthly":
         return ONE if tariff.frequency == "monthly" else Decimal(month_changes(start, end))
     assert_never(charge.period)
 
 
 @exact
-def prices_for(terms: LoanTerms, start: date, end: date, share: Decimal = ONE) -> tuple[Price, ...]:
-    tariff, lent = terms.tariff, terms.amount
-    return tuple([_price(charge, lent, units_of(charge, tariff, start, end, share)) for charge in tariff.charges])
+def prices_for(terms: LoanTerms, start: date, end: date, days: int, share: Decimal = ONE) -> tuple[Price, ...]:
+    tariff, lent = terms.tariff, terms.lent
+    return tuple([_price(charge, lent, units_of(charge, tariff, start, end, days, share)) for charge in tariff.charges])
 
 
 def _price(charge: Charge, lent: Decimal, units: Decimal) -> Price:

@@ -1,11 +1,13 @@
 """Due dates and Peru's calendar."""
 
 from calendar import monthrange
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 
 from formulas.errors import gettext_noop, refusal
 from formulas.limits import MAX_YEARS
+from formulas.rates import MONTH_DAYS
 from formulas.terms import LoanTerms
 
 ONE_DAY = timedelta(days=1)
@@ -45,6 +47,16 @@ def due_dates(terms: LoanTerms) -> list[date]:
         moved.append(day)
         previous = day
     return moved
+
+
+def day_counts(terms: LoanTerms, dates: Sequence[date]) -> list[int] | None:
+    """The days that each row counts, or None if they are the calendar's."""
+    if terms.tariff.days == "actual":
+        return None
+    start, first = terms.disbursed_on, dates[0] if terms.rows else terms.first_due_on
+    # A loan that is under way can run from 28 February to 31 March, and that is a month too.
+    is_a_month = first is None or first == add_months(start, 1) or (terms.is_given and add_months(first, -1) == start)
+    return [MONTH_DAYS if is_a_month else (dates[0] - start).days] + [MONTH_DAYS] * (len(dates) - 1)
 
 
 def _planned_dates(terms: LoanTerms) -> list[date]:

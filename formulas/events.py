@@ -7,9 +7,19 @@ from decimal import Decimal
 from enum import StrEnum, auto
 
 from formulas.errors import Problem, gettext_noop, problem
-from formulas.limits import MAX_TOTAL, check_amount, check_choice, check_date, check_rate
+from formulas.limits import (
+    MAX_INSTALLMENTS,
+    MAX_TEM,
+    MAX_TOTAL,
+    check_amount,
+    check_choice,
+    check_count,
+    check_date,
+    check_rate,
+)
 from formulas.money import ZERO
 from formulas.state import NOTHING, LoanState, Parts
+from formulas.terms import LoanTerms
 
 
 class Intent(StrEnum):
@@ -34,6 +44,7 @@ class Effect(StrEnum):
     PREPAYMENT = auto()
     PAYOFF = auto()
     WAIVER = auto()
+    RESCHEDULE = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,12 +66,28 @@ class Waiver:
     amount: Decimal | None = None
 
 
-Event = Payment | Waiver
+@dataclass(frozen=True, slots=True)
+class Reschedule:
+    """Moves the whole debt to new rows. Without a rate, the loan keeps its own.
+
+    `dates` are the due dates as they were agreed. Without them they are worked out, skipping `extra_holidays` too.
+    """
+
+    on: date
+    installments: int
+    first_due_on: date | None = None
+    tea: Decimal | None = None
+    tem: Decimal | None = None
+    extra_holidays: frozenset[date] = frozenset()
+    dates: tuple[date, ...] = ()
+
+
+Event = Payment | Waiver | Reschedule
 
 
 @dataclass(frozen=True, slots=True)
 class Allocation:
-    """What went to one row. `number` counts from 1, in the rows as they stand after the event."""
+    """What went to one row. `number` is its place, from 1, in the rows as they stand after the event."""
 
     number: int
     days_late: int
@@ -92,15 +119,38 @@ class Outcome:
         return self.parts + self.reapplied
 
 
-def event_problems(state: LoanState, event: Event) -> Iterator[Problem]:
-    if event.on < state.terms.disbursed_on:
+def before_opening(path: str, terms: LoanTerms) -> Problem:
+    if terms.origin:
+        template = gettext_noop(
+            "The date cannot be before %(on)s: the balance that was given counts all that came earlier."
+        )
+    else:
         template = gettext_noop("The date cannot be before the disbursement, on %(on)s.")
-        yield problem("on", template, on=state.terms.disbursed_on)
+    return problem(path, template, on=terms.opens_on)
+
+
+def _reschedule_problems(event: Reschedule) -> Iterator[Problem]:
+    yield from check_count("installments", event.installments, 1, MAX_INSTALLMENTS)
+    if event.first_due_on and event.first_due_on <= event.on:
+        yield problem("first_due_on", gettext_noop("It must fall after %(on)s."), on=event.on)
+    if event.tea is not None and event.tem is not None:
+        yield problem("tem", gettext_noop("Give the rate by the year or by the month, not both."))
+    elif event.tea is not None:
+        yield from check_rate("tea", event.tea)
+    elif event.tem is not None:
+        yield from check_rate("tem", event.tem, most=MAX_TEM)
+
+
+def event_problems(state: LoanState, event: Event) -> Iterator[Problem]:
+    if event.on < state.terms.opens_on:
+        yield before_opening("on", state.terms)
     elif event.on < state.last_on:
         yield problem("on", gettext_noop("The date cannot be before the last payment, on %(on)s."), on=state.last_on)
     else:
         yield from check_date("on", event.on)
-    if event.amount is not None:
+    if isinstance(event, Reschedule):
+        yield from _reschedule_problems(event)
+    elif event.amount is not None:
         yield from check_amount("amount", event.amount, most=MAX_TOTAL)
     if isinstance(event, Payment):
         if event.amount is None and event.intent != Intent.PAYOFF:

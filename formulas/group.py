@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from formulas.money import ZERO, exact
-from formulas.rows import Row, totals_of
+from formulas.rows import Row, running_from, totals_of
 from formulas.schedule import Schedule
-from formulas.tcea import cost_of
+from formulas.tcea import cost_of, financed_by
 from formulas.terms import Tariff
 
 
@@ -21,19 +21,21 @@ def sum_rows(members: Sequence[Sequence[Row]]) -> tuple[Row, ...]:
     if not by_date:
         return ()
     balance = sum((rows[0].opening for rows in members if rows), ZERO)
-    start = min(rows[0].starts_on for rows in members if rows)
+    first_day = start = min(rows[0].starts_on for rows in members if rows)
     summed = []
     for due_on in sorted(by_date):
         totals = totals_of(by_date[due_on])
         balance -= totals.principal
-        summed.append(Row(due_on, (due_on - start).days, *totals, balance, start))
+        counted = {row.days for row in by_date[due_on] if row.starts_on == start}
+        days = counted.pop() if len(counted) == 1 else (due_on - start).days
+        summed.append(Row(due_on, days, balance=balance, period_start=start, **totals._asdict()))
         start = due_on
-    return tuple(summed)
+    return tuple(running_from(first_day, summed))
 
 
 @exact
 def group_schedule(tariff: Tariff, schedules: Sequence[Schedule]) -> Schedule:
     """The group's schedule as signed, with the TCEA of the summed flows."""
     rows = sum_rows([schedule.rows for schedule in schedules])
-    cost = cost_of(rows[0].opening, rows, tariff)
+    cost = cost_of(financed_by(rows), rows, tariff)
     return Schedule(rows, sum((schedule.level for schedule in schedules), ZERO), cost.tcea, cost.tcem)

@@ -1,14 +1,31 @@
 """What a row owes on a day, late charges included."""
 
 from datetime import date
+from decimal import Decimal
 
-from formulas.money import ZERO, cents, exact
+from formulas.money import ZERO, add_up, cents, exact
 from formulas.rates import moratory_factor
 from formulas.state import LoanState, Parts
 
 
-@exact
 def owed_on_row(state: LoanState, index: int, on: date) -> Parts:
+    own = own_debt(state, index, on)
+    return own + deferred_debt(state, index) if state.rows[index].deferred else own
+
+
+def unpaid_installment(state: LoanState, index: int) -> Decimal:
+    """What is left of a row's total, without what being late has added to it."""
+    own = own_debt(state, index, state.last_on)
+    return add_up((own.interest, own.charges, own.principal, deferred_debt(state, index).total))
+
+
+def deferred_debt(state: LoanState, index: int) -> Parts:
+    return Parts.deferred_in(state.rows[index]) - state.account(index).deferred
+
+
+@exact
+def own_debt(state: LoanState, index: int, on: date) -> Parts:
+    """Without the debt that was deferred into the row."""
     row, account, tariff = state.rows[index], state.account(index), state.terms.tariff
     principal, interest = row.principal - account.paid.principal, row.interest - account.paid.interest
     moratory = overdue_interest = ZERO

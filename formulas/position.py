@@ -60,17 +60,20 @@ def days_late(state: LoanState, on: date) -> int:
 def accrued_interest(state: LoanState, on: date) -> Decimal:
     """Interest earned by a day and not yet paid, without late charges."""
     quote = payoff(state, on)
-    paid_ahead = state.paid_from(state.running_index(quote.on)).interest if quote.row else ZERO
-    return quote.overdue.interest + max(ZERO, quote.interest - paid_ahead)
+    if quote.row is None:
+        return quote.overdue.interest
+    earned = quote.interest + Parts.deferred_in(quote.row).interest
+    return quote.overdue.interest + max(ZERO, earned - state.paid_from(state.running_index(quote.on)).interest)
 
 
 def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
     on, statuses = max(on, state.last_on), []
     for index, row in enumerate(state.rows):
-        account = state.account(index)
+        account, number = state.account(index), state.number_of(index)
+        paid = account.paid + account.deferred
         if index < state.cleared:
             late = max(0, ((account.paid_on or row.due_on) - row.due_on).days)
-            statuses.append(RowStatus(index + 1, row, RowProgress.PAID, account.paid, NOTHING, late, account.paid_on))
+            statuses.append(RowStatus(number, row, RowProgress.PAID, paid, NOTHING, late, account.paid_on))
             continue
         unpaid = owed_on_row(state, index, on)
         if not unpaid.total:
@@ -80,7 +83,7 @@ def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
         else:
             status = RowProgress.PARTIAL if account.paid_on else RowProgress.PENDING
         late = (on - row.due_on).days if status == RowProgress.OVERDUE else 0
-        statuses.append(RowStatus(index + 1, row, status, account.paid, unpaid, late, None))
+        statuses.append(RowStatus(number, row, status, paid, unpaid, late, None))
     return statuses
 
 

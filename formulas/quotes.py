@@ -25,6 +25,10 @@ class PayoffQuote:
     paid_ahead: Decimal = ZERO
     row: Row | None = None
 
+    @property
+    def deferred(self) -> Decimal:
+        return self.row.deferred_total if self.row else ZERO
+
 
 @exact
 def payoff(state: LoanState, on: date, itf_rate: Decimal | None = None) -> PayoffQuote:

@@ -29,6 +29,12 @@ def monthly_rate(tea: Decimal, tem_decimals: int | None = None) -> Decimal:
     return tem if tem_decimals is None else round_to(tem, tem_decimals)
 
 
+@exact
+def annual_rate(tem: Decimal) -> Decimal:
+    """The TEA of a monthly rate, unrounded. Both are percentages."""
+    return ((1 + tem / 100) ** 12 - 1) * 100
+
+
 @lru_cache(maxsize=4096)
 @exact
 def daily_rate(tea: Decimal, tem_decimals: int | None = None) -> Decimal:

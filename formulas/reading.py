@@ -10,6 +10,7 @@ from typing import Any
 from formulas.errors import Problem, gettext_noop, problem
 
 Readers = dict[str, Callable[[object], Any]]
+IGNORED = ("kind", "about", "expected", "tolerance")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,30})?")
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(\.0+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -64,6 +65,12 @@ class CaseObject:
 
     def path_of(self, key: str) -> str:
         return f"{self.path}.{key}" if self.path else key
+
+    def has(self, key: str) -> bool:
+        return self.data.get(key) is not None
+
+    def refuse(self, key: str, template: str, **params: object) -> None:
+        self.problems.append(problem(self.path_of(key), template, **params))
 
     def only(self, keys: Collection[str]) -> None:
         for key in self.data:

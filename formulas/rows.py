@@ -7,7 +7,7 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from formulas.charges import Price, prices_for
-from formulas.money import CENT, HALF_NOISE, ITF_STEP, ZERO, cents, denoised, exact, itf
+from formulas.money import CENT, HALF_NOISE, ITF_STEP, ZERO, add_up, cents, denoised, exact, itf
 from formulas.terms import LoanTerms
 
 _HALF_CENT = Decimal("0.0049999999995")
@@ -25,6 +25,7 @@ class CutKind(StrEnum):
     STAND_IN = auto()  # A prepayment that takes the place of the period's instalment.
     EXTRA = auto()  # A prepayment after which that instalment is still due.
     PAYOFF = auto()
+    RESCHEDULED = auto()  # All that is left of the row is what had been paid on it.
 
 
 class Cut(NamedTuple):
@@ -34,7 +35,42 @@ class Cut(NamedTuple):
     replaced: "Row"
 
 
+def added_by_code(*charges: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    sums: dict[str, Decimal] = {}
+    for each in charges:
+        for code, amount in each.items():
+            sums[code] = add_up((sums.get(code, ZERO), amount))
+    return sums
+
+
+class Deferred(NamedTuple):
+    """Debt from before a rescheduling, kept under its own names. It earns nothing and bears no late charge."""
+
+    moratory: Decimal
+    overdue_interest: Decimal
+    interest: Decimal
+    charges: Mapping[str, Decimal]
+
+    @property
+    def charges_total(self) -> Decimal:
+        return add_up(self.charges.values())
+
+    @property
+    def total(self) -> Decimal:
+        return add_up((self.moratory, self.overdue_interest, self.interest, self.charges_total))
+
+
+def added_deferred(parts: Iterable[Deferred | None]) -> Deferred | None:
+    """None if it all comes to nothing."""
+    if not (found := [each for each in parts if each and each.total]):
+        return None
+    moratory, overdue_interest, interest, charges = zip(*found, strict=True)
+    return Deferred(add_up(moratory), add_up(overdue_interest), add_up(interest), added_by_code(*charges))
+
+
 class Row(NamedTuple):
+    """`total` is the principal, interest and charges, and any deferred debt."""
+
     due_on: date
     days: int
     principal: Decimal
@@ -50,10 +86,18 @@ class Row(NamedTuple):
     waiting: Decimal = ZERO
     unrounded: Unrounded | None = None
     cut: Cut | None = None
+    deferred: Deferred | None = None
+    # The day from which it accrues, where `days` are not the calendar's.
+    runs_from: date | None = None
+    is_given: bool = False
 
     @property
     def starts_on(self) -> date:
-        return date.fromordinal(self.due_on.toordinal() - self.days)
+        return self.runs_from or date.fromordinal(self.due_on.toordinal() - self.days)
+
+    @property
+    def deferred_total(self) -> Decimal:
+        return self.deferred.total if self.deferred else ZERO
 
     @property
     @exact
@@ -69,6 +113,11 @@ class Totals(NamedTuple):
     charges_total: Decimal
     total: Decimal
     itf: Decimal
+    deferred: Deferred | None = None
+
+    @property
+    def deferred_total(self) -> Decimal:
+        return self.deferred.total if self.deferred else ZERO
 
 
 class Period(NamedTuple):
@@ -82,30 +131,33 @@ class Period(NamedTuple):
 
 
 @exact
-def totals_of(rows: Iterable[Row]) -> Totals:
-    principal = interest = charges_total = tax = ZERO
+def totals_of(rows: Sequence[Row]) -> Totals:
+    principal = interest = charges_total = total = tax = ZERO
     charges: dict[str, Decimal] = {}
     for row in rows:
         principal += row.principal
         interest += row.interest
         charges_total += row.charges_total
+        total += row.total
         tax += row.itf
         for code, amount in row.charges.items():
             charges[code] = charges.get(code, ZERO) + amount
-    return Totals(principal, interest, charges, charges_total, principal + interest + charges_total, tax)
+    return Totals(principal, interest, charges, charges_total, total, tax, added_deferred(row.deferred for row in rows))
 
 
 @exact
-def periods_for(terms: LoanTerms, start: date, period_start: date, dates: Sequence[date]) -> list[Period]:
-    """The first period accrues from `start`, and began on the calendar at `period_start`."""
+def periods_for(
+    terms: LoanTerms, start: date, period_start: date, dates: Sequence[date], counts: Sequence[int] | None = None
+) -> list[Period]:
+    """The first period accrues from `start`, and began on the calendar at `period_start`. `counts` are their days."""
     tariff = terms.tariff
     by_month = tariff.frequency != "monthly" and any(charge.period == "monthly" for charge in tariff.charges)
     by_days = any(charge.period == "daily" for charge in tariff.charges)
     factors: dict[int, Decimal] = {}
     prices: dict[tuple[int, int], tuple[Price, ...]] = {}
-    periods = []
+    periods: list[Period] = []
     for due_on in dates:
-        days = (due_on - start).days
+        days = counts[len(periods)] if counts else (due_on - start).days
         if days not in factors:
             factors[days] = tariff.factor(days)
         shape = (
@@ -113,10 +165,19 @@ def periods_for(terms: LoanTerms, start: date, period_start: date, dates: Sequen
             (due_on.year - start.year) * 12 + due_on.month - start.month if by_month else 0,
         )
         if shape not in prices:
-            prices[shape] = prices_for(terms, start, due_on)
+            prices[shape] = prices_for(terms, start, due_on, days)
         periods.append(tuple.__new__(Period, (due_on, days, period_start, factors[days], prices[shape])))
         start = period_start = due_on
     return periods
+
+
+def running_from(start: date, rows: Iterable[Row]) -> list[Row]:
+    """Rows that follow one another from `start`, each knowing its first day even if it counts other days."""
+    dated = []
+    for row in rows:
+        dated.append(row._replace(runs_from=None if (row.due_on - start).days == row.days else start))
+        start = row.due_on
+    return dated
 
 
 @exact
@@ -151,7 +212,7 @@ def _rows_in_cents(
         tax = total * tax_rate // 5 * ITF_STEP
         figures = (
             due_on, days, principal, interest, charges, charges_total, total, tax, balance, period_start, waiting,
-            None, None,
+            None, None, None, None, False,
         )  # fmt: skip
         rows.append(new(Row, figures))
         if not balance:

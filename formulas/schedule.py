@@ -1,26 +1,48 @@
 """A loan's schedule, as it is signed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
-from formulas.dates import due_dates
+from formulas.dates import day_counts, due_dates
 from formulas.errors import gettext_noop, refusal, refuse_any
+from formulas.given import given_problems, given_rows, with_late_charges_owed
 from formulas.level import solve_rows
 from formulas.limits import MAX_TOTAL
-from formulas.money import add_up, exact
-from formulas.rows import Row, Totals, periods_for, totals_of
+from formulas.money import ZERO, add_up, cents, exact
+from formulas.rows import Period, Row, Totals, fill_rows, periods_for, running_from, totals_of
 from formulas.tcea import cost_of
 from formulas.terms import LoanTerms, terms_problems
 
 
 @dataclass(frozen=True, slots=True)
+class Agreement:
+    """The terms that govern a schedule's rows from `first_row` on, and what those rows cost when they were agreed."""
+
+    first_row: int
+    terms: LoanTerms
+    tcea: Decimal | None = None
+    tcem: Decimal | None = None
+
+
+def agreement_for(index: int, terms: LoanTerms, agreements: Sequence[Agreement]) -> Agreement:
+    """`terms` govern every row of a loan that has never had others."""
+    return next((each for each in reversed(agreements) if each.first_row <= index), None) or Agreement(0, terms)
+
+
+@dataclass(frozen=True, slots=True)
 class Schedule:
-    """`level` is the figure held constant, which is unrounded under `carried` precision."""
+    """`level` is the figure held constant, which is unrounded under `carried` precision.
+
+    `agreements` is empty until the loan's first terms are replaced.
+    """
 
     rows: tuple[Row, ...]
     level: Decimal
     tcea: Decimal
     tcem: Decimal
+    agreements: tuple[Agreement, ...] = ()
 
     @property
     def installment(self) -> Decimal:
@@ -34,7 +56,7 @@ class Schedule:
     def cost(self) -> Decimal:
         """All that is paid beyond the principal."""
         totals = self.totals
-        return add_up((totals.interest, totals.charges_total))
+        return add_up((totals.interest, totals.charges_total, totals.deferred_total))
 
     @property
     @exact
@@ -44,13 +66,33 @@ class Schedule:
         return bool(others) and last.total * 2 > max(row.total for row in others) * 3
 
 
+def signed_periods(terms: LoanTerms, dates: Sequence[date]) -> list[Period]:
+    return periods_for(terms, terms.disbursed_on, terms.disbursed_on, dates, day_counts(terms, dates))
+
+
+def _level_and_rows(terms: LoanTerms, dates: Sequence[date]) -> tuple[Decimal, list[Row]]:
+    if terms.rows:
+        return ZERO, given_rows(terms)
+    periods = signed_periods(terms, dates or due_dates(terms))
+    if terms.level is None:
+        _, _, level, rows = solve_rows(terms, terms.amount, periods, terms.tariff.installment)
+    else:
+        level = cents(terms.level)
+        rows = fill_rows(terms, terms.amount, periods, level)
+    return level, rows if terms.tariff.days == "actual" else running_from(terms.disbursed_on, rows)
+
+
 @exact
-def build_schedule(terms: LoanTerms) -> Schedule:
+def build_schedule(terms: LoanTerms, dates: Sequence[date] = ()) -> Schedule:
+    """With `dates`, those that were signed are kept, whatever the calendar of holidays says now."""
     refuse_any(terms_problems(terms))
-    periods = periods_for(terms, terms.disbursed_on, terms.disbursed_on, due_dates(terms))
-    _, _, level, rows = solve_rows(terms, terms.amount, periods, terms.tariff.installment)
+    if terms.rows:
+        refuse_any(given_problems(terms))
+    level, rows = _level_and_rows(terms, dates)
     if sum([row.total for row in rows]) > MAX_TOTAL:
         template = gettext_noop("At this rate and term the payments would add up to more than %(most)s.")
         raise refusal("amount", template, most=MAX_TOTAL)
     cost = cost_of(terms.amount, rows, terms.tariff)
+    if terms.origin:
+        rows = with_late_charges_owed(terms, rows)
     return Schedule(tuple(rows), level, cost.tcea, cost.tcem)

@@ -1,19 +1,21 @@
-"""Applying payments and waivers. A loan's state is a pure function of its signed schedule and these events."""
+"""Applying events to a loan. Its state is a pure function of its signed schedule and its events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from formulas.cuts import cut_row, payoff_row, rows_after, running_installment, with_total
+from formulas.cuts import costs_of, cut_row, payoff_row, rows_after, running_installment, with_total
+from formulas.dates import ONE_DAY
 from formulas.errors import Problem, gettext_noop, problem, refusal, refuse_any
-from formulas.events import Allocation, Effect, Event, Intent, Outcome, Payment, Waiver, event_problems
-from formulas.late import owed_on_row
+from formulas.events import Allocation, Effect, Event, Intent, Outcome, Payment, Reschedule, Waiver, event_problems
+from formulas.late import owed_on_row, own_debt
 from formulas.limits import MAX_PAYMENTS
 from formulas.money import ZERO, cents, exact, itf
 from formulas.quotes import payoff
+from formulas.rescheduling import reschedule
 from formulas.rows import CutKind, Row
-from formulas.state import NOTHING, UNTOUCHED, LoanState, Parts, RowAccount, count_cleared
+from formulas.state import NOTHING, UNTOUCHED, LoanState, Parts, RowAccount, charges_paid, count_cleared
 
 # Up to this many running instalments, a payment is an advance unless the client asks otherwise.
 ADVANCE_LIMIT = 2
@@ -25,6 +27,8 @@ def apply(state: LoanState, event: Event) -> tuple[LoanState, Outcome]:
     refuse_any(event_problems(state, event))
     if isinstance(event, Waiver):
         return _waive(state, event)
+    if isinstance(event, Reschedule):
+        return reschedule(state, event)
     after, outcome = _pay(state, event)
     if state.payments >= MAX_PAYMENTS and not after.settled:
         template = gettext_noop("A loan takes at most %(most)s payments. This one can only be paid off.")
@@ -44,19 +48,26 @@ class _Allocator:
     def pay_rows(self, money: Decimal, end: int) -> Decimal:
         """Pay the rows before `end`, oldest first. Gives the money that is left."""
         while money and (index := self.state.cleared) < end:
-            owed, before = owed_on_row(self.state, index, self.on), self.state.account(index)
-            taken = owed.covered_by(money)
+            taken = owed_on_row(self.state, index, self.on).covered_by(money)
             money -= taken.total
-            self._move_charges(self.state.rows[index], before.paid.charges, before.paid.charges + taken.charges)
-            self.allocate(index, owed, taken, replace(before, paid=before.paid + taken, paid_on=self.on))
+            self.allocate(index, taken, is_paid=True)
         return money
 
-    def allocate(self, index: int, owed: Parts, taken: Parts, account: RowAccount) -> None:
-        """Record what a row took, and fix its late charges up to this day."""
-        state = self.state
-        days_late = max(0, (self.on - state.rows[index].due_on).days)
+    def allocate(self, index: int, taken: Parts, *, is_paid: bool) -> None:
+        """Record what a row took, and fix its late charges up to this day.
+
+        Under each name the row's own debt goes first, because only that can grow.
+        """
+        state, row = self.state, self.state.rows[index]
+        before, owed = state.account(index), own_debt(state, index, self.on)
+        own = taken.up_to(owed)
+        account = replace(before, deferred=before.deferred + taken - own) if row.deferred else before
+        if is_paid:
+            account = replace(account, paid=before.paid + own, paid_on=self.on)
+            self._move_charges(row, before, account)
+        days_late = max(0, (self.on - row.due_on).days)
         if days_late:
-            left = owed - taken
+            left = owed - own
             account = replace(account, fixed=Parts(left.moratory, left.overdue_interest), fixed_on=self.on)
         accounts = (*self._accounts_before(index), account, *state.accounts[index + 1 :])
         self.state = replace(state, accounts=accounts, cleared=count_cleared(state.rows, accounts, state.cleared))
@@ -67,13 +78,14 @@ class _Allocator:
         state = self.state
         self.reapplied = state.paid_from(index)
         for row, account in zip(state.rows[index:], state.accounts[index:], strict=False):
-            self._move_charges(row, account.paid.charges, ZERO)
-        self._move_charges(cut, ZERO, cut.charges_total)
+            self._move_charges(row, account, UNTOUCHED)
+        paid = RowAccount(Parts.of(cut), paid_on=self.on, deferred=Parts.deferred_in(cut))
+        self._move_charges(cut, UNTOUCHED, paid)
         rows = (*state.rows[:index], cut, *following)
-        accounts = (*self._accounts_before(index), RowAccount(Parts.of(cut), paid_on=self.on))
+        accounts = (*self._accounts_before(index), paid)
         cleared = count_cleared(rows, accounts, index)
         self.state = replace(state, rows=rows, level=level, accounts=accounts, cleared=cleared)
-        self.allocations.append(Allocation(index + 1, 0, Parts.of(cut) - self.reapplied))
+        self.allocations.append(Allocation(index + 1, 0, paid.paid + paid.deferred - self.reapplied))
 
     def outcome(self, kind: Effect, excess: Decimal, tax_rate: Decimal) -> Outcome:
         parts = sum((allocation.parts for allocation in self.allocations), NOTHING)
@@ -85,25 +97,19 @@ class _Allocator:
         accounts = self.state.accounts[:index]
         return accounts + (UNTOUCHED,) * (index - len(accounts))
 
-    def _move_charges(self, row: Row, paid_before: Decimal, paid_now: Decimal) -> None:
-        for (code, before), (_, now) in zip(_by_code(row, paid_before), _by_code(row, paid_now), strict=True):
-            self.charges[code] += now - before
-
-
-def _by_code(row: Row, paid: Decimal) -> Iterator[tuple[str, Decimal]]:
-    """A row's charges are paid in the tariff's order."""
-    for code, amount in row.charges.items():
-        yield code, min(amount, paid)
-        paid = max(ZERO, paid - amount)
+    def _move_charges(self, row: Row, before: RowAccount, now: RowAccount) -> None:
+        earlier = charges_paid(row, before)
+        for code, amount in charges_paid(row, now).items():
+            self.charges[code] = self.charges.get(code, ZERO) + amount - earlier[code]
 
 
 def _waive(state: LoanState, waiver: Waiver) -> tuple[LoanState, Outcome]:
     allocator, left = _Allocator(state, waiver.on), waiver.amount
-    for index in range(state.cleared, state.running_index(waiver.on)):
+    for index in range(state.cleared, state.running_index(waiver.on + ONE_DAY)):
         owed = owed_on_row(state, index, waiver.on)
         forgiven = owed.late_charges if left is None else min(owed.late_charges, cents(left))
         if forgiven:
-            allocator.allocate(index, owed, owed.covered_by(forgiven), state.account(index))
+            allocator.allocate(index, owed.covered_by(forgiven), is_paid=False)
             left = None if left is None else left - forgiven
     return allocator.state, allocator.outcome(Effect.WAIVER, ZERO, ZERO)
 
@@ -141,9 +147,7 @@ def _pay(state: LoanState, payment: Payment) -> tuple[LoanState, Outcome]:
     if payment.intent == Intent.PREPAYMENT or (large and payment.intent is None):
         cut = _prepaid_row(state, running, on, total) if left else _ALL_OVERDUE
         if isinstance(cut, Row):
-            keeps_date = state.rows[running].cut is None and cut.cut is not None and cut.cut.kind == CutKind.EXTRA
-            remaining = state.rows[running if keeps_date else running + 1 :]
-            allocator.pay_cut(running, cut, *rows_after(state, cut, remaining, payment.reduce))
+            allocator.pay_cut(running, cut, *rows_after(state, running, cut, payment.reduce))
             return allocator.state, allocator.outcome(Effect.PREPAYMENT, ZERO, tax_rate)
         note = cut
 
@@ -171,7 +175,7 @@ def _prepaid_row(state: LoanState, index: int, on: date, total: Decimal) -> Row 
         return problem("intent", template, installment=row.total)
     stands_in = on > row.period_start and total > row.total and index + 1 < len(state.rows)
     cut = cut_row(state, index, on, CutKind.STAND_IN if stands_in else CutKind.EXTRA)
-    if total <= (costs := cut.interest + cut.charges_total):
+    if total <= (costs := costs_of(cut)):
         template = gettext_noop(
             "A prepayment must exceed the interest and charges to date, %(costs)s, so this is an ordinary payment."
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from formulas.errors import Invalid, Problem, gettext_noop, refuse_any
 from formulas.limits import MAX_CHARGES
+from formulas.rates import annual_rate
 from formulas.reading import CaseObject, Readers, WrongType, flag, number, text, whole
 from formulas.terms import Charge, Moratory, Rounding, Tariff, tariff_problems
 
@@ -19,6 +20,8 @@ def _frequency(value: object) -> int | str:
 
 _TARIFF: Readers = {
     "tea": number,
+    "tem": number,
+    "days": text,
     "frequency": _frequency,
     "tem_decimals": whole,
     "installment": text,
@@ -52,7 +55,9 @@ def tariff_from(record: CaseObject) -> Tariff | None:
     """The tariff, not yet checked, or None if any of it cannot be read."""
     known = len(record.problems)
     record.only([*_TARIFF, "skip", "rounding", "charges", "moratory"])
-    record.require("tea", "frequency")
+    record.require(*([] if record.has("tem") else ["tea"]), "frequency")
+    if record.has("tea") and record.has("tem"):
+        record.refuse("tem", gettext_noop("Give the rate by the year or by the month, not both."))
     values = record.values(_TARIFF)
     skip = tuple(item.strip() if isinstance(item, str) else "" for item in record.items("skip", 10))
     charges = [charge.read(_CHARGE, "code", "basis") for charge in record.children("charges", MAX_CHARGES)]
@@ -60,6 +65,8 @@ def tariff_from(record: CaseObject) -> Tariff | None:
     moratory = child.read(_MORATORY, "rate") if (child := record.child("moratory")) else None
     if len(record.problems) > known or not record.readable:
         return None
+    if "tem" in values:
+        values["tea"] = annual_rate(values["tem"])
     return Tariff(
         **values,
         skip=skip,
@@ -70,8 +77,12 @@ def tariff_from(record: CaseObject) -> Tariff | None:
 
 
 def write_tariff(tariff: Tariff) -> dict[str, Any]:
-    """Every convention is written out, so that a stored tariff never leans on a default."""
+    """A convention that format 1 lacked is left out where it changes nothing, so that equal tariffs read alike."""
     data = _written(tariff)
+    if tariff.tem is not None:
+        del data["tea"]
+    if tariff.days == "actual":
+        del data["days"]
     data["skip"] = list(tariff.skip)
     data["charges"] = [_written_charge(charge) for charge in tariff.charges]
     if tariff.rounding:

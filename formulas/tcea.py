@@ -31,7 +31,13 @@ def flows_of(rows: Sequence[Row], tariff: Tariff) -> list[Decimal]:
     left_out = [charge.code for charge in tariff.charges if not charge.in_tcea]
     if not left_out:
         return [row.total for row in rows]
-    return [row.total - sum(row.charges[code] for code in left_out) for row in rows]
+    return [row.total - sum(row.charges.get(code, 0) for code in left_out) for row in rows]
+
+
+@exact
+def financed_by(rows: Sequence[Row]) -> Decimal:
+    """What these rows repay: their principal, and any debt that was deferred into them."""
+    return rows[0].opening + sum(row.deferred_total for row in rows)
 
 
 @exact

@@ -1,15 +1,16 @@
 """What a lender and a client agree: a tariff's conventions and a loan's terms."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, Self, get_args
 
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import (
     MAX_CHARGES,
     MAX_INSTALLMENTS,
+    MAX_TEM,
     check_amount,
     check_choice,
     check_count,
@@ -17,10 +18,11 @@ from formulas.limits import (
     check_rate,
 )
 from formulas.money import CENT, ITF_RATE, ONE, ZERO, round_to
-from formulas.rates import MONTH_DAYS, YEAR_DAYS, MoratoryMethod, interest_factor, nominal_from_effective
+from formulas.rates import MONTH_DAYS, YEAR_DAYS, MoratoryMethod, annual_rate, interest_factor, nominal_from_effective
 
 Basis = Literal["balance", "amount", "fixed", "vehicle"]
 ChargePeriod = Literal["installment", "daily", "monthly"]
+DayCount = Literal["actual", "thirty"]
 CURRENCIES = ("PEN", "USD")
 SKIPS = ("saturday", "sunday", "holiday")
 INSTALLMENT_METHODS = ("level", "level_total", "annuity_plus_first_charges")
@@ -29,6 +31,7 @@ ROUNDING_STEPS = tuple(map(Decimal, ("0.01", "0.05", "0.10", "0.50", "1.00")))
 ROUNDING_MODES = ("down", "up", "nearest")
 TCEA_METHODS = ("dated", "periodic")
 NOMINAL_RATE_PLACES = 5
+TEA_PLACES = 6
 _LONGEST = 10 * YEAR_DAYS
 _HUNDRED = Decimal(100)
 _MAX_EXCHANGE_RATE = Decimal(1000)
@@ -74,6 +77,8 @@ class Moratory:
 
 @dataclass(frozen=True, slots=True)
 class Tariff:
+    """With `tem`, the rate was agreed by the month, and `tea` follows from it. Set either through `at_rate`."""
+
     tea: Decimal
     frequency: int | str
     tem_decimals: int | None = None
@@ -86,6 +91,28 @@ class Tariff:
     moratory: Moratory | None = None
     tcea: str = "dated"
     itf: bool = True
+    tem: Decimal | None = None
+    days: DayCount = "actual"
+
+    def at_rate(self, *, tea: Decimal | None = None, tem: Decimal | None = None) -> Self:
+        """With neither, the rate stays."""
+        if tem is not None:
+            return replace(self, tea=annual_rate(tem), tem=tem)
+        return self if tea is None else replace(self, tea=tea, tem=None)
+
+    def for_signing(self) -> Self:
+        """On a monthly loan, a `monthly` charge is one per instalment.
+
+        Only loans signed before that rule still say `monthly`, and their cut rows bear a whole month.
+        """
+        if self.frequency != "monthly" or all(charge.period != "monthly" for charge in self.charges):
+            return self
+        charges = (replace(each, period="installment") if each.period == "monthly" else each for each in self.charges)
+        return replace(self, charges=tuple(charges))
+
+    @property
+    def printed_tea(self) -> Decimal:
+        return self.tea if self.tem is None else round_to(self.tea, TEA_PLACES)
 
     @property
     def period_days(self) -> int:
@@ -106,7 +133,37 @@ class Tariff:
 
 
 @dataclass(frozen=True, slots=True)
+class GivenRow:
+    """An unpaid row as another system signed it, or what is left of it."""
+
+    due_on: date
+    principal: Decimal
+    interest: Decimal
+    charges: Mapping[str, Decimal] = field(default_factory=dict)
+
+
+class LateCharges(NamedTuple):
+    moratory: Decimal = ZERO
+    overdue_interest: Decimal = ZERO
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """What is known of a loan that began in another system. No movement can be dated before `opens_on`.
+
+    `late_charges` are those that each of the first rows owed on that day. Without them, they run from the due dates.
+    """
+
+    opens_on: date
+    amount: Decimal | None = None
+    disbursed_on: date | None = None
+    late_charges: tuple[LateCharges, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class LoanTerms:
+    """With `rows` or `level` given, `amount` is what is still owed, and the first row runs from `disbursed_on`."""
+
     amount: Decimal
     currency: str
     disbursed_on: date
@@ -115,6 +172,27 @@ class LoanTerms:
     first_due_on: date | None = None
     extra_holidays: frozenset[date] = frozenset()
     itf_rate: Decimal = ITF_RATE
+    rows: tuple[GivenRow, ...] = ()
+    level: Decimal | None = None
+    first_number: int = 1
+    origin: Origin | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.rows) or self.level is not None
+
+    @property
+    def opens_on(self) -> date:
+        return self.origin.opens_on if self.origin else self.disbursed_on
+
+    @property
+    def lent(self) -> Decimal:
+        """What the client first borrowed, if that is known."""
+        return (self.origin and self.origin.amount) or self.amount
+
+    @property
+    def first_disbursed_on(self) -> date:
+        return (self.origin and self.origin.disbursed_on) or min(self.disbursed_on, self.opens_on)
 
     def tax_rate(self, on_the_day: Decimal | None = None) -> Decimal:
         """The ITF rate that applies: none if the tariff is exempt, else the day's if given, else the loan's."""
@@ -124,7 +202,13 @@ class LoanTerms:
 
 
 def tariff_problems(tariff: Tariff) -> Iterator[Problem]:
-    yield from check_rate("tariff.tea", tariff.tea)
+    if tariff.tem is None:
+        yield from check_rate("tariff.tea", tariff.tea)
+    else:
+        yield from check_rate("tariff.tem", tariff.tem, most=MAX_TEM)
+    yield from check_choice("tariff.days", tariff.days, get_args(DayCount))
+    if tariff.days == "thirty" and tariff.frequency != "monthly":
+        yield problem("tariff.days", gettext_noop("Only a monthly loan can count 30 days in every instalment."))
     if tariff.frequency != "monthly" and not (isinstance(tariff.frequency, int) and 1 <= tariff.frequency <= _LONGEST):
         template = gettext_noop("The frequency is monthly, or a number of days from 1 to %(most)s.")
         yield problem("tariff.frequency", template, most=_LONGEST)
@@ -177,7 +261,9 @@ def terms_problems(terms: LoanTerms) -> Iterator[Problem]:
     yield from check_amount("amount", terms.amount)
     yield from check_choice("currency", terms.currency, CURRENCIES)
     yield from check_date("disbursed_on", terms.disbursed_on)
-    yield from check_count("installments", terms.installments, 1, MAX_INSTALLMENTS)
+    yield from check_count("rows" if terms.rows else "installments", terms.installments, 1, MAX_INSTALLMENTS)
+    if terms.level is not None:
+        yield from check_amount("level", terms.level)
     yield from check_rate("itf_rate", terms.itf_rate, most=_HUNDRED)
     if terms.first_due_on is not None:
         if terms.first_due_on <= terms.disbursed_on:

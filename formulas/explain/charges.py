@@ -36,7 +36,7 @@ def charge_rate_term(charge: Charge, tariff: Tariff, names: Names) -> Term:
 
 
 def lent_term(terms: LoanTerms) -> Term:
-    return amount("K", _("Amount lent"), terms.amount)
+    return amount("K", _("Amount lent"), terms.lent)
 
 
 def charge_steps(terms: LoanTerms, charge: Charge, row: Row, opening: Term, names: Names) -> list[Step]:
@@ -64,7 +64,7 @@ def _for_the_row(unit: Expression, charge: Charge, tariff: Tariff, row: Row) -> 
     if charge.period == "daily":
         return unit * (number("d", _("Days of the row"), row.days) / MONTH_DAYS) if row.days else None
     if charge.period == "monthly":
-        months = units_of(charge, tariff, row.starts_on, row.due_on)
+        months = units_of(charge, tariff, row.starts_on, row.due_on, row.days)
         if tariff.frequency == "monthly":
             return unit
         return unit * number("m", _("Changes of month during the row"), months) if months else None

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
 from formulas.explain.expressions import Expression, added, amount, number, text
-from formulas.explain.late import PARTS
+from formulas.explain.parts import PARTS
+from formulas.explain.rows import DEFERRED
 from formulas.explain.steps import Step, step
 from formulas.money import add_up
 from formulas.rows import Row
@@ -29,6 +30,7 @@ def group_row_steps(rows: Sequence[Row]) -> list[Step]:
         (*PARTS["principal"], [row.principal for row in rows]),
         (*PARTS["interest"], [row.interest for row in rows]),
         (*PARTS["charges"], [row.charges_total for row in rows]),
+        ("DD", DEFERRED, [row.deferred_total for row in rows]),
         ("T", _("Total of the instalment"), [row.total for row in rows]),
         ("ITF", "ITF", [row.itf for row in rows]),
     )

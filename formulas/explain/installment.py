@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
+from itertools import accumulate
 
 from formulas.dates import due_dates
 from formulas.errors import gettext_noop as _
 from formulas.explain.charges import NO_NAMES, Names, charge_rate_term, charge_term, lent_term
 from formulas.explain.expressions import Expression, Term, added, amount, number, percent, text
 from formulas.explain.rates import growth, period_rate_step, tem_term
-from formulas.explain.rows import cell_steps
+from formulas.explain.rows import GIVEN, cell_steps
 from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.level import Solution, annuity, debt_left, solve_rows
 from formulas.money import ZERO, cents, exact, round_to, round_to_step
 from formulas.rates import MONTH_DAYS
 from formulas.rows import Period, Row, periods_for
+from formulas.schedule import signed_periods
 from formulas.terms import LoanTerms, Rounding, Tariff
 
 _LEVEL = _("Level instalment")
@@ -22,17 +25,24 @@ _SAME = Decimal("1e-9")
 
 
 @exact
-def installment_steps(terms: LoanTerms, names: Names = NO_NAMES) -> list[Step]:
-    """The level figure as signed. Under the `level` method, charges go on top of it."""
-    periods = periods_for(terms, terms.disbursed_on, terms.disbursed_on, due_dates(terms))
-    return _level_steps(terms, lent_term(terms), periods, terms.tariff.installment, names)
+def installment_steps(
+    terms: LoanTerms, names: Names = NO_NAMES, *, dates: Sequence[date] = (), lent: Term | None = None
+) -> list[Step]:
+    """The level figure as signed, on the signed `dates`. Under the `level` method, charges go on top of it."""
+    if terms.level is not None:
+        return [step(_LEVEL, amount("C", _LEVEL, terms.level), None, GIVEN)]
+    if terms.rows:
+        return []
+    periods = signed_periods(terms, dates or due_dates(terms))
+    return _level_steps(terms, lent or lent_term(terms), periods, terms.tariff.installment, names)
 
 
 @exact
 def lower_installment_steps(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names = NO_NAMES) -> list[Step]:
     """The level figure solved again after the prepayment in row `index`, in the rows as that prepayment left them."""
     cut, later = rows[index], rows[index + 1 :]
-    periods = periods_for(terms, cut.due_on, later[0].period_start, [row.due_on for row in later])
+    dates, counts = [row.due_on for row in later], [row.days for row in later]
+    periods = periods_for(terms, later[0].starts_on, later[0].period_start, dates, counts)
     balance = amount("K", _("Principal balance after the prepayment"), cut.balance)
     return _level_steps(terms, balance, periods, terms.tariff.method_after_prepayment, names)
 
@@ -91,12 +101,16 @@ def _by_factors(tariff: Tariff, lent: Term, periods: Sequence[Period], solution:
     def grown(days: Term) -> Expression:
         return (1 + tem_term(tariff) + tmd) ** (days / MONTH_DAYS) if tmd else growth(tariff, days)
 
-    end = periods[-1].due_on
-    future = lent * grown(number("n", _("Days of the whole term"), sum(period.days for period in periods)))
+    term = sum(period.days for period in periods)
+    days_left = [term - passed for passed in accumulate(period.days for period in periods)]
+    future = lent * grown(number("n", _("Days of the whole term"), term))
     value = amount("V", _("Future value of the loan"), _unrounded(future))
     factor = number("F", _("Factor of the instalment"), 0, 6)
     meaning = _("Days from the instalment to the last one")
-    lines = [StepLine(each.due_on, factor, grown(number("n_1", meaning, (end - each.due_on).days))) for each in periods]
+    lines = [
+        StepLine(each.due_on, factor, grown(number("n_1", meaning, left)))
+        for each, left in zip(periods, days_left, strict=True)
+    ]
     factors = number("ΣF", _("Sum of the factors"), sum((_unrounded(line.formula) for line in lines), ZERO), 6)
     steps += [step(_("Future value"), value, future), table_step(_("Factor table"), factors, lines)]
 

@@ -1,42 +1,37 @@
 """Steps for late charges, and for all that is due on a day."""
 
 from datetime import date
-from decimal import Decimal
 
 from formulas.dates import ONE_DAY
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import Expression, Term, Words, added, amount, number, percent, text
+from formulas.explain.expressions import Term, Words, added, amount, number, percent, text
+from formulas.explain.parts import LATE_PARTS, PARTS, part_term, parts_added
 from formulas.explain.rates import growth
 from formulas.explain.steps import Step, step, without_repeats
-from formulas.late import owed_on_row
+from formulas.late import deferred_debt, owed_on_row, own_debt
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS
 from formulas.state import LoanState, Parts
 from formulas.terms import NOMINAL_RATE_PLACES, Moratory
 
-# The symbol and name of each part of a payment, in the order in which money is applied.
-PARTS = {
-    "moratory": ("IM", _("Moratory interest")),
-    "overdue_interest": ("ICV", _("Overdue compensatory interest")),
-    "interest": ("I", _("Compensatory interest")),
-    "charges": ("G", _("Insurance and fees")),
-    "principal": ("A", _("Principal repaid")),
-}
-LATE_PARTS = ("overdue_interest", "moratory")
+_GIVEN_LATE = _("Given as owed on %(on)s, and not worked out here")
 
 
-def part_term(part: str, parts: Parts) -> Term:
-    return amount(*PARTS[part], getattr(parts, part))
+def of_row(title: Words, number: int) -> Words:
+    return text(_("Row %(number)s: %(title)s"), number=number, title=text(title) if isinstance(title, str) else title)
 
 
-def parts_added(parts: Parts) -> Expression:
-    return added(*(part_term(part, parts) for part in reversed(PARTS) if getattr(parts, part)))
-
-
-def of_row(title: Words, index: int) -> Words:
-    return text(
-        _("Row %(number)s: %(title)s"), number=index + 1, title=text(title) if isinstance(title, str) else title
-    )
+def with_deferred(steps: list[Step], part: str, deferred: Parts, number: int) -> list[Step]:
+    """`steps` end at a row's own figure for a part. These go on to add the deferred debt of the same name."""
+    if not (extra := getattr(deferred, part)):
+        return steps
+    (symbol, name), own = PARTS[part], steps[-1].result
+    earlier = amount(f"{symbol}_d", text(_("%(name)s, deferred from before"), name=text(name)), extra)
+    if not own.value:
+        return [step(of_row(earlier.meaning, number), earlier, None)]
+    formula = amount(own.symbol, own.meaning, own.value) + earlier
+    title = text(_("%(name)s, with what was deferred"), name=text(name))
+    return [*steps, step(of_row(title, number), amount(f"{symbol}_t", title, own.value + extra), formula)]
 
 
 def nominal_rate_step(moratory: Moratory) -> Step:
@@ -58,12 +53,23 @@ def _nominal(moratory: Moratory) -> Term:
 @exact
 def late_charge_steps(state: LoanState, index: int, on: date, part: str) -> list[Step]:
     """The `moratory` or `overdue_interest` that a row owes on a day."""
+    steps = _own_late_charge_steps(state, index, on, part)
+    return with_deferred(steps, part, deferred_debt(state, index), state.number_of(index))
+
+
+def _was_given(state: LoanState, index: int) -> bool:
+    origin, account = state.terms.origin, state.account(index)
+    return bool(origin and origin.late_charges and account.fixed_on == origin.opens_on)
+
+
+def _own_late_charge_steps(state: LoanState, index: int, on: date, part: str) -> list[Step]:
     row, account, tariff = state.rows[index], state.account(index), state.terms.tariff
-    owed, (symbol, name) = owed_on_row(state, index, on), PARTS[part]
+    owed, (symbol, name) = own_debt(state, index, on), PARTS[part]
     result, fixed, since = part_term(part, owed), getattr(account.fixed, part), account.fixed_on or row.due_on
-    title = of_row(name, index)
+    title, is_given = of_row(name, state.number_of(index)), _was_given(state, index)
     if not getattr(tariff, part):
-        return [step(title, result, None, _("This loan's tariff does not charge it."))]
+        why = text(_GIVEN_LATE, on=state.terms.opens_on) if fixed else _("This loan's tariff does not charge it.")
+        return [step(title, result, None, why)]
     if on <= row.due_on or (index < state.cleared):
         return [step(title, result, None, _("The instalment is not overdue."))]
     meaning = _("Days since the late charges were last fixed") if account.fixed_on else _("Days late")
@@ -78,7 +84,9 @@ def late_charge_steps(state: LoanState, index: int, on: date, part: str) -> list
         steps = [] if tariff.moratory.method == "nominal" else [nominal_rate_step(tariff.moratory)]
         formula = principal * _nominal(tariff.moratory) * (days / YEAR_DAYS)
     if fixed:
-        formula += amount(f"{symbol}_0", text(_("Fixed on %(on)s, and still owed"), on=since), fixed)
+        formula += amount(
+            f"{symbol}_0", text(_GIVEN_LATE if is_given else _("Fixed on %(on)s, and still owed"), on=since), fixed
+        )
     return [*steps, step(title, result, formula, text(_("From %(start)s to %(end)s."), start=since, end=on))]
 
 
@@ -89,11 +97,9 @@ def late_steps(state: LoanState, index: int, on: date) -> list[Step]:
     charged = [part for part in LATE_PARTS if getattr(owed, part)]
     steps = [each for part in charged for each in late_charge_steps(state, index, on, part)]
     note = _("What has already been paid on this row is left out.") if state.account(index).paid.total else None
-    return [*steps, step(of_row(_("Amount owed"), index), owed_term(index, owed.total), parts_added(owed), note)]
-
-
-def owed_term(index: int, total: Decimal) -> Term:
-    return amount(f"D_{index + 1}", text(_("Amount owed on row %(number)s"), number=index + 1), total)
+    number = state.number_of(index)
+    result = amount(f"D_{number}", text(_("Amount owed on row %(number)s"), number=number), owed.total)
+    return [*steps, step(of_row(_("Amount owed"), number), result, parts_added(owed), note)]
 
 
 @exact

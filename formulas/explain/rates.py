@@ -7,7 +7,7 @@ from formulas.explain.expressions import Expression, Term, Words, amount, number
 from formulas.explain.steps import Step, step
 from formulas.money import ITF_STEP, exact, itf
 from formulas.rates import MONTH_DAYS, YEAR_DAYS, monthly_rate
-from formulas.terms import Rounding, Tariff
+from formulas.terms import TEA_PLACES, Rounding, Tariff
 
 
 def tea_term(tea: Decimal) -> Term:
@@ -16,13 +16,15 @@ def tea_term(tea: Decimal) -> Term:
 
 @exact
 def tem_term(tariff: Tariff) -> Term:
+    if tariff.tem is not None and tariff.tem_decimals is None:
+        return percent("TEM", _("Effective monthly rate"), tariff.tem)
     places = 6 if tariff.tem_decimals is None else tariff.tem_decimals - 2
     return percent("TEM", _("Effective monthly rate"), monthly_rate(tariff.tea, tariff.tem_decimals) * 100, places)
 
 
 def growth(tariff: Tariff, days: Term) -> Expression:
     """What one unit of money becomes in so many days."""
-    if tariff.tem_decimals is None:
+    if tariff.tem_decimals is None and tariff.tem is None:
         return (1 + tea_term(tariff.tea)) ** (days / YEAR_DAYS)
     return (1 + tem_term(tariff)) ** (days / MONTH_DAYS)
 
@@ -40,9 +42,16 @@ def period_rate_step(tariff: Tariff) -> Step:
     return step(_("Rate of the period"), rate, growth(tariff, days) - 1)
 
 
+def _tea_step(tariff: Tariff, tem: Decimal) -> Step:
+    formula = (1 + percent("TEM", _("Effective monthly rate"), tem)) ** 12 - 1
+    tea = percent("TEA", _("Effective annual rate"), tariff.tea, TEA_PLACES)
+    return step(_("Annual rate"), tea, formula, _("The rate was agreed by the month."))
+
+
 def rate_steps(tariff: Tariff) -> list[Step]:
-    """From the TEA to the rate of a month and of a regular period."""
-    return [tem_step(tariff)] + ([period_rate_step(tariff)] if tariff.period_days != MONTH_DAYS else [])
+    """From the rate that was agreed to the other, and to that of a regular period."""
+    first = tem_step(tariff) if tariff.tem is None else _tea_step(tariff, tariff.tem)
+    return [first] + ([period_rate_step(tariff)] if tariff.period_days != MONTH_DAYS else [])
 
 
 def itf_step(base: Decimal, rate: Decimal, meaning: Words | None = None) -> Step:

@@ -6,15 +6,20 @@ from decimal import Decimal
 
 from formulas.charges import prices_for
 from formulas.errors import gettext_noop as _
-from formulas.explain.charges import NO_NAMES, Names, charge_steps, charge_term
+from formulas.explain.charges import NO_NAMES, Names, charge_steps
 from formulas.explain.expressions import Expression, Term, added, amount, lesser, number, text
+from formulas.explain.parts import parts_added
 from formulas.explain.rates import growth, itf_step
 from formulas.explain.steps import Step, step, without_repeats
 from formulas.money import ZERO, cents, exact
-from formulas.rows import Row
+from formulas.rows import CutKind, Row
+from formulas.schedule import Agreement, agreement_for
+from formulas.state import Parts
 from formulas.terms import LoanTerms
 
-COLUMNS = ("interest", "charges", "principal", "total", "itf", "balance")
+COLUMNS = ("interest", "charges", "principal", "total", "itf", "balance", "deferred")
+GIVEN = _("This figure was given by the earlier system or by a supervisor. It was not worked out here.")
+DEFERRED = _("Deferred debt")
 _OPENING = _("Principal balance at the start of the row")
 _CLOSING = _("Principal balance after the row")
 _INTEREST = _("Compensatory interest")
@@ -25,25 +30,41 @@ _WAITED = _("Interest waiting from earlier rows")
 
 @exact
 def cell_steps(
-    terms: LoanTerms, rows: Sequence[Row], index: int, column: str, names: Names = NO_NAMES, *, code: str | None = None
+    terms: LoanTerms,
+    rows: Sequence[Row],
+    index: int,
+    column: str,
+    names: Names = NO_NAMES,
+    *,
+    code: str | None = None,
+    agreements: Sequence[Agreement] = (),
 ) -> list[Step]:
     """`column` is one of COLUMNS, and `code` picks a single charge. The last step's result is the cell."""
-    work = _work_on(terms, rows, index, names)
+    work = _work_on(agreement_for(index, terms, agreements), rows, index, names)
     if column == "charges" and code is not None:
         return work.charge(code)
-    return {name: getattr(work, name) for name in COLUMNS}[column]()
+    steps: list[Step] = getattr(work, column)()
+    return steps
 
 
 @exact
-def row_steps(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names = NO_NAMES) -> list[Step]:
+def row_steps(
+    terms: LoanTerms, rows: Sequence[Row], index: int, names: Names = NO_NAMES, *, agreements: Sequence[Agreement] = ()
+) -> list[Step]:
     """A whole row, in the order in which it is worked out."""
-    return without_repeats(_work_on(terms, rows, index, names).all())
+    return without_repeats(_work_on(agreement_for(index, terms, agreements), rows, index, names).all())
 
 
-def _work_on(terms: LoanTerms, rows: Sequence[Row], index: int, names: Names) -> "_RowWork":
-    row = rows[index]
-    kind = _CutWork if row.cut else _CarriedWork if row.unrounded else _RowWork
-    return kind(terms, row, rows[index - 1].waiting if index else ZERO, names)
+def _work_on(agreement: Agreement, rows: Sequence[Row], index: int, names: Names) -> "_RowWork":
+    waited = rows[index - 1].waiting if index > agreement.first_row else ZERO
+    return _work_for(agreement.terms, rows[index], waited, names)
+
+
+def _work_for(terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> "_RowWork":
+    kind: type[_RowWork] = _GivenWork if row.is_given else _CarriedWork if row.unrounded else _RowWork
+    if row.cut:
+        kind = _RescheduledWork if row.cut.kind == CutKind.RESCHEDULED else _CutWork
+    return kind(terms, row, waited, names)
 
 
 class _RowWork:
@@ -55,11 +76,25 @@ class _RowWork:
         self.I = amount("I", _INTEREST, row.interest)
         self.A = amount("A", _PRINCIPAL, row.principal)
         self.T = amount("T", _TOTAL, row.total)
-        self.G = [charge_term(each, self.tariff, names, row.charges[each.code]) for each in self.tariff.charges]
+        self.G = [
+            amount(f"G_{place}" if len(row.charges) > 1 else "G", text("%(name)s", name=names.get(code, code)), value)
+            for place, (code, value) in enumerate(row.charges.items(), 1)
+        ]
+        self.D = [amount("DD", DEFERRED, row.deferred_total)] if row.deferred else []
 
     def all(self) -> list[Step]:
-        charges = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
-        return [*self.interest(), *charges, *self.principal(), *self.total(), *self.balance()]
+        return [*self.interest(), *self.beside_interest(), *self.principal(), *self.total(), *self.balance()]
+
+    def beside_interest(self) -> list[Step]:
+        return [each for code in self.row.charges for each in self.charge(code)] + (self.deferred() if self.D else [])
+
+    def charge_term(self, code: str) -> Term:
+        return self.G[list(self.row.charges).index(code)]
+
+    def deferred(self) -> list[Step]:
+        parts = Parts.deferred_in(self.row)
+        note = _("Interest and charges that were already owed when this schedule was agreed. They earn nothing.")
+        return [step(DEFERRED, amount("DD", DEFERRED, parts.total), parts_added(parts), note)]
 
     def room(self) -> Expression:
         """What the level figure leaves for interest and principal."""
@@ -73,7 +108,8 @@ class _RowWork:
     def accrual(self, result: Term) -> Step:
         days = number("d", _("Days of the row"), self.row.days)
         dates = text(_("From %(start)s to %(end)s."), start=self.row.starts_on, end=self.row.due_on)
-        return step(_INTEREST, result, self.S * (growth(self.tariff, days) - 1), dates)
+        counted = _("This loan counts 30 days in every month.") if self.row.runs_from else None
+        return step(_INTEREST, result, self.S * (growth(self.tariff, days) - 1), dates, counted)
 
     def accrued(self) -> Decimal:
         return self.I.unrounded + self.row.waiting - self.waited
@@ -97,7 +133,7 @@ class _RowWork:
         return charge_steps(self.terms, charge, self.row, self.S, self.names)
 
     def charges(self) -> list[Step]:
-        steps = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
+        steps = [each for code in self.row.charges for each in self.charge(code)]
         if len(self.G) == 1:
             return steps
         total = amount("G", _("Insurance and fees"), self.row.charges_total)
@@ -112,7 +148,7 @@ class _RowWork:
         return [step(_PRINCIPAL, self.A, self.room() - self.I)]
 
     def total(self) -> list[Step]:
-        return [step(_TOTAL, self.T, added(self.A, self.I, *self.G))]
+        return [step(_TOTAL, self.T, added(self.A, self.I, *self.G, *self.D))]
 
     def itf(self) -> list[Step]:
         return [itf_step(self.row.total, self.terms.tax_rate(), _TOTAL)]
@@ -131,15 +167,14 @@ class _CarriedWork(_RowWork):
         self.S = amount("S", _OPENING, opening)
         self.I = amount("I", _INTEREST, interest)
         self.A = amount("A", _PRINCIPAL, principal)
-        prices = prices_for(terms, row.starts_on, row.due_on)
+        prices = prices_for(terms, row.starts_on, row.due_on, row.days)
         self.G = [
             replace(term, unrounded=max(price.floor, price.on_balance * opening))
             for term, price in zip(self.G, prices, strict=True)
         ]
 
     def all(self) -> list[Step]:
-        charges = [each for charge in self.tariff.charges for each in self.charge(charge.code)]
-        worked = [*super().interest(), *charges, *super().principal(), *self.total(), *self.balance()]
+        worked = [*super().interest(), *self.beside_interest(), *super().principal(), *self.total(), *self.balance()]
         return [*worked, *self._booked_principal(), *self._booked_interest()]
 
     def interest(self) -> list[Step]:
@@ -153,7 +188,7 @@ class _CarriedWork(_RowWork):
         if worked.holds:
             return [worked]
         note = _("The instalment is raised by the rounding cent, so that it covers its principal and charges.")
-        return [step(_TOTAL, self.T, added(self.booked.A, *self.booked.G), note)]
+        return [step(_TOTAL, self.T, added(self.booked.A, *self.booked.G, *self.D), note)]
 
     def _booked_principal(self) -> list[Step]:
         note = _("Rounding difference: %(cents)s. The schedule books the fall in the rounded balance.")
@@ -163,7 +198,7 @@ class _CarriedWork(_RowWork):
     def _booked_interest(self) -> list[Step]:
         note = _("Rounding difference: %(cents)s. The schedule books the rest of the total, so that the row adds up.")
         formula: Expression = self.T - self.booked.A
-        for term in self.booked.G:
+        for term in (*self.booked.G, *self.D):
             formula -= term
         return _booking(_("Interest in the schedule"), self.booked.I, self.I, formula, note)
 
@@ -173,15 +208,34 @@ def _booking(title: str, booked: Term, worked: Term, formula: Expression, note: 
     return [step(title, booked, formula, text(note, cents=difference))] if difference else []
 
 
+class _GivenWork(_RowWork):
+    """A row whose figures no formula here produced. Only its total and balance are worked out."""
+
+    why = GIVEN
+
+    def interest(self) -> list[Step]:
+        return [step(_INTEREST, self.I, None, self.why)]
+
+    def charge(self, code: str) -> list[Step]:
+        term = self.charge_term(code)
+        return [step(term.meaning, term, None, self.why)]
+
+    def principal(self) -> list[Step]:
+        return [step(_PRINCIPAL, self.A, None, self.why)]
+
+
+class _RescheduledWork(_GivenWork):
+    why = _("This is what was paid on the row. The rest of it went into the new schedule.")
+
+
 class _CutWork(_RowWork):
     """A row that a prepayment or a payoff re-dated to its day."""
 
     def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
         super().__init__(terms, row, waited, names)
         replaced = row.cut.replaced if row.cut else row
-        kind = _CarriedWork if replaced.unrounded else _RowWork
         # Cut on its own date, a row keeps the interest and charges that it had.
-        self.kept = kind(terms, replaced, waited, names) if replaced.due_on == row.due_on else None
+        self.kept = _work_for(terms, replaced, waited, names) if replaced.due_on == row.due_on else None
 
     def interest(self) -> list[Step]:
         if self.kept:
@@ -189,6 +243,9 @@ class _CutWork(_RowWork):
         else:
             accrued = cents(self.row.opening * self.tariff.factor(self.row.days))
             steps, waiting = [self.accrual(amount("I", _INTEREST, accrued))], cents(self.waited)
+            if self.row.cut and self.row.is_given and accrued > (most := self.row.cut.replaced.interest):
+                formula = lesser(steps[0].result, amount("I_max", _("Interest of the row as it was given"), most))
+                steps.append(step(_("Interest collected"), amount("I_c", _INTEREST, most), formula))
         parts = [amount("I", _INTEREST, steps[-1].result.value)]
         if waiting:
             parts.append(amount("E", _("Interest that was still waiting"), waiting))
@@ -200,12 +257,18 @@ class _CutWork(_RowWork):
         return [*steps, step(_("Interest collected"), self.I, added(*parts))]
 
     def charge(self, code: str) -> list[Step]:
-        return self.kept.charge(code) if self.kept else super().charge(code)
+        if self.kept:
+            return self.kept.charge(code)
+        if not self.row.is_given:
+            return super().charge(code)
+        term = self.charge_term(code)
+        note = _("The part of the row's given charge that falls up to this day, and never more than all of it.")
+        return [step(term.meaning, term, None, note)]
 
     def principal(self) -> list[Step]:
         if not self.row.balance:
             return [step(_PRINCIPAL, self.A, self.S, _("A payoff repays the whole balance that is left."))]
         formula: Expression = amount("P", _("Prepayment, with any money paid ahead"), self.row.total)
-        for term in (self.I, *self.G):
+        for term in (self.I, *self.G, *self.D):
             formula -= term
         return [step(_PRINCIPAL, self.A, formula, _("All that exceeds the interest and charges repays principal."))]

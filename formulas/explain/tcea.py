@@ -9,16 +9,20 @@ from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.money import exact
 from formulas.rates import MONTH_DAYS, YEAR_DAYS
 from formulas.rows import Row
-from formulas.tcea import cost_of, flows_of
+from formulas.tcea import cost_of, financed_by, flows_of
 from formulas.terms import Tariff
 
 _TCEA = _("Effective annual cost rate")
 
 
 @exact
-def tcea_steps(tariff: Tariff, rows: Sequence[Row]) -> list[Step]:
-    """For the signed rows of a loan or of a group. The steps end with the TCEM and then the TCEA."""
-    lent = rows[0].opening
+def tcea_steps(tariff: Tariff, rows: Sequence[Row], *, is_under_way: bool = False) -> list[Step]:
+    """For the signed rows of a loan or of a group. The steps end with the TCEM and then the TCEA.
+
+    Rows of a loan that `is_under_way` repay a debt that it already had, and not money handed over.
+    """
+    since = _("Days since these instalments began to run") if is_under_way else _("Days since the disbursement")
+    lent = financed_by(rows)
     cost = cost_of(lent, rows, tariff)
     periodic = cost.method == "periodic"
     log_growth = Decimal(cost.log_growth)
@@ -35,7 +39,7 @@ def tcea_steps(tariff: Tariff, rows: Sequence[Row]) -> list[Step]:
         yearly, monthly = (1 + rate) ** (YEAR_DAYS / period) - 1, (1 + rate) ** (MONTH_DAYS / period) - 1
     else:
         rate = percent("r", _("Annual internal rate of return"), rate_for(YEAR_DAYS), 6)
-        times = [number("n", _("Days since the disbursement"), (row.due_on - rows[0].starts_on).days) for row in rows]
+        times = [number("n", since, (row.due_on - rows[0].starts_on).days) for row in rows]
         discounts = [(1 + rate) ** (days / YEAR_DAYS) for days in times]
         yearly = rate
         monthly = (1 + rate) ** (number("m", _("Days in a month"), MONTH_DAYS) / YEAR_DAYS) - 1
@@ -46,11 +50,14 @@ def tcea_steps(tariff: Tariff, rows: Sequence[Row]) -> list[Step]:
         for row, flow, discount in zip(rows, flows_of(rows, tariff), discounts, strict=True)
     ]
     notes = (
-        _("The rate r is found by iteration: it is the one at which the instalments are worth the amount lent."),
+        _("The rate r is found by iteration: at it, the instalments are worth the debt that they repay.")
+        if is_under_way
+        else _("The rate r is found by iteration: it is the one at which the instalments are worth the amount lent."),
         None if all(each.in_tcea for each in tariff.charges) else _("Charges that are outside the TCEA are left out."),
     )
+    whole = amount("K", _("Debt that the instalments repay") if is_under_way else _("Amount lent"), lent)
     return [
-        table_step(_("Present value of the instalments"), amount("K", _("Amount lent"), lent), lines, *notes),
+        table_step(_("Present value of the instalments"), whole, lines, *notes),
         step("TCEM", percent("TCEM", _("Effective monthly cost rate"), cost.tcem, 4), monthly),
         step("TCEA", percent("TCEA", _TCEA, cost.tcea, 2), yearly),
     ]

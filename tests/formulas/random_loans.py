@@ -2,12 +2,14 @@
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import get_args
 
 from formulas import terms as conventions
-from formulas.events import Outcome, Payment, Reduction
+from formulas.errors import Invalid
+from formulas.events import Event, Outcome, Payment, Reduction, Reschedule, Waiver
 from formulas.money import CENT, cents
 from formulas.position import due
 from formulas.quotes import payoff
@@ -15,7 +17,7 @@ from formulas.rates import MoratoryMethod
 from formulas.schedule import build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, open_loan
-from formulas.terms import Charge, LoanTerms, Moratory, Rounding, Tariff
+from formulas.terms import Charge, GivenRow, LateCharges, LoanTerms, Moratory, Origin, Rounding, Tariff
 
 
 def figure(rng: random.Random, low: float, high: float, places: int = 2) -> Decimal:
@@ -74,6 +76,61 @@ def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
         tariff=tariff,
         first_due_on=rng.choice([None, first_due_on]),
     )
+
+
+def varied_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
+    """Also monthly rates, months of 30 days, and loans that come from another system part way through."""
+    terms = random_terms(rng, most_installments)
+    tariff = terms.tariff.at_rate(tem=rng.choice([None, figure(rng, 0.5, 6, rng.choice([1, 2, 4]))]))
+    if tariff.frequency == "monthly" and rng.random() < 0.6:
+        tariff = replace(tariff, days="thirty")
+    terms = replace(terms, tariff=tariff.for_signing() if rng.random() < 0.8 else tariff)
+    if rng.random() < 0.4:
+        return terms
+    schedule = build_schedule(terms)
+    opens_on = terms.disbursed_on + timedelta(days=rng.choice([0, 0, rng.randint(-40, 120)]))
+    late = tuple(LateCharges(figure(rng, 0, 30), figure(rng, 0, 9)) for _ in range(rng.choice([0, 0, 1, 3])))
+    terms = replace(terms, first_number=rng.randint(1, 40), origin=Origin(opens_on, terms.amount * 2, None, late))
+    if rng.random() < 0.4:
+        return replace(terms, level=max(CENT, cents(schedule.level * figure(rng, 0.9, 1.2))))
+    extra = rng.choice([{}, {"portes": figure(rng, 1, 5)}])
+    rows = tuple(
+        GivenRow(row.due_on, row.principal, cents(row.interest * figure(rng, 0.8, 1.1)), {**row.charges, **extra})
+        for row in schedule.rows
+        if row.principal
+    )
+    return replace(terms, rows=rows, installments=len(rows), first_due_on=None)
+
+
+def random_reschedule(rng: random.Random, state: LoanState) -> Reschedule:
+    due_on = state.rows[state.cleared].due_on
+    on = max(state.last_on, rng.choice([state.last_on, due_on, due_on + timedelta(days=rng.randint(-35, 200))]))
+    first_due_on = rng.choice([None, on + timedelta(days=rng.randint(1, 120))])
+    rate = rng.choice([{}, {}, {"tea": figure(rng, 0, 90)}, {"tem": figure(rng, 0, 5)}])
+    return Reschedule(on, rng.randint(1, 12), first_due_on, **rate)
+
+
+def varied_history(
+    rng: random.Random, terms: LoanTerms, most_events: int = 7
+) -> Iterator[tuple[LoanState, Event, LoanState, Outcome]]:
+    """As `random_history`, with reschedulings and waivers among the payments."""
+    state = open_loan(terms, build_schedule(terms))
+    for _ in range(most_events):
+        if state.settled:
+            return
+        event: Event = random_payment(rng, state)
+        if (draw := rng.random()) < 0.3:
+            event = random_reschedule(rng, state)
+        elif draw < 0.4:
+            event = Waiver(event.on, rng.choice([None, figure(rng, 0.01, 5)]))
+        try:
+            after, outcome = apply(state, event)
+        except Invalid as refusal:
+            if "no principal left" in str(refusal):
+                continue
+            raise
+        yield state, event, after, outcome
+        state = after
 
 
 def random_payment(rng: random.Random, state: LoanState) -> Payment:

@@ -66,7 +66,7 @@ def test_payments_payoffs_and_the_rows_that_they_leave_are_explained(seed):
     rows = history[-1][2].rows
     for index, row in enumerate(rows):
         for column in COLUMNS:
-            figure = row.charges_total if column == "charges" else getattr(row, column)
+            figure = getattr(row, f"{column}_total" if column in ("charges", "deferred") else column)
             assert result_of(cell_steps(terms, rows, index, column)) == figure
         for code, figure in row.charges.items():
             assert result_of(cell_steps(terms, rows, index, "charges", code=code)) == figure
