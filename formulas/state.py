@@ -158,6 +158,13 @@ def count_cleared(rows: tuple[Row, ...], accounts: tuple[RowAccount, ...], known
     return len(rows)
 
 
+def schedule_of(state: LoanState, signed: Schedule) -> Schedule:
+    """The rows as they stand, with the cost that was last agreed."""
+    last = state.agreements[-1] if state.agreements else None
+    tcea, tcem = (last.tcea, last.tcem) if last else (signed.tcea, signed.tcem)
+    return Schedule(state.rows, state.level, tcea or ZERO, tcem or ZERO, state.agreements)
+
+
 def _opening_accounts(terms: LoanTerms, rows: tuple[Row, ...]) -> tuple[RowAccount, ...]:
     """Where the earlier system says what lateness has cost so far, late charges run only from the opening."""
     late = terms.origin.late_charges if terms.origin else ()

@@ -46,7 +46,7 @@ class Dues:
 
 
 def dues_of(draft: LoanDraft, on: date, itf_rate: Decimal) -> Dues:
-    if draft.current is None or draft.current.written_off is not None or on < draft.loan.disbursed_on:
+    if draft.current is None or draft.current.written_off is not None or on < draft.loan.opens_on:
         return Dues(draft.loan)
     standing = draft.standing_on(on)
     if standing.status != Status.ACTIVE:

@@ -16,6 +16,7 @@ from loans.models import Movement, Paper
 from loans.papers import WITH_NEW_SCHEDULE, paper_of, papers_due
 
 TITLES = {
+    Paper.Kind.AGREEMENT: _("Rescheduling agreements"),
     Paper.Kind.SUMMARY: _("Summary sheets"),
     Paper.Kind.CHOICE: _("Records of the choice"),
     Paper.Kind.CLEARANCE: _("Certificates of no debt"),

@@ -20,11 +20,14 @@ from groups.pricing import CycleOffer
 from groups.schedules import group_options
 from groups.selectors import loans_of
 from groups.services.cycles import stage_cycle
+from groups.services.rescheduling import stage_group_reschedule
 from ledger.models import Channel
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change, LoanDraft
 from loans.booking.receipt_lines import LATE_PARTS
+from loans.comparison import Comparison, compare_schedules
 from loans.models import Loan, Movement
+from loans.services.rescheduling import NewTerms
 
 
 class MemberPreview(NamedTuple):
@@ -91,3 +94,7 @@ def preview_cycle(cycle: Cycle, on: date, first_due_on: date | None, channel: Ch
     plan, changes = stage_cycle(cycle, [LoanDraft(loan) for loan in loans_of(cycle)], on, first_due_on, channel=channel)
     shares = [(change.draft.loan, change.movement, -change.money) for change in changes]
     return CyclePreview(plan, shares, -total_of(changes))
+
+
+def preview_group_reschedule(cycle: Cycle, drafts: Sequence[LoanDraft], terms: NewTerms) -> Comparison:
+    return compare_schedules(drafts[0].loan, stage_group_reschedule(cycle, drafts, terms))

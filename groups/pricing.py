@@ -72,6 +72,15 @@ class CycleOffer:
         return ScheduleTable(self.schedule.rows, self.first.version.charge_names, self.first.terms.currency)
 
     @property
+    def is_under_way(self) -> bool:
+        return any(offer.is_under_way for offer in self.offers.values())
+
+    @property
+    def starts_together(self) -> bool:
+        """If not, the members' rows share no first instalment and no TCEA."""
+        return len({offer.terms.disbursed_on for offer in self.offers.values()}) == 1
+
+    @property
     def last_installment(self) -> Decimal:
         return self.schedule.rows[-1].total
 

@@ -11,33 +11,36 @@ from formulas.group import sum_rows
 from formulas.money import add_up
 from formulas.position import PrepaymentOption, RowProgress, RowStatus, prepayment_options, row_statuses
 from formulas.rows import Row
-from formulas.schedule import build_schedule
-from formulas.storage import load_schedule, load_terms
 from groups.pricing import CycleOffer
 from loans.booking.draft import Change, LoanDraft
 from loans.booking.replay import payment_of
 from loans.models import Loan, ScheduleVersion
-from products.pricing.offers import Offer
+from loans.schedules import as_agreed
+from loans.selectors import planned_offer
 from products.pricing.schedule_table import ScheduleTable
 
 
-def signed_offer(loans: Sequence[Loan]) -> CycleOffer:
-    """As it was signed; before the disbursement, as it was applied for."""
-    signings = ScheduleVersion.objects.filter(loan__in=loans, cause=ScheduleVersion.Cause.SIGNED)
-    latest = dict(signings.order_by("number").values_list("loan", "schedule"))
-    offers = {}
-    for loan in loans:
-        terms = load_terms(loan.terms)
-        schedule = load_schedule(latest[loan.pk]) if loan.is_disbursed else build_schedule(terms)
-        offers[loan.member_id] = Offer(loans[0].version, terms, schedule)
-    return CycleOffer(offers)
+def agreed_plan(loans: Sequence[Loan]) -> CycleOffer:
+    """As each share was last agreed; before the disbursement, as it was applied for."""
+    versions = defaultdict(list)
+    for version in ScheduleVersion.objects.filter(loan__in=loans):
+        versions[version.loan_id].append(version)
+    return CycleOffer(
+        {
+            each.member_id: as_agreed(each, versions[each.pk]) if each.is_disbursed else planned_offer(each)
+            for each in loans
+        }
+    )
+
+
+def lent_to(loans: Sequence[Loan]) -> Decimal:
+    return add_up(loan.amount.amount for loan in loans)
 
 
 def current_table(drafts: Sequence[LoanDraft]) -> ScheduleTable:
-    loan = drafts[0].loan
-    return ScheduleTable(
-        sum_rows([draft.standing.state.rows for draft in drafts]), loan.version.charge_names, loan.currency
-    )
+    loan, states = drafts[0].loan, [draft.standing.state for draft in drafts]
+    rows, first_number = sum_rows([each.rows for each in states]), min(each.terms.first_number for each in states)
+    return ScheduleTable(rows, loan.version.charge_names, loan.currency, first_number)
 
 
 class DateStatus(NamedTuple):

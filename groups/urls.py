@@ -9,6 +9,7 @@ one_cycle = [
     path("rechazar/", cycles.reject, name="reject"),
     path("desembolsar/", cycles.disbursement, name="disburse"),
     path("reunion/", meetings.meeting, name="meeting"),
+    path("reprogramar/", cycles.reschedule, name="reschedule"),
     path("cronograma/", documents.plan, name="plan"),
     path("planilla/", documents.sheet, name="sheet"),
     path("documentos/<slug:kind>/", documents.papers, name="papers"),

@@ -16,7 +16,7 @@ from ledger.findings import Check, sum_of
 from ledger.models import LedgerAccount, Receipt
 from loans import papers, selectors, verification
 from loans.history import AT_RISK_AFTER_DAYS, DISBURSED, past_loans
-from loans.models import Loan
+from loans.models import Loan, Movement
 from loans.services.closing import close_loans
 from loans.services.reversal import reverse_movements
 
@@ -49,9 +49,12 @@ class Loans(BalanceKind):
 
     def control_totals(self, currency: str) -> dict[LedgerAccount, Decimal]:
         loans = Loan.objects.filter(currency=currency)
+        lost_earlier = Movement.objects.filter(
+            loan__in=loans.exclude(written_off=None), kind=Movement.Kind.WRITE_OFF, imported=True, reversed_by=None
+        )
         return {
             LedgerAccount.LOANS: sum_of(loans, "balance"),
-            LedgerAccount.WRITE_OFFS: sum_of(loans, "written_off"),
+            LedgerAccount.WRITE_OFFS: sum_of(loans, "written_off") - sum_of(lost_earlier, "principal"),
             LedgerAccount.RECOVERIES: -sum_of(loans, "recovered"),
             LedgerAccount.OWED_TO_CLIENTS: -sum_of(loans, "owed_to_client"),
         }

@@ -9,14 +9,17 @@ from formulas.explain.installment import installment_steps
 from formulas.explain.late import due_steps
 from formulas.explain.payments import payment_steps, payoff_steps
 from formulas.explain.rates import itf_step, rate_steps
+from formulas.explain.rescheduling import given_steps, reschedule_steps
 from formulas.explain.rows import row_steps
 from formulas.explain.steps import Step
 from formulas.explain.tcea import tcea_steps
 from formulas.position import due
 from formulas.state import LoanState
+from formulas.storage import load_terms
 from loans.booking.draft import LoanDraft
 from loans.booking.replay import Turn, payment_of
 from loans.models import Loan, Movement
+from loans.schedules import as_agreed
 from products.pricing.offers import Offer
 from products.pricing.schedule_table import ScheduleTable
 
@@ -36,6 +39,10 @@ def turn_steps(turn: Turn, names: dict[str, str], part: str | None = None) -> li
             return payment_steps(state, payment_of(movement), part, names)
         case Movement.Kind.WAIVER:
             return due_steps(state, movement.value_date)
+        case Movement.Kind.RESCHEDULE:
+            return reschedule_steps(state, turn.after.state, names)
+        case Movement.Kind.MOVE_IN | Movement.Kind.RESTATEMENT:
+            return given_steps(turn.after.state)
         case Movement.Kind.DISBURSEMENT | Movement.Kind.WRITE_OFF | Movement.Kind.RECOVERY | Movement.Kind.REFUND:
             return [itf_step(movement.amount, movement.itf_rate)] if movement.itf_rate else []
     assert_never(kind)
@@ -51,28 +58,33 @@ def _today(draft: LoanDraft, today: date, itf_rate: Decimal) -> dict[str, list[S
     }
 
 
+def cost_steps(agreed: Offer) -> list[Step]:
+    return tcea_steps(agreed.terms.tariff, agreed.schedule.rows, is_under_way=agreed.is_under_way)
+
+
+def _signing_steps(draft: LoanDraft) -> list[Step]:
+    terms, dates = load_terms(draft.loan.terms), [row.due_on for row in draft.signed.rows]
+    return [*rate_steps(terms.tariff), *installment_steps(terms, draft.loan.version.charge_names, dates=dates)]
+
+
 def whole_calculation(draft: LoanDraft, today: date, itf_rate: Decimal, volume: int) -> dict[str, Any]:
     loan, state = draft.loan, draft.standing.state
-    terms, names = state.terms, loan.version.charge_names
+    terms, names, agreed = state.terms, loan.version.charge_names, as_agreed(loan, draft.versions)
     these = slice((volume - 1) * PER_VOLUME, volume * PER_VOLUME)
     count = len(volumes(loan, state))
-    opening = {
-        "signing_steps": [*rate_steps(terms.tariff), *installment_steps(terms, names)],
-        "tcea_steps": tcea_steps(terms.tariff, draft.signed.rows),
-    }
     return {
         "loan": loan,
         "today": today,
         "volume": volume,
         "volumes": count,
         "defined": set(),
-        "offer": Offer(loan.version, terms, draft.signed),
-        "schedule_table": ScheduleTable(state.rows, names, loan.currency),
+        "offer": agreed,
+        "schedule_table": ScheduleTable(state.rows, names, loan.currency, terms.first_number),
         "rows": [
-            (index + 1, row, row_steps(terms, state.rows, index, names))
+            (state.number_of(index), row, row_steps(terms, state.rows, index, names, agreements=state.agreements))
             for index, row in list(enumerate(state.rows))[these]
         ],
         "turns": [(turn, turn_steps(turn, names)) for turn in draft.turns()[these]],
-        **(opening if volume == 1 else {}),
+        **({"signing_steps": _signing_steps(draft), "tcea_steps": cost_steps(agreed)} if volume == 1 else {}),
         **(_today(draft, today, itf_rate) if volume == count else {}),
     }

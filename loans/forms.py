@@ -1,27 +1,89 @@
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import Any, Literal
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Staff
+from core.money import format_money
 from core.pages.forms import refusals_shown_on
-from core.typed.fields import AmountField, DateField
+from core.typed.fields import AmountField, DateField, RateField
 from formulas.events import Intent, Reduction
+from formulas.limits import MAX_INSTALLMENTS
 from ledger.forms import CorrectionForm, MoneyForm, OrderForm
 from ledger.models import Channel
 from loans.models import Loan
 from loans.services.payments import Tender
+from loans.services.renewals import renewable
+from loans.services.rescheduling import NewTerms
 from members.fields import MemberField
+from products.forms.fields import CountField
 from products.forms.loan_request import LoanRequestForm
 
 NO_CHOICE = "none"
 
 
+class DifficultyField(forms.TypedChoiceField):
+    """The answer decides whether new terms are a refinancing."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(
+            label=_("Is it because the client has difficulty paying?"),
+            choices=[("no", _("No")), ("yes", _("Yes: it is a refinancing"))],
+            coerce=lambda value: value == "yes",
+            widget=forms.RadioSelect,
+            error_messages={"required": _("Answer yes or no. It decides the class of the loan.")},
+            **kwargs,
+        )
+
+
+class RenewedLoansField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, obj: Loan) -> str:
+        return f"{obj.number} · {obj.product} · {format_money(obj.balance, obj.currency)}"
+
+
 class ApplicationForm(OrderForm, LoanRequestForm):
     member = MemberField()
     employer = forms.CharField(label=_("Employer"), max_length=120, required=False)
+    pays_off = RenewedLoansField(
+        Loan.objects.none(),
+        label=_("Pay off with this loan"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"invalid_choice": _("A loan that was marked is not a live loan of this member.")},
+    )
+    in_difficulty = DifficultyField(required=False)
+    refinancing_reason = forms.CharField(label=_("What the difficulty is"), max_length=300, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        with suppress(ValidationError):
+            if member := self.fields["member"].to_python(self["member"].value()):
+                self.fields["pays_off"].queryset = renewable(member.pk)  # type: ignore[attr-defined]
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("pays_off") and data.get("in_difficulty") == "":
+            self.add_error("in_difficulty", self.fields["in_difficulty"].error_messages["required"])
+        if not (data.get("pays_off") and data.get("in_difficulty")):
+            data["refinancing_reason"] = ""
+        elif data.get("refinancing_reason") == "":
+            self.add_error("refinancing_reason", _("Say what the difficulty is. A refinancing must be documented."))
+        return data
+
+    @property
+    def renewable_ids(self) -> str:
+        return ",".join(str(loan.pk) for loan in self.fields["pays_off"].queryset)  # type: ignore[attr-defined]
+
+    def marked_loans(self) -> list[Loan]:
+        """For the preview, which comes before the rest of the form is right."""
+        marked = self["pays_off"].value() or []
+        with suppress(ValidationError):
+            return list(self.fields["pays_off"].clean([marked] if isinstance(marked, str) else marked))
+        return []
 
     @property
     def asks_employer_when(self) -> str:
@@ -118,3 +180,26 @@ class WaiverForm(CorrectionForm):
 
 class RecoveryForm(MoneyForm):
     amount = AmountField(label=_("Amount"), help_text=_("Any ITF goes on top."))
+
+
+class RescheduleForm(OrderForm):
+    """It asks for the rate in the unit that the loan has."""
+
+    installments = CountField(label=_("New number of instalments"), most=MAX_INSTALLMENTS)
+    first_due_on = DateField(label=_("First due date"), required=False, help_text=_("Empty: one period later."))
+    tea = RateField(label=_("New TEA"), required=False, help_text=_("Empty: it does not change."))
+    tem = RateField(label=_("New TEM"), required=False, help_text=_("Empty: it does not change."))
+    on = DateField(label=_("Date of the agreement"))
+    in_difficulty = DifficultyField()
+    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.Textarea({"rows": 2}))
+    seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, by_month: bool, is_preview: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        del self.fields["tea" if by_month else "tem"]
+        self.fields["installments"].widget.attrs["autofocus"] = True
+        if is_preview:
+            del self.fields["in_difficulty"], self.fields["reason"]
+
+    def new_terms(self) -> NewTerms:
+        return NewTerms(**{name: value for name, value in self.cleaned_data.items() if name not in ("key", "seen")})

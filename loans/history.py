@@ -27,7 +27,8 @@ class PastLoan(NamedTuple):
 
 
 def live_on(day: date) -> QuerySet[Loan]:
-    return Loan.objects.filter(Q(closed_on=None) | Q(closed_on__gt=day), status__in=DISBURSED, disbursed_on__lte=day)
+    not_yet_closed = Q(closed_on=None) | Q(closed_on__gt=day)
+    return Loan.objects.filter(not_yet_closed, status__in=DISBURSED, disbursed_on__lte=day).exclude(moved_in_on__gt=day)
 
 
 def _stored(loan: Loan, day: date, *, unreadable: bool = False) -> PastLoan:
@@ -35,7 +36,7 @@ def _stored(loan: Loan, day: date, *, unreadable: bool = False) -> PastLoan:
 
 
 def _live_days(loan: Loan, days: Sequence[date]) -> list[date]:
-    return [day for day in days if loan.disbursed_on <= day < (loan.closed_on or date.max)]
+    return [day for day in days if loan.opens_on <= day < (loan.closed_on or date.max)]
 
 
 def _moved_after(loan: Loan, day: date) -> bool:

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import ClassVar
 
@@ -12,6 +13,8 @@ from core.money import CentsField
 from core.storage.guards import Guard, Posted
 from formulas.money import ZERO
 from formulas.state import Parts
+from formulas.storage import load_terms
+from formulas.terms import Origin
 from ledger.models import Receipt
 from members.models import Member
 from products.models import Product, TariffVersion
@@ -46,7 +49,9 @@ class Loan(models.Model):
     currency: str
     tea = models.DecimalField("TEA", max_digits=10, decimal_places=6)
     disbursed_on = models.DateField(_("disbursement date"))  # Only planned, until the loan is disbursed.
+    moved_in_on = models.DateField(null=True)  # If it came with a given balance: where its history here begins.
     terms = models.JSONField()
+    refinancing_reason = models.CharField(max_length=300, blank=True)  # If it renews loans that the client cannot pay.
     insurance_consent = models.BooleanField(_("accepts the optional insurance"), null=True)  # Empty if there is none.
     employer = models.CharField(_("employer"), max_length=120, blank=True)
     vehicle_price = CentsField(null=True)
@@ -59,6 +64,8 @@ class Loan(models.Model):
     revision = models.PositiveIntegerField(default=0)  # Rises with each movement and each reversal.
     last_moved_on = models.DateField(null=True)
     closed_on = models.DateField(null=True)
+    rescheduled_on = models.DateField(null=True)  # The last time, whether or not it was a refinancing.
+    refinanced_on = models.DateField(null=True)
     balance = CentsField(_("principal balance"), default=ZERO)  # Zero once it is written off.
     written_off = CentsField(null=True)
     recovered = CentsField(default=ZERO)
@@ -99,6 +106,37 @@ class Loan(models.Model):
     def is_disbursed(self) -> bool:
         return self.status in (self.Status.ACTIVE, self.Status.PAID, self.Status.WRITTEN_OFF)
 
+    @property
+    def opens_on(self) -> date:
+        """The first day that a movement can have."""
+        return self.moved_in_on or self.disbursed_on
+
+    @property
+    def origin(self) -> Origin | None:
+        return load_terms(self.terms).origin if self.moved_in_on else None
+
+    @property
+    def amount_is_known(self) -> bool:
+        """If the earlier system did not say what it lent, `amount` is the balance that came in."""
+        return (origin := self.origin) is None or origin.amount is not None
+
+    @property
+    def disbursement_is_known(self) -> bool:
+        return (origin := self.origin) is None or origin.disbursed_on is not None
+
+
+class Renewal(models.Model):
+    """An earlier loan that a new one pays off when it is disbursed."""
+
+    loan = models.ForeignKey(Loan, models.PROTECT, related_name="renewals", db_index=False)
+    earlier = models.ForeignKey(Loan, models.PROTECT, related_name="renewed_by")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["loan", "earlier"], name="one_renewal_of_each")]
+
+    def __str__(self) -> str:
+        return f"{self.earlier} → {self.loan}"
+
 
 SPLIT = ("effect", "moratory", "overdue_interest", "interest", "charges", "principal", "by_charge", "excess", "balance")
 
@@ -113,6 +151,12 @@ class Movement(Posted):
         WRITE_OFF = "write_off", _("Write-off")
         RECOVERY = "recovery", _("Recovery")
         REFUND = "refund", _("Refund")
+        MOVE_IN = "move_in", _("Balance brought in")
+        RESCHEDULE = "reschedule", _("Rescheduling")
+        RESTATEMENT = "restatement", _("Restated balance")
+
+    OPENINGS = (Kind.DISBURSEMENT, Kind.MOVE_IN)
+    NEW_TERMS = (Kind.RESCHEDULE, Kind.RESTATEMENT)
 
     derived_fields = (*SPLIT, "reversed_by", "corrected_by")
     extra_guards = (Guard("reversed", "UPDATE", "a reversed movement cannot change", "OLD.reversed_by_id IS NOT NULL"),)
@@ -130,6 +174,8 @@ class Movement(Posted):
     needs_record = models.BooleanField(default=False)  # As posted, it was a prepayment or a large advance.
     reason = models.CharField(max_length=300, blank=True)
     imported = models.BooleanField(default=False)
+    in_difficulty = models.BooleanField(default=False)  # The client could not pay as agreed, so this refinances.
+    details = models.JSONField(null=True)  # New terms, or what a refinanced loan's class starts from.
 
     effect = models.CharField(_("operation"), max_length=20, choices=Receipt.Kind)
     moratory = CentsField(default=ZERO)
@@ -154,6 +200,10 @@ class Movement(Posted):
         return str(Receipt.Kind(self.effect).label)
 
     @property
+    def is_explained(self) -> bool:
+        return self.kind in (self.Kind.PAYMENT, self.Kind.MOVE_IN, *self.NEW_TERMS)
+
+    @property
     def parts(self) -> Parts:
         return Parts(self.moratory, self.overdue_interest, self.interest, self.charges, self.principal)
 
@@ -164,15 +214,22 @@ class ScheduleVersion(Posted):
         PREPAYMENT = "prepayment", _("After a prepayment")
         PAYOFF = "payoff", _("After the payoff")
         CORRECTION = "correction", _("After a correction")
+        MOVE_IN = "move_in", _("As brought in")
+        RESCHEDULE = "reschedule", _("As rescheduled")
+        REFINANCING = "refinancing", _("As refinanced")
+        RESTATEMENT = "restatement", _("As restated")
+
+    FIRST = (Cause.SIGNED, Cause.MOVE_IN)
+    AGREED = (*FIRST, Cause.RESCHEDULE, Cause.REFINANCING, Cause.RESTATEMENT)
 
     derived_fields = ("is_current",)
 
     loan = models.ForeignKey(Loan, models.PROTECT, related_name="schedules", db_index=False)
     number = models.PositiveIntegerField()
-    cause = models.CharField(max_length=10, choices=Cause)
+    cause = models.CharField(max_length=12, choices=Cause)
     value_date = models.DateField()
     receipt = models.ForeignKey(Receipt, models.PROTECT, related_name="+", db_index=False)
-    schedule = models.JSONField()  # Its TCEA is always the signed one.
+    schedule = models.JSONField()  # Its TCEA is the last one agreed, whatever was prepaid since.
     is_current = models.BooleanField()
 
     class Meta:
@@ -190,6 +247,7 @@ class Paper(Posted):
 
     class Kind(models.TextChoices):
         SUMMARY = "summary", _("Summary sheet")
+        AGREEMENT = "agreement", _("Rescheduling agreement")
         CHOICE = "choice", _("Record of the client's choice")
         CLEARANCE = "clearance", _("Certificate of no debt")
 

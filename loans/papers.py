@@ -1,4 +1,4 @@
-"""The client's papers: the summary sheet, the record of a choice and the certificate of no debt.
+"""The client's papers: the summary sheet, an agreement, the record of a choice and the certificate of no debt.
 
 Each is rendered once, soon after its movement, and stored. One that is asked for before that is rendered then.
 """
@@ -14,47 +14,65 @@ from django.utils.translation import gettext as _
 from core.documents.pdf import document_html, html_to_pdf, pdf_filename, store_rendered
 from formulas.events import Effect
 from formulas.position import prepayment_options
+from formulas.state import schedule_of
 from ledger.contracts import Link
 from ledger.models import Receipt
 from loans.booking.draft import LoanDraft, lock_loan
 from loans.booking.replay import payment_of
+from loans.comparison import compare_schedules
 from loans.models import Loan, Movement, Paper
-from products.pricing.offers import Offer
-from products.pricing.schedule_table import ScheduleTable
+from loans.schedules import agreed_offer, whole_offer
 
-WITH_NEW_SCHEDULE = (Receipt.Kind.DISBURSEMENT, Receipt.Kind.PREPAYMENT)
+WITH_NEW_SCHEDULE = (
+    *(Receipt.Kind.DISBURSEMENT, Receipt.Kind.PREPAYMENT, Receipt.Kind.MOVE_IN),
+    *(Receipt.Kind.RESCHEDULE, Receipt.Kind.REFINANCING, Receipt.Kind.RESTATEMENT),
+)
+WITH_SUMMARY = (Movement.Kind.DISBURSEMENT, Movement.Kind.RESCHEDULE)
 FILE_NAMES = {
     Paper.Kind.SUMMARY: "hoja resumen",
+    Paper.Kind.AGREEMENT: "acuerdo de nuevo cronograma",
     Paper.Kind.CHOICE: "constancia de elección",
     Paper.Kind.CLEARANCE: "constancia de no adeudo",
 }
 
 
-def closing_payment(loan: Loan, movements: Iterable[Movement]) -> Movement | None:
-    payoffs = [each for each in movements if each.effect == Effect.PAYOFF and not each.reversed_by_id]
+def closing_movement(loan: Loan, movements: Iterable[Movement]) -> Movement | None:
+    """The payoff, or the restatement to nothing, that ended the loan."""
     if loan.status != Loan.Status.PAID:
         return None
-    return min(payoffs, key=lambda each: (each.value_date, each.sequence), default=None)
+    endings = [
+        each
+        for each in movements
+        if each.value_date == loan.closed_on
+        and (each.effect == Effect.PAYOFF or (each.kind == Movement.Kind.RESTATEMENT and not each.balance))
+    ]
+    return min(endings, key=lambda each: each.sequence, default=None)
 
 
 def papers_due(loan: Loan, movements: Iterable[Movement]) -> list[tuple[Paper.Kind, Movement]]:
     """The papers that these movements call for, as the loan now stands."""
     live = [each for each in movements if not each.reversed_by_id]
-    due = [(Paper.Kind.SUMMARY, each) for each in live if each.kind == Movement.Kind.DISBURSEMENT]
+    due = [(Paper.Kind.AGREEMENT, each) for each in live if each.kind == Movement.Kind.RESCHEDULE]
+    due += [(Paper.Kind.SUMMARY, each) for each in live if each.kind in WITH_SUMMARY]
     due += [(Paper.Kind.CHOICE, each) for each in live if each.needs_record]
-    if closing := closing_payment(loan, live):
+    if closing := closing_movement(loan, live):
         due.append((Paper.Kind.CLEARANCE, closing))
     return due
 
 
 def _context(draft: LoanDraft, movement: Movement, kind: Paper.Kind) -> dict[str, Any]:
-    loan, terms = draft.loan, draft.standing.state.terms
-    context = {"loan": loan, "movement": movement, "offer": Offer(loan.version, terms, draft.signed)}
-    if kind == Paper.Kind.CHOICE:
-        turn = draft.as_posted(movement)
-        options = prepayment_options(turn.before.state, payment_of(movement))
-        table = ScheduleTable(turn.after.state.rows, loan.version.charge_names, loan.currency)
-        context |= {"turn": turn, "options": options, "schedule_table": table}
+    loan, turn = draft.loan, draft.as_posted(movement)
+    state = turn.after.state
+    context = {"loan": loan, "movement": movement, "turn": turn, "offer": whole_offer(loan, draft.signed)}
+    if movement.kind == Movement.Kind.RESCHEDULE:
+        context["offer"] = agreed_offer(loan, schedule_of(state, draft.signed))
+        context["change"] = compare_schedules(loan, [turn])
+    elif kind == Paper.Kind.SUMMARY:
+        context["payoffs"] = movement.receipt.loan_movements.exclude(loan=loan).filter(loan__renewed_by__loan=loan)
+        context["received"] = abs(movement.receipt.amount)
+    elif kind == Paper.Kind.CHOICE:
+        context["options"] = prepayment_options(turn.before.state, payment_of(movement))
+        context["schedule_table"] = whole_offer(loan, schedule_of(state, draft.signed)).table
     return context
 
 
@@ -92,7 +110,9 @@ def paper_url(kind: Paper.Kind, movement: Movement) -> str:
 def receipt_links(receipt: Receipt) -> list[Link]:
     links: list[Link] = []
     for movement in receipt.loan_movements.filter(reversed_by=None).select_related("loan"):
-        links += [(kind.label, paper_url(kind, each)) for kind, each in papers_due(movement.loan, [movement])]
+        whose = "" if movement.loan == receipt.subject else f" · {movement.loan.number}"
+        due = papers_due(movement.loan, [movement])
+        links += [(f"{kind.label}{whose}", paper_url(kind, each)) for kind, each in due]
         if movement.effect in WITH_NEW_SCHEDULE:
             links.append((_("Payment plan"), reverse("loans:plan", args=[movement.loan.number])))
     return links

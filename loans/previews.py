@@ -1,5 +1,6 @@
-"""What a payment or a disbursement would post. They run the services' own staging, and save nothing."""
+"""What a payment, a disbursement or a rescheduling would post. They run the services' own staging, and save nothing."""
 
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -10,18 +11,24 @@ from django_stubs_ext import StrOrPromise
 from core.refusals import problem_text
 from formulas.events import Outcome
 from formulas.late import owed_on_row
+from formulas.money import ZERO, add_up, itf
 from formulas.position import PrepaymentOption, days_late, due, prepayment_options
 from formulas.quotes import PayoffQuote, payoff
 from formulas.state import LoanState, Parts
+from formulas.terms import LoanTerms
 from ledger.models import Channel
 from ledger.posting import ReceiptLine
 from loans.booking.draft import LoanDraft
-from loans.booking.receipt_lines import aftermath, items_of
-from loans.booking.replay import payment_of
+from loans.booking.receipt_lines import aftermath, items_of, renewal_items
+from loans.booking.replay import Standing, payment_of
+from loans.comparison import Comparison, compare_schedules
 from loans.models import Loan, Movement
-from loans.services.disbursements import offer_on, stage_disbursement
+from loans.selectors import renewed_by
+from loans.services.disbursements import offer_on, stage_renewal
 from loans.services.payments import Tender, stage_payment
-from products.pricing.offers import Offer
+from loans.services.renewals import cost_to_pay_off
+from loans.services.rescheduling import NewTerms, stage_reschedule
+from products.pricing.offers import Offer, Pricer
 from products.pricing.taxes import itf_rate_on
 
 
@@ -78,5 +85,28 @@ class DisbursementPreview(NamedTuple):
 
 def preview_disbursement(loan: Loan, on: date, first_due_on: date | None, channel: Channel) -> DisbursementPreview:
     offer = offer_on(loan, on, first_due_on)
-    change = stage_disbursement(LoanDraft(copy(loan)), offer, channel=channel)
-    return DisbursementPreview(offer, items_of(change), -change.money)
+    earlier = [LoanDraft(each) for each in renewed_by(loan)]
+    change, payoffs = stage_renewal(LoanDraft(copy(loan)), offer, earlier, channel=channel)
+    total = ZERO - add_up(each.money for each in (change, *payoffs))
+    return DisbursementPreview(offer, [*items_of(change), *renewal_items(payoffs)], total)
+
+
+class RenewalPreview(NamedTuple):
+    """Each earlier loan with its days late and its payoff, ITF included. `left` is negative if the loan falls short."""
+
+    on: date
+    payoffs: list[tuple[Loan, int, Decimal]]
+    left: Decimal
+
+
+def preview_renewal(terms: LoanTerms, earlier: Sequence[Loan], today: date) -> RenewalPreview:
+    on = max(terms.disbursed_on, today)
+    live = [loan for loan in earlier if loan.status == Loan.Status.ACTIVE and loan.currency == terms.currency]
+    payoffs = [(loan, days_late(Standing.stored_in(loan).state, on), cost_to_pay_off(loan, on)) for loan in live]
+    taken = add_up([itf(terms.amount, terms.tax_rate()), *(cost for _loan, _late, cost in payoffs)])
+    return RenewalPreview(on, payoffs, terms.amount - taken)
+
+
+def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> Comparison:
+    pricer = Pricer()
+    return compare_schedules(drafts[0].loan, [stage_reschedule(draft, terms, pricer) for draft in drafts])

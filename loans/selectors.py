@@ -11,8 +11,9 @@ from formulas.money import ZERO
 from formulas.position import days_late, due
 from formulas.schedule import build_schedule
 from formulas.storage import load_terms
+from loans.booking.draft import with_parties
 from loans.booking.replay import Standing
-from loans.models import Loan
+from loans.models import Loan, Movement
 from products.pricing.offers import Offer
 
 _NUMBER = re.compile(r"(?:CR\W?)?([0-9]{1,7})", re.IGNORECASE)
@@ -45,6 +46,17 @@ def planned_offer(loan: Loan) -> Offer:
     """What was applied for."""
     terms = load_terms(loan.terms)
     return Offer(loan.version, terms, build_schedule(terms))
+
+
+def renewed_by(loan: Loan) -> list[Loan]:
+    """The earlier loans that this one pays off."""
+    return list(with_parties(Loan.objects.filter(renewed_by__loan=loan)).order_by("pk"))
+
+
+def renewals_of(loan: Loan) -> QuerySet[Loan]:
+    """The loan whose disbursement paid this one off."""
+    payoffs = loan.movements.filter(kind=Movement.Kind.PAYMENT, reversed_by=None).values("receipt")
+    return Loan.objects.filter(renewals__earlier=loan, movements__receipt__in=payoffs).only("number")
 
 
 class Debt(NamedTuple):

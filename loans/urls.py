@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from loans.views import applications, corrections, documents, explanations, pages, payments
+from loans.views import applications, corrections, documents, explanations, pages, payments, rescheduling
 
 app_name = "loans"
 one_loan = [
@@ -9,6 +9,7 @@ one_loan = [
     path("rechazar/", applications.reject, name="reject"),
     path("desembolsar/", applications.disbursement, name="disburse"),
     path("pagar/", payments.pay, name="pay"),
+    path("reprogramar/", rescheduling.reschedule, name="reschedule"),
     path("condonar/", corrections.waive, name="waive"),
     path("castigar/", corrections.write_off, name="write_off"),
     path("recuperar/", corrections.recover, name="recover"),

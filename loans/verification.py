@@ -26,6 +26,10 @@ LABELS = {
     "status": gettext_lazy("Status"),
     "last_moved_on": gettext_lazy("Last movement"),
     "closed_on": gettext_lazy("Closing date"),
+    "moved_in_on": gettext_lazy("Brought in on"),
+    "rescheduled_on": gettext_lazy("Rescheduling"),
+    "refinanced_on": gettext_lazy("Refinancing"),
+    "tea": "TEA",
     "balance": gettext_lazy("Principal balance"),
     "written_off": gettext_lazy("Principal written off"),
     "recovered": gettext_lazy("Recovered"),
@@ -82,8 +86,9 @@ def _compare(record: object, computed: dict[str, Any]) -> Iterator[str]:
 
 def _loan_differences(draft: LoanDraft, journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
     loan, terms = draft.loan, load_terms(draft.loan.terms)
-    yield from _compare(loan.amount, {"amount": terms.amount})
-    yield from _compare(loan, {"currency": terms.currency, "disbursed_on": terms.disbursed_on})
+    yield from _compare(loan.amount, {"amount": terms.lent})
+    dates = {"disbursed_on": terms.first_disbursed_on, "moved_in_on": terms.origin and terms.opens_on}
+    yield from _compare(loan, {"currency": terms.currency, **dates})
     current = [version.schedule["rows"] for version in draft.versions if version.is_current]
     if draft.movements:
         turns = draft.turns()
@@ -93,6 +98,8 @@ def _loan_differences(draft: LoanDraft, journal: dict[tuple[str, str], Decimal])
             yield _("The current schedule differs from the movements.")
         for turn in turns:
             yield from _compare(turn.movement, _movement_columns(turn))
+            if turn.movement.kind in Movement.NEW_TERMS:
+                yield from _new_terms_differences(turn)
     elif loan.is_disbursed or current:
         yield _("It has no disbursement.")
     else:
@@ -108,6 +115,14 @@ def _signing_differences(draft: LoanDraft, disbursement: Movement) -> Iterator[s
     rebuilt, signed = build_schedule(terms), draft.signed
     same_dates = [row.due_on for row in rebuilt.rows] == [row.due_on for row in signed.rows]
     if rebuilt != signed and (same_dates or "holiday" not in terms.tariff.skip):
+        yield _("The signed schedule differs from its terms.")
+
+
+def _new_terms_differences(turn: Turn) -> Iterator[str]:
+    state = turn.after.state
+    yield from _compare(turn.movement, {"amount": state.balance})
+    is_stated = turn.movement.kind == Movement.Kind.RESTATEMENT and state.rows
+    if is_stated and build_schedule(state.terms, [row.due_on for row in state.rows]).rows != state.rows:
         yield _("The signed schedule differs from its terms.")
 
 
@@ -135,9 +150,9 @@ def _money_in(kind: Movement.Kind, amount: Decimal) -> Decimal:
     match kind:
         case Movement.Kind.PAYMENT | Movement.Kind.RECOVERY:
             return amount
-        case Movement.Kind.DISBURSEMENT | Movement.Kind.REFUND:
+        case Movement.Kind.DISBURSEMENT | Movement.Kind.MOVE_IN | Movement.Kind.REFUND:
             return -amount
-        case Movement.Kind.WAIVER | Movement.Kind.WRITE_OFF:
+        case Movement.Kind.WAIVER | Movement.Kind.WRITE_OFF | Movement.Kind.RESCHEDULE | Movement.Kind.RESTATEMENT:
             return ZERO
     assert_never(kind)
 

@@ -32,7 +32,7 @@ _SHIPPED = {
 def shipped_rules() -> list[ArrearsRule]:
     """Unsaved, and with no date."""
     return [
-        ArrearsRule(credit_type=credit_type, **dict(zip(ArrearsRule.FIGURES, figures, strict=True)))
+        ArrearsRule(credit_type=credit_type, **dict(zip(ArrearsRule.FIGURES, (*figures, 0), strict=True)))
         for credit_type, figures in _SHIPPED.items()
     ]
 

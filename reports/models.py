@@ -36,10 +36,12 @@ class ArrearsRule(models.Model):
     part_past_due_days = models.PositiveSmallIntegerField(_("the unpaid part is past due after day"))
     whole_past_due_days = models.PositiveSmallIntegerField(_("the whole loan is past due after day"))
 
+    on_time_days = models.PositiveSmallIntegerField(_("after a refinancing, on time means up to day"), default=0)
+
     DAYS = ("normal_days", "potential_days", "substandard_days", "doubtful_days")
     RATES = ("normal_rate", "potential_rate", "substandard_rate", "doubtful_rate", "loss_rate")
     PAST_DUE = ("part_past_due_days", "whole_past_due_days")
-    FIGURES = (*DAYS, *RATES, *PAST_DUE)
+    FIGURES = (*DAYS, *RATES, *PAST_DUE, "on_time_days")
 
     class Meta:
         verbose_name = _("provision rule")
@@ -77,6 +79,7 @@ class Position(models.Model):
     provision_rate = models.DecimalField(max_digits=7, decimal_places=4)
     provision = CentsField()
     past_due = CentsField()
+    refinanced = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["day", "loan"], name="one_position_a_day")]

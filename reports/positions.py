@@ -20,6 +20,7 @@ from loans.history import live_on, past_loans
 from loans.models import Loan
 from reports.classification import fingerprint, grade_of, provide_for, rules_on
 from reports.models import Position, PositionDay
+from reports.refinancing import KeptClass, kept_class
 
 DAYS_KEPT = 6
 DEBTORS_AT_ONCE = 400
@@ -40,6 +41,10 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
     with snapshot():
         loans = list(live_on(day).filter(member__in=member_ids).select_related("product").order_by("pk"))
         stood = past_loans(loans, [day])
+        kept = [
+            KeptClass() if each.unreadable else kept_class(each.loan, day, rules[each.loan.product.credit_type])
+            for each in stood
+        ]
     positions = [
         Position(
             day_id=day,
@@ -48,10 +53,11 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
             rule=prints[each.loan.product.credit_type],
             unreadable=each.unreadable,
             balance=each.balance,
-            own_grade=grade_of(rules[each.loan.product.credit_type], each.ageing.days_late),
+            own_grade=max(grade_of(rules[each.loan.product.credit_type], each.ageing.days_late), least),
+            refinanced=is_refinanced,
             **each.ageing._asdict(),
         )
-        for each in stood
+        for each, (least, is_refinanced) in zip(stood, kept, strict=True)
     ]
     worst: dict[int, int] = defaultdict(int)
     for position in positions:

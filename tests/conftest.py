@@ -1,3 +1,4 @@
+import io
 import os
 import shutil
 from datetime import datetime, time
@@ -5,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 import time_machine
+from django.core.management import call_command
 from django.core.management.commands import flush
 from django.test import Client
 
@@ -137,3 +139,10 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--database-only"):
         config.hook.pytest_deselected(items=[test for test in items if not is_about_the_database(test)])
         items[:] = filter(is_about_the_database, items)
+
+
+@pytest.fixture
+def books_agree(institution):
+    """The test fails unless it leaves the books as `cuadra verify` wants them."""
+    yield
+    call_command("verify", stdout=io.StringIO())

@@ -1,4 +1,4 @@
-"""Steps for a rescheduling: the debt of its day, and the new instalment."""
+"""Steps for a schedule that starts from a debt: one that is rescheduled, or one that is given."""
 
 from formulas.errors import gettext_noop as _
 from formulas.explain.charges import NO_NAMES, Names
@@ -6,9 +6,9 @@ from formulas.explain.expressions import amount, number
 from formulas.explain.installment import installment_steps
 from formulas.explain.payments import payoff_steps
 from formulas.explain.rates import rate_steps
-from formulas.explain.rows import DEFERRED
+from formulas.explain.rows import DEFERRED, GIVEN
 from formulas.explain.steps import Step, step
-from formulas.money import cents, exact
+from formulas.money import add_up, cents, exact
 from formulas.rescheduling import agreed_rows
 from formulas.rows import totals_of
 from formulas.state import LoanState
@@ -29,3 +29,17 @@ def reschedule_steps(before: LoanState, after: LoanState, names: Names = NO_NAME
         ]
     dates = [row.due_on for row in rows]
     return [*steps, *rate_steps(terms.tariff), *installment_steps(terms, names, dates=dates, lent=balance)]
+
+
+@exact
+def given_steps(state: LoanState) -> list[Step]:
+    """The figures that a loan came in with, or was restated to. None is derived."""
+    title = _("Principal balance")
+    steps = [step(title, amount("K", title, state.balance), None, GIVEN)]
+    if state.settled:
+        return steps
+    late = state.terms.origin.late_charges if state.terms.origin else ()
+    if owed := add_up(part for row in late for part in row):
+        title = _("Late charges already owed")
+        steps.append(step(title, amount("M", title, owed), None, GIVEN))
+    return [*steps, *installment_steps(state.terms)]

@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 from core.money import format_amount, format_money
 from formulas.money import add_up
 from formulas.position import due
+from formulas.rescheduling import agreed_rows
+from formulas.rows import totals_of
 from groups.models import Cover, Status
 from ledger.models import Receipt
 from ledger.posting import ReceiptLine
@@ -30,6 +32,10 @@ def receipt_kind_of(changes: Sequence[Change]) -> Receipt.Kind:
 
 def _figures(change: Change) -> list[tuple[str, Decimal]]:
     movement, outcome = change.movement, change.outcome
+    if movement.kind == Movement.Kind.RESCHEDULE:
+        rows = agreed_rows(change.after.state)
+        deferred = totals_of(rows).deferred_total
+        return [(_("Deferred debt"), deferred), (_("First instalment"), rows[0].total)]
     if outcome is None:
         return [(_("Amount lent"), movement.amount), (_("ITF withheld"), movement.itf)] if movement.itf else []
     parts = outcome.gross
@@ -53,7 +59,8 @@ def item_of(change: Change) -> ReceiptLine:
     ]
     is_payment = movement.kind == Movement.Kind.PAYMENT
     working = reverse("loans:explain_movement", args=[loan.number, movement.sequence]) if is_payment else ""
-    return ReceiptLine(loan.member.name, abs(change.money), "\u00a0· ".join([loan.number, *figures]), working)
+    amount = movement.amount if movement.kind == Movement.Kind.RESCHEDULE else abs(change.money)
+    return ReceiptLine(loan.member.name, amount, "\u00a0· ".join([loan.number, *figures]), working)
 
 
 def _left_owing(drafts: Sequence[LoanDraft], on: date) -> Iterator[str]:

@@ -56,6 +56,15 @@ def revision_of(drafts: Sequence[LoanDraft]) -> int:
     return sum(draft.revision for draft in drafts)
 
 
+def check_unchanged(drafts: Sequence[LoanDraft], seen: int | None) -> None:
+    if seen is not None and seen != revision_of(drafts):
+        message = _(
+            "Someone else has just changed a loan of this group, so nothing was posted. "
+            "Check the new figures, and confirm again if they are right."
+        )
+        raise ValidationError(message, code="stale")
+
+
 def _cover(paid: Paid, change: Change, payer: Member | None) -> Cover:
     taken = change.movement.amount
     if payer is None or payer.pk == paid.member_id:
@@ -96,12 +105,7 @@ def hold_meeting(*, order: Order, cycle: Cycle, takings: Takings, seen: int | No
     if receipt := already_posted(order):
         return receipt
     check_may_post(order, takings.on, takings.reason)
-    if seen is not None and seen != revision_of(drafts):
-        message = _(
-            "Someone else has just changed a loan of this group, so nothing was posted. "
-            "Check the new figures, and confirm again if they are right."
-        )
-        raise ValidationError(message, code="stale")
+    check_unchanged(drafts, seen)
     load_histories(drafts)
     changes, covers = stage_takings(drafts, takings, channel=order.channel, itf_rate=itf_rate_on(takings.on))
     check_choice_asked(takings.reduce, changes)

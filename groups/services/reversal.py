@@ -1,13 +1,14 @@
 """Reverse a receipt that may bring shares back to life."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from groups.models import Share, Status
+from groups.models import Cycle, Share, Status
 from groups.selectors import lock_members, shares_held
 from ledger.models import Receipt
 from ledger.orders import Order
@@ -27,10 +28,15 @@ def _check_one_live_loan_each(member_ids: list[int]) -> None:
 
 
 def _imported_with(receipt: Receipt) -> list[Receipt]:
-    """An imported cycle has a disbursement receipt for each share. These are the others that still stand."""
-    imported = Movement.objects.filter(kind=Movement.Kind.DISBURSEMENT, imported=True, reversed_by=None)
+    """An imported cycle has an opening receipt for each share. These are the others that still stand."""
+    imported = Movement.objects.filter(kind__in=Movement.OPENINGS, imported=True, reversed_by=None)
     others = imported.filter(loan__share__cycle__in=imported.filter(receipt=receipt).values("loan__share__cycle"))
     return list(Receipt.objects.filter(loan_movements__in=others).exclude(pk=receipt.pk).order_by("pk"))
+
+
+def reject_annulled(loan_ids: Iterable[int]) -> None:
+    """A cycle whose imported loans were annulled gives its number back."""
+    Cycle.objects.filter(shares__loan__in=list(loan_ids), shares__loan__status=Status.REJECTED).update(rejected=True)
 
 
 @transaction.atomic
@@ -45,5 +51,6 @@ def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     for other in others:
         its_order = replace(order, key=f"{order.key}:{other.pk}").asking("reversal", other.pk)
         reverse_movements(order=its_order, receipt=other, reason=reason)
+    reject_annulled(members)
     _check_one_live_loan_each(list(members.values()))
     return reversal

@@ -15,12 +15,14 @@ from core.pages.forms import ReasonForm, as_first_shown, done, refusals_as_messa
 from formulas.storage import load_terms
 from groups.forms.cycle import CycleDisbursementForm, CycleForm
 from groups.models import Status
-from groups.previews import preview_cycle
+from groups.previews import preview_cycle, preview_group_reschedule
 from groups.selectors import loans_of, open_cycle_of
 from groups.services.cycles import apply_for_cycle, decide_cycle, disburse_cycle
-from groups.views.lookup import find_cycle, find_group
+from groups.services.rescheduling import reschedule_cycle
+from groups.views.lookup import disbursed_drafts, find_cycle, find_group
 from loans.models import Loan
 from loans.services.disbursements import disbursement_day
+from loans.views.rescheduling import rescheduling_page
 
 
 def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, Any]:
@@ -112,3 +114,11 @@ def disbursement(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     context = {"group": cycle.group, "cycle": cycle, "currency": loan.currency, "form": form}
     context |= shown.previewed(partial(preview_cycle, cycle), today)
     return render(request, "groups/disburse_preview.html" if request.htmx else "groups/disburse.html", context)
+
+
+@allow(Role.SUPERVISOR)
+def reschedule(request: StaffRequest, number: str, pk: int) -> HttpResponse:
+    cycle = find_cycle(number, pk)
+    drafts, context = disbursed_drafts(cycle), {"group": cycle.group, "cycle": cycle}
+    preview, post = partial(preview_group_reschedule, cycle, drafts), partial(reschedule_cycle, cycle=cycle)
+    return rescheduling_page(request, drafts, preview, post, "groups/reschedule.html", context)

@@ -9,14 +9,14 @@ from formulas.explain.tcea import tcea_steps
 from formulas.storage import load_schedule
 from groups.dues import dues_of, summed
 from groups.papers import bound_papers, movements_of, papers_called_for
-from groups.schedules import current_table, signed_offer
+from groups.schedules import agreed_plan, current_table, lent_to
 from groups.selectors import loans_of
 from groups.views.lookup import disbursed_drafts, find_cycle, looked_up_cycle
 from loans.booking.draft import LoanDraft
 from loans.models import Paper, ScheduleVersion
 from loans.papers import FILE_NAMES
+from loans.schedules import whole_offer
 from loans.views.lookup import day_asked
-from products.pricing.offers import Offer
 from products.pricing.taxes import itf_rate_on
 
 
@@ -25,16 +25,17 @@ def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     """The group's current schedule, and then each member's."""
     cycle = looked_up_cycle(request, number, pk)
     loans = list(loans_of(cycle))
-    signed = signed_offer(loans)
+    signed = agreed_plan(loans)
     current = {each.loan_id: each for each in ScheduleVersion.objects.filter(loan__in=loans, is_current=True)}
     shares = []
     for loan in loans:
         offer, version = signed.offers[loan.member_id], current.get(loan.pk)
-        now = Offer(offer.version, offer.terms, load_schedule(version.schedule)) if version else offer
+        now = whole_offer(loan, load_schedule(version.schedule)) if version else offer
         shares.append({"loan": loan, "signed": offer, "offer": now, "version": version})
     table = current_table([LoanDraft(loan) for loan in loans]) if current else signed.table
     context = {"group": cycle.group, "cycle": cycle, "loan": loans[0], "plan": signed, "shares": shares, "table": table}
-    context["is_changed"] = any(version.cause != ScheduleVersion.Cause.SIGNED for version in current.values())
+    context["is_changed"] = any(version.cause not in ScheduleVersion.AGREED for version in current.values())
+    context["lent"] = lent_to(loans)
     return render_pdf("groups/pdf/plan.html", context, pdf_filename("cronograma", cycle.contract))
 
 
@@ -77,8 +78,8 @@ def explain(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     cycle, on = find_cycle(number, pk), day_asked(request.GET)
     drafts = disbursed_drafts(cycle)
     if on is None:
-        signed = signed_offer([draft.loan for draft in drafts])
-        steps = tcea_steps(signed.tariff, signed.schedule.rows)
+        signed = agreed_plan([draft.loan for draft in drafts])
+        steps = tcea_steps(signed.tariff, signed.schedule.rows, is_under_way=signed.is_under_way)
     else:
         steps = group_row_steps([row for draft in drafts for row in draft.standing.state.rows if row.due_on == on])
     context = {"group": cycle.group, "cycle": cycle, "loan": drafts[0].loan, "steps": steps, "defined": set()}

@@ -12,7 +12,7 @@ from core.trail import audit
 from groups.dues import Dues, dues_of, summed, written_off_in
 from groups.models import OPEN, Cover, Cycle, Status, cycle_status
 from groups.papers import movements_of, paper_links
-from groups.schedules import current_table, signed_offer, statuses_by_date
+from groups.schedules import agreed_plan, current_table, lent_to, statuses_by_date
 from groups.selectors import cycles_of, listed_groups, loans_of, roster_of
 from groups.tables import GroupFilters, GroupTable
 from groups.views.lookup import find_cycle, find_group
@@ -66,8 +66,9 @@ def _servicing(cycle: Cycle, drafts: Sequence[LoanDraft], today: date) -> dict[s
 
 def _cycle_context(cycle: Cycle, request: StaffRequest) -> dict[str, Any]:
     loans = list(loans_of(cycle))
-    plan, status = signed_offer(loans), cycle_status(loan.status for loan in loans)
+    plan, status = agreed_plan(loans), cycle_status(loan.status for loan in loans)
     context: dict[str, Any] = {"loan": loans[0], "currency": loans[0].currency, "plan": plan, "status": status}
+    context |= {"lent": lent_to(loans), "is_refinanced": any(loan.refinanced_on for loan in loans)}
     if loans[0].is_disbursed:
         context |= _servicing(cycle, [LoanDraft(loan) for loan in loans], request.today)
     members = context.get("members") or [Dues(loan) for loan in loans]

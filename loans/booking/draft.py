@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -16,6 +16,7 @@ from core.refusals import engine_refusals
 from formulas.events import Effect
 from formulas.money import ZERO
 from formulas.schedule import Schedule
+from formulas.state import schedule_of
 from formulas.storage import dump_terms, load_schedule, load_terms
 from formulas.terms import LoanTerms
 from ledger.journal import BookingLine, negated, netted
@@ -61,7 +62,7 @@ class LoanDraft:
     @cached_property
     def signed(self) -> Schedule:
         """The latest signed schedule: a disbursement that is reversed and made again signs a second one."""
-        signings = [each for each in self.versions if each.cause == ScheduleVersion.Cause.SIGNED]
+        signings = [each for each in self.versions if each.cause in ScheduleVersion.FIRST]
         return load_schedule(signings[-1].schedule)
 
     @cached_property
@@ -97,16 +98,26 @@ class LoanDraft:
             )
             raise ValidationError(message % {"number": self.loan.number}, code="stale")
 
-    def sign(self, terms: LoanTerms, schedule: Schedule, disbursement: Movement) -> Change:
+    def sign(self, terms: LoanTerms, schedule: Schedule, opening: Movement) -> Change:
         self.loan.terms, self.signed = dump_terms(terms), schedule
         self.current = Standing.at_signing(terms, schedule)
-        change = self.add(disbursement)
-        change.schedule = (ScheduleVersion.Cause.SIGNED, schedule)
+        change = self.add(opening)
+        change.schedule = (ScheduleVersion.Cause.MOVE_IN if terms.origin else ScheduleVersion.Cause.SIGNED, schedule)
         return change
+
+    def _check_no_new_terms_after(self, movement: Movement) -> None:
+        """New terms were agreed on that day's debt, so nothing that came before them can change."""
+        for each in self.movements:
+            is_later = (each.value_date, each.sequence) > (movement.value_date, movement.sequence)
+            if is_later and each.kind in Movement.NEW_TERMS:
+                message = _("Loan %(number)s has had a new schedule since %(day)s. Reverse that first.")
+                raise ValidationError(message % {"number": self.loan.number, "day": f"{each.value_date:%d/%m/%Y}"})
 
     def add(self, movement: Movement) -> Change:
         movement.loan, movement.sequence = self.loan, self.movement_count + 1
         in_order = movement.value_date >= self.standing.last_moved_on
+        if not in_order:
+            self._check_no_new_terms_after(movement)
         with engine_refusals():
             turns = [take_turn(self.standing, movement)] if in_order else self.turns([*self.movements, movement])
         own = next(turn for turn in turns if turn.movement is movement)
@@ -120,6 +131,7 @@ class LoanDraft:
 
     def remove(self, movement: Movement) -> Change:
         """`movement` is one of `movements`. The disbursement goes only when it is the last one left."""
+        self._check_no_new_terms_after(movement)
         others = [each for each in self.movements if each is not movement]
         lines = negated(lines_of(movement, self.loan.number))
         change = Change(movement, self.standing, self.standing, None, draft=self, is_reversal=True, lines=lines)
@@ -150,10 +162,10 @@ class LoanDraft:
             change.lines += lines_of(movement, number)
         change.lines = netted(change.lines)
         change.reopened = before.state.settled and before.closed_on != after.closed_on
-        if after.state.rows != before.state.rows:
+        if (after.state.rows, after.state.agreements) != (before.state.rows, before.state.agreements):
             is_own = turns[-1].movement is change.movement and change.movement.effect in ScheduleVersion.Cause.values
             cause = ScheduleVersion.Cause(change.movement.effect if is_own else "correction")
-            change.schedule = (cause, replace(self.signed, rows=after.state.rows, level=after.state.level))
+            change.schedule = (cause, schedule_of(after.state, self.signed))
         self.current, self.revision = after, self.revision + 1
         return change
 

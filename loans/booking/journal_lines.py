@@ -27,12 +27,16 @@ def _collected(movement: Movement, number: str) -> list[BookingLine]:
 
 def _lines(movement: Movement, number: str) -> list[BookingLine]:
     repaid = BookingLine(LedgerAccount.LOANS, -movement.principal, number)
+    overpaid = BookingLine(LedgerAccount.OWED_TO_CLIENTS, -movement.excess, number)
     match kind := Kind(movement.kind):
-        case Kind.DISBURSEMENT:
+        case Kind.DISBURSEMENT | Kind.MOVE_IN:
             return [BookingLine(LedgerAccount.LOANS, movement.amount, number)]
-        case Kind.PAYMENT:
-            overpaid = BookingLine(LedgerAccount.OWED_TO_CLIENTS, -movement.excess, number)
+        case Kind.PAYMENT | Kind.RESCHEDULE:  # A rescheduling only splits again what was paid ahead.
             return [*_collected(movement, number), repaid, overpaid]
+        case Kind.RESTATEMENT:
+            return [BookingLine(LedgerAccount.OPENING, movement.principal + movement.excess), repaid, overpaid]
+        case Kind.WRITE_OFF if movement.imported:  # The earlier system booked that loss.
+            return [BookingLine(LedgerAccount.OPENING, movement.principal), repaid]
         case Kind.WAIVER:
             return []  # Income is booked when it is collected, so there is none to take back.
         case Kind.WRITE_OFF:

@@ -11,6 +11,9 @@ from django_stubs_ext import StrOrPromise
 
 from core.money import format_money
 from formulas.events import Effect, Outcome, Reduction
+from formulas.rescheduling import agreed_rows
+from formulas.rows import totals_of
+from formulas.state import LoanState
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change
 from loans.models import Movement
@@ -40,6 +43,21 @@ def _payment_figures(outcome: Outcome, charge_names: dict[str, str]) -> Iterator
     yield "itf", "ITF", outcome.itf
 
 
+def rescheduled_figures(states: Sequence[LoanState], charge_names: dict[str, str]) -> Iterator[ExplainedAmount]:
+    """The debt that went into the new rows of one loan or of several."""
+    totals = totals_of([row for state in states for row in agreed_rows(state)])
+    yield "", _("Principal that is rescheduled"), totals.principal
+    if debt := totals.deferred:
+        labelled: list[tuple[StrOrPromise, Decimal]] = [(_("Compensatory interest"), debt.interest)]
+        labelled += [(label, getattr(debt, part)) for part, label in LATE_PARTS.items()]
+        for label, amount in (
+            *labelled,
+            *((charge_names.get(code, code), each) for code, each in debt.charges.items()),
+        ):
+            if amount:
+                yield "", format_lazy(_("Deferred: {part}"), part=label), amount
+
+
 def _figures(change: Change) -> Iterable[ExplainedAmount]:
     movement, outcome = change.movement, change.outcome
     match kind := Kind(movement.kind):
@@ -55,6 +73,16 @@ def _figures(change: Change) -> Iterable[ExplainedAmount]:
             return [("", _("Principal written off"), change.before.balance)]
         case Kind.RECOVERY | Kind.REFUND:
             return [("", kind.label, movement.amount), ("itf", "ITF", movement.itf)]
+        case Kind.MOVE_IN:
+            return [("", _("Principal balance"), movement.amount)]
+        case Kind.RESCHEDULE:
+            return rescheduled_figures([change.after.state], change.draft.loan.version.charge_names)
+        case Kind.RESTATEMENT:
+            return [
+                ("", _("Principal balance before"), change.before.balance),
+                ("", _("Principal balance now"), change.after.balance),
+                ("", _("No longer owed to the client"), -movement.excess),
+            ]
     assert_never(kind)
 
 
@@ -69,22 +97,32 @@ def items_of(change: Change) -> list[ReceiptLine]:
     ]
 
 
-def _installments_reached(outcome: Outcome) -> StrOrPromise:
-    first, last = outcome.allocations[0], outcome.allocations[-1]
-    if first.number == last.number:
-        reached = format_lazy(_("Applied to instalment {number}."), number=first.number)
+def renewal_items(payoffs: Sequence[Change]) -> Iterator[ReceiptLine]:
+    """What comes out of a disbursement to pay off earlier loans."""
+    for change in payoffs:
+        number, movement = change.draft.loan.number, change.movement
+        page = reverse("loans:explain_movement", args=[number, movement.sequence])
+        yield ReceiptLine(format_lazy(_("Payoff of loan {number}"), number=number), -movement.amount, "", page)
+        if movement.itf:
+            yield ReceiptLine(format_lazy(_("ITF on the payoff of {number}"), number=number), -movement.itf)
+
+
+def _installments_reached(outcome: Outcome, state: LoanState) -> StrOrPromise:
+    first, last = (state.number_of(outcome.allocations[end].number - 1) for end in (0, -1))
+    if first == last:
+        reached = format_lazy(_("Applied to instalment {number}."), number=first)
     else:
-        reached = format_lazy(_("Applied to instalments {first} to {last}."), first=first.number, last=last.number)
-    if not first.days_late:
+        reached = format_lazy(_("Applied to instalments {first} to {last}."), first=first, last=last)
+    if not (days_late := outcome.allocations[0].days_late):
         return reached
-    return format_lazy(_("{reached} Days late: {days}."), reached=reached, days=first.days_late)
+    return format_lazy(_("{reached} Days late: {days}."), reached=reached, days=days_late)
 
 
 def aftermath(change: Change) -> Iterator[StrOrPromise]:
     """Which instalments the movement paid, and how it leaves the loan."""
     loan, outcome, standing = change.draft.loan, change.outcome, change.after
     if outcome and outcome.allocations and outcome.kind != Effect.PAYOFF:
-        yield _installments_reached(outcome)
+        yield _installments_reached(outcome, standing.state)
     if standing.written_off is not None or change.movement.kind == Kind.REFUND:
         return
     if standing.state.next_due_on is None:

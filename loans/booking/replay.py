@@ -8,15 +8,16 @@ from typing import Any, NamedTuple, Self, assert_never
 
 from formulas.dates import ONE_DAY
 from formulas.events import Intent, Outcome, Payment, Reduction, Waiver
-from formulas.late import owed_on_row
+from formulas.late import owed_on_row, unpaid_installment
 from formulas.money import ZERO
 from formulas.position import accrued_interest, days_late, due
 from formulas.quotes import payoff
 from formulas.schedule import Schedule
 from formulas.servicing import apply
 from formulas.state import NOTHING, LoanState, open_loan
-from formulas.storage import dump_state, load_state, load_terms
+from formulas.storage import dump_state, load_reschedule, load_schedule, load_state, load_terms
 from formulas.terms import LoanTerms
+from ledger.models import Receipt
 from loans.models import SPLIT, Loan, Movement
 
 Kind = Movement.Kind
@@ -49,17 +50,20 @@ class Standing:
     written_off: Decimal | None = None
     recovered: Decimal = ZERO
     owed_to_client: Decimal = ZERO
+    rescheduled_on: date | None = None
+    refinanced_on: date | None = None
 
     @classmethod
     def at_signing(cls, terms: LoanTerms, schedule: Schedule) -> Self:
-        return cls(open_loan(terms, schedule), terms.disbursed_on)
+        return cls(open_loan(terms, schedule), terms.opens_on)
 
     @classmethod
     def stored_in(cls, loan: Loan) -> Self:
         assert loan.state is not None
         assert loan.last_moved_on is not None
         state = load_state(load_terms(loan.terms), loan.state)
-        return cls(state, loan.last_moved_on, loan.closed_on, loan.written_off, loan.recovered, loan.owed_to_client)
+        ending = (loan.closed_on, loan.written_off, loan.recovered, loan.owed_to_client)
+        return cls(state, loan.last_moved_on, *ending, loan.rescheduled_on, loan.refinanced_on)
 
     @property
     def status(self) -> Loan.Status:
@@ -81,18 +85,20 @@ class Standing:
     def columns(self, as_of: date) -> dict[str, Any]:
         """What the loan's row stores."""
         state, live = self.state, self.status == Loan.Status.ACTIVE
-        upcoming = owed_on_row(state, state.cleared, state.last_on) if live else NOTHING
         return {
             "status": self.status,
             "state": dump_state(state),
             "last_moved_on": self.last_moved_on,
             "closed_on": self.closed_on,
+            "rescheduled_on": self.rescheduled_on,
+            "refinanced_on": self.refinanced_on,
+            "tea": state.terms.tariff.printed_tea,
             "balance": self.balance,
             "written_off": self.written_off,
             "recovered": self.recovered,
             "owed_to_client": self.owed_to_client,
             "next_due_on": state.next_due_on if live else None,
-            "next_due_amount": upcoming.total - upcoming.late_charges,
+            "next_due_amount": unpaid_installment(state, state.cleared) if live else ZERO,
             "as_of": as_of,
             **(ageing(state, as_of) if live else Ageing())._asdict(),
         }
@@ -101,6 +107,7 @@ class Standing:
 NOT_DISBURSED: dict[str, Any] = {
     "status": Loan.Status.APPROVED,
     **dict.fromkeys(["state", "last_moved_on", "closed_on", "written_off", "next_due_on", "as_of"]),
+    **dict.fromkeys(["rescheduled_on", "refinanced_on"]),
     **dict.fromkeys(["balance", "recovered", "owed_to_client", "next_due_amount"], ZERO),
     **Ageing()._asdict(),
 }
@@ -108,7 +115,7 @@ NOT_DISBURSED: dict[str, Any] = {
 
 @dataclass(eq=False)
 class Turn:
-    """A movement, with the loan before and after it. Only payments and waivers have an outcome."""
+    """A movement, with the loan before and after it. Only what the engine applies has an outcome."""
 
     movement: Movement
     before: Standing
@@ -119,10 +126,14 @@ class Turn:
         """The columns of the movement that follow from the history before it."""
         kind, outcome = self.movement.kind, self.outcome
         parts = outcome.parts if outcome else NOTHING
-        if kind == Kind.WRITE_OFF:
-            parts = replace(NOTHING, principal=self.before.balance)
+        if kind in (Kind.WRITE_OFF, Kind.RESTATEMENT):
+            parts = replace(NOTHING, principal=self.before.balance - self.after.balance)
         by_charge = {code: f"{amount:f}" for code, amount in outcome.charges.items() if amount} if outcome else {}
         effect, excess = (outcome.kind.value, outcome.excess) if outcome else (str(kind), ZERO)
+        if kind == Kind.RESTATEMENT:
+            excess = self.after.owed_to_client - self.before.owed_to_client
+        if kind == Kind.RESCHEDULE and self.movement.in_difficulty:
+            effect = Receipt.Kind.REFINANCING.value
         return dict(zip(SPLIT, (effect, *parts.in_order(), by_charge, excess, self.after.balance), strict=True))
 
 
@@ -131,9 +142,25 @@ def payment_of(movement: Movement) -> Payment:
     return Payment(movement.value_date, movement.amount, intent, reduce, movement.itf_rate)
 
 
+def _restated(before: Standing, movement: Movement) -> Standing:
+    """The loan starts again from what was stated. With no schedule, nothing is owed."""
+    on, stated = movement.value_date, movement.details
+    assert stated is not None
+    if "schedule" in stated:
+        schedule = load_schedule(stated["schedule"])
+        state = open_loan(schedule.agreements[-1].terms, schedule)
+    else:
+        state = replace(before.state, rows=(), accounts=(), cleared=0, last_on=on)
+    closed_on = (before.closed_on or on) if state.settled else None
+    owed = before.owed_to_client - Decimal(stated["not_overpaid"])
+    return replace(before, state=state, closed_on=closed_on, owed_to_client=owed)
+
+
 def take_turn(before: Standing, movement: Movement) -> Turn:
     on, outcome = movement.value_date, None
     after = replace(before, last_moved_on=on)
+    if movement.in_difficulty:
+        after = replace(after, rescheduled_on=on, refinanced_on=on)
     match kind := Kind(movement.kind):
         case Kind.PAYMENT | Kind.WAIVER:
             event = Waiver(on, movement.amount) if kind == Kind.WAIVER else payment_of(movement)
@@ -149,7 +176,12 @@ def take_turn(before: Standing, movement: Movement) -> Turn:
             after = replace(after, recovered=before.recovered + movement.amount)
         case Kind.REFUND:
             after = replace(after, owed_to_client=before.owed_to_client - movement.amount)
-        case Kind.DISBURSEMENT:
+        case Kind.RESCHEDULE:
+            state, outcome = apply(before.state, load_reschedule(on, movement.details or {}))
+            after = replace(after, state=state, rescheduled_on=on)
+        case Kind.RESTATEMENT:
+            after = _restated(after, movement)
+        case Kind.DISBURSEMENT | Kind.MOVE_IN:
             pass  # The standing at signing already has it.
         case _:
             assert_never(kind)

@@ -1,6 +1,7 @@
 """Write staged changes: receipts and journal, movements, schedule versions, the loans and the audit trail."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import assert_never
 
 from django.utils.translation import gettext_noop
@@ -8,18 +9,19 @@ from django.utils.translation import gettext_noop
 from core.models import AuditRecord
 from core.storage.bulk import update_all
 from core.trail import audit
+from formulas.money import add_up
 from formulas.storage import dump_schedule
 from ledger.models import Receipt
 from ledger.orders import Order
-from ledger.posting import Posting, post_all
+from ledger.posting import Posting, post, post_all
 from loans.booking.draft import Change
-from loans.booking.receipt_lines import items_of, notes_of
+from loans.booking.receipt_lines import items_of, notes_of, renewal_items
 from loans.booking.replay import NOT_DISBURSED
 from loans.models import SPLIT, Loan, Movement, Paper, ScheduleVersion
 
 Receipted = Sequence[tuple[Change, Receipt]]
 
-SIGNED_COLUMNS = ("terms", "version", "tea", "disbursed_on")
+SIGNED_COLUMNS = ("terms", "version", "disbursed_on")
 
 
 def _action(kind: Movement.Kind) -> str:
@@ -36,6 +38,12 @@ def _action(kind: Movement.Kind) -> str:
             return gettext_noop("Recorded a recovery")
         case Movement.Kind.REFUND:
             return gettext_noop("Refunded an overpayment")
+        case Movement.Kind.MOVE_IN:
+            return gettext_noop("Brought a loan in")
+        case Movement.Kind.RESCHEDULE:
+            return gettext_noop("Rescheduled a loan")
+        case Movement.Kind.RESTATEMENT:
+            return gettext_noop("Restated a loan's balance")
     assert_never(kind)
 
 
@@ -69,6 +77,15 @@ def post_change(order: Order, change: Change) -> Receipt:
     return post_changes([(order, change)])[0]
 
 
+def post_renewal(order: Order, disbursement: Change, payoffs: Sequence[Change]) -> Receipt:
+    """One receipt, so that the new loan and the payoffs are also reversed together."""
+    changes, alone = [disbursement, *payoffs], _posting(order, disbursement)
+    money, lines = add_up(each.money for each in changes), [line for each in changes for line in each.lines]
+    receipt = post(replace(alone, amount=money, lines=lines, items=[*alone.items, *renewal_items(payoffs)]))
+    save_changes([(change, receipt) for change in changes])
+    return receipt
+
+
 def save_changes(posted: Receipted, reason: str = "") -> None:
     """For changes whose receipt has been posted. Many may share one. `reason` is that of a reversal."""
     records = [_audit_record(change, receipt, reason) for change, receipt in posted]
@@ -92,7 +109,7 @@ def _audit_record(change: Change, receipt: Receipt, reason: str) -> AuditRecord:
     if receipt.branch_id != loan.branch_id:
         after["home_branch"] = loan.branch.name
     action = gettext_noop("Reversed a loan movement") if change.is_reversal else _action(Movement.Kind(movement.kind))
-    is_first = movement.kind == Movement.Kind.DISBURSEMENT and not change.is_reversal
+    is_first = movement.kind in Movement.OPENINGS and not change.is_reversal
     before = None if is_first else {"balance": change.before.balance}
     return audit.draft(receipt.staff, action, loan, before=before, after=after)
 
@@ -166,4 +183,4 @@ def _save_loans(posted: Receipted) -> None:
             setattr(draft.loan, name, value)
         loans.append(draft.loan)
     signing = any(change.movement.kind == Movement.Kind.DISBURSEMENT for change, _receipt in posted)
-    update_all(loans, (*NOT_DISBURSED, "movement_count", "revision", *(SIGNED_COLUMNS if signing else ())))
+    update_all(loans, (*NOT_DISBURSED, "tea", "movement_count", "revision", *(SIGNED_COLUMNS if signing else ())))

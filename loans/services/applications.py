@@ -15,8 +15,9 @@ from core.trail import audit
 from formulas.storage import dump_terms
 from ledger.orders import check_may_backdate, check_reason
 from loans.booking.draft import lock_loan
-from loans.models import Loan
+from loans.models import Loan, Renewal
 from loans.selectors import loan_number
+from loans.services.renewals import check_covers, check_renewable
 from members.models import Member
 from products.conditions import VEHICLE_FIELDS
 from products.pricing.offers import LoanRequest, Offer, price
@@ -35,7 +36,7 @@ def build_loan(
         product=request.product,
         version=offer.version,
         amount=Money(request.amount, request.currency),  # type: ignore[misc]  # The stubs take it for a decimal.
-        tea=offer.terms.tariff.tea,
+        tea=offer.terms.tariff.printed_tea,
         disbursed_on=request.disbursed_on,
         terms=dump_terms(offer.terms),
         insurance_consent=request.insurance_consent if offer.optional_charges else None,
@@ -62,9 +63,20 @@ def _applied_for(loan: Loan) -> dict[str, object]:
 
 @transaction.atomic
 def apply_for_loan(
-    *, staff: Staff, key: str, today: date, member: Member, request: LoanRequest, employer: str = ""
+    *,
+    staff: Staff,
+    key: str,
+    today: date,
+    member: Member,
+    request: LoanRequest,
+    employer: str = "",
+    pays_off: Sequence[Loan] = (),
+    refinancing_reason: str = "",
 ) -> Loan:
-    """Sending the same application twice, with its one-time key, gives the same loan."""
+    """Sending the same application twice, with its one-time key, gives the same loan.
+
+    With `pays_off` it is a renewal; with a `refinancing_reason` too, one that the client needs because of difficulty.
+    """
     require(staff, *COUNTER)
     if request.product.is_group:
         raise ValidationError({"product": _("A group product is lent through the group's page.")})
@@ -77,11 +89,18 @@ def apply_for_loan(
     )
     take_numbers("loan", 0)  # This locks the series of loan numbers, so a request sent twice at once takes turns.
     if earlier := Loan.objects.filter(key=key).first():
-        if (earlier.member_id, earlier.product_id, earlier.terms) != (member.pk, loan.product_id, loan.terms):
+        asked = (member.pk, loan.product_id, loan.terms, {each.pk for each in pays_off})
+        renewed = set(earlier.renewals.values_list("earlier", flat=True))
+        if (earlier.member_id, earlier.product_id, earlier.terms, renewed) != asked:
             message = _("This form was already sent, and made application %(number)s. Send it again to make another.")
             raise ValidationError(message % {"number": earlier.number}, code="key_conflict")
         return earlier
+    if pays_off:
+        check_renewable(member.pk, pays_off)
+        check_covers(offer.terms, pays_off)
+        loan.refinancing_reason = refinancing_reason.strip()
     save_applications(staff=staff, loans=[loan])
+    Renewal.objects.bulk_create(Renewal(loan=loan, earlier=each) for each in pays_off)
     return loan
 
 

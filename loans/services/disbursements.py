@@ -1,5 +1,6 @@
 """Hand the money over, and freeze the terms."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -12,10 +13,11 @@ from formulas.money import ZERO, itf
 from formulas.storage import load_terms
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
-from loans.booking.draft import Change, LoanDraft, lock_loan
-from loans.booking.save import post_change
+from loans.booking.draft import Change, LoanDraft, lock_loans
+from loans.booking.save import post_renewal
 from loans.models import Loan, Movement
 from loans.services.applications import check_individual
+from loans.services.renewals import refinancing_details, stage_payoffs
 from loans.tasks import queue_papers
 from products.conditions import VEHICLE_FIELDS
 from products.pricing.offers import LoanRequest, Offer, Pricer
@@ -32,19 +34,36 @@ def offer_on(loan: Loan, on: date, first_due_on: date | None, pricer: Pricer | N
         disbursed_on=on,
         first_due_on=first_due_on,
         frequency=asked.tariff.frequency,
-        tea=asked.tariff.tea,
+        tea=asked.tariff.printed_tea,
+        tem=asked.tariff.tem,
         insurance_consent=bool(loan.insurance_consent),
         **{name: getattr(loan, name) for name in VEHICLE_FIELDS},
     )
     return (pricer or Pricer()).price(request)
 
 
-def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reason: str = "") -> Change:
-    loan, terms = draft.loan, offer.terms
+def _check_approved(loan: Loan) -> None:
     if loan.status != Loan.Status.APPROVED:
         message = _("Loan %(number)s cannot be disbursed. Its status is: %(status)s.")
         raise ValidationError(message % {"number": loan.number, "status": loan.get_status_display()})
-    loan.version, loan.disbursed_on, loan.tea = offer.version, terms.disbursed_on, terms.tariff.tea
+
+
+def stage_renewal(
+    draft: LoanDraft, offer: Offer, earlier: Sequence[LoanDraft], *, channel: Channel, reason: str = ""
+) -> tuple[Change, list[Change]]:
+    """The disbursement, and the payoffs that come out of it, if there are any."""
+    _check_approved(draft.loan)
+    payoffs = stage_payoffs(offer.terms, earlier)
+    change = stage_disbursement(draft, offer, channel=channel, reason=reason)
+    if draft.loan.refinancing_reason:
+        change.movement.details = refinancing_details(payoffs)
+    return change, payoffs
+
+
+def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reason: str = "") -> Change:
+    loan, terms = draft.loan, offer.terms
+    _check_approved(loan)
+    loan.version, loan.disbursed_on = offer.version, terms.disbursed_on
     imported = channel == Channel.OPENING
     itf_rate = ZERO if imported else terms.tax_rate()
     movement = Movement(
@@ -55,6 +74,7 @@ def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reas
         itf_rate=itf_rate,
         reason=reason,
         imported=imported,
+        in_difficulty=bool(loan.refinancing_reason),
     )
     return draft.sign(terms, offer.schedule, movement)
 
@@ -64,15 +84,16 @@ def disburse(
     *, order: Order, loan: Loan, disbursed_on: date, first_due_on: date | None = None, reason: str = ""
 ) -> Receipt:
     check_individual(loan)
-    draft = lock_loan(loan)
+    drafts = lock_loans([loan.pk, *loan.renewals.values_list("earlier", flat=True)])
+    draft = drafts.pop(loan.pk)
     order = order.asking("disbursement", loan.pk, disbursed_on, first_due_on)
     if receipt := already_posted(order):
         return receipt
     check_may_post(order, disbursed_on, reason, field="disbursed_on")
     offer = offer_on(draft.loan, disbursed_on, first_due_on)
-    change = stage_disbursement(draft, offer, channel=order.channel, reason=reason)
-    receipt = post_change(order, change)
-    queue_papers([change])
+    change, payoffs = stage_renewal(draft, offer, list(drafts.values()), channel=order.channel, reason=reason)
+    receipt = post_renewal(order, change, payoffs)
+    queue_papers([change, *payoffs])
     return receipt
 
 

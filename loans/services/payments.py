@@ -11,13 +11,14 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.money import format_money
-from core.refusals import engine_refusals
+from core.refusals import engine_refusals, problem_text
 from formulas.errors import refuse_any
-from formulas.events import Effect, Intent, Payment, Reduction, event_problems
+from formulas.events import Effect, Intent, Payment, Reduction, before_opening, event_problems
 from formulas.late import owed_on_row
 from formulas.money import ZERO
 from formulas.quotes import payoff
 from formulas.state import LoanState
+from formulas.storage import load_terms
 from ledger.cash import in_cash
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
@@ -55,11 +56,11 @@ def check_within(amount: Decimal, most: Decimal, loan: Loan, field: str = "amoun
 
 def payable_state(draft: LoanDraft, on: date) -> LoanState:
     """The loan as a payment on this day finds it."""
-    values = {"number": draft.loan.number, "day": f"{draft.loan.disbursed_on:%d/%m/%Y}"}
+    values = {"number": draft.loan.number}
     if draft.standing.written_off is not None:
         raise ValidationError(_("Loan %(number)s is written off. Record a recovery instead.") % values)
-    if on < draft.loan.disbursed_on:
-        raise ValidationError({"on": _("The date cannot be before the disbursement, on %(day)s.") % values})
+    if on < draft.loan.opens_on:
+        raise ValidationError({"on": problem_text(before_opening("on", load_terms(draft.loan.terms)))})
     standing = draft.standing_on(on)
     if standing.closed_on:
         values["day"] = f"{standing.closed_on:%d/%m/%Y}"

@@ -15,7 +15,7 @@ from core.pages.forms import ReasonForm, as_first_shown, done, refusals_as_messa
 from formulas.storage import load_terms
 from loans.forms import ApplicationForm, DisbursementForm
 from loans.models import Loan
-from loans.previews import preview_disbursement
+from loans.previews import preview_disbursement, preview_renewal
 from loans.services.applications import apply_for_loan, decide_loan
 from loans.services.disbursements import disburse, disbursement_day
 from loans.views.lookup import find_loan
@@ -37,10 +37,15 @@ def apply(request: StaffRequest) -> HttpResponse:
                 member=data["member"],
                 request=form.loan_request(),
                 employer=data["employer"],
+                pays_off=list(data["pays_off"]),
+                refinancing_reason=data["refinancing_reason"],
             )
             return done(request, _("The application is saved. A supervisor must now approve it."), loan)
     priced = LoanRequestForm(request.POST or as_first_shown(form), **options)
-    context = {"form": form, "offer": priced.offer(), "problems": priced if request.htmx else None}
+    offer, earlier = priced.offer(), form.marked_loans()
+    context: dict[str, Any] = {"form": form, "offer": offer, "problems": priced if request.htmx else None}
+    context["has_new_member"] = request.htmx and request.POST.get("member") != request.POST.get("renewable_for")
+    context["renewal"] = offer and earlier and preview_renewal(offer.terms, earlier, request.today)
     return render(request, "loans/apply_preview.html" if request.htmx else "loans/apply.html", context)
 
 

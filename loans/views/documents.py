@@ -4,14 +4,13 @@ from django.shortcuts import render
 from core.access import EVERYONE, StaffRequest, allow
 from core.documents.pdf import pdf_filename, render_pdf, stored_pdf_response
 from core.trail import audit
-from formulas.storage import load_terms
 from loans.booking.draft import LoanDraft
 from loans.explanations import volumes, whole_calculation
 from loans.models import Paper
 from loans.papers import paper_of
+from loans.schedules import whole_offer
 from loans.selectors import planned_offer
 from loans.views.lookup import find_disbursed, find_loan, find_movement, find_schedule, whole_number
-from products.pricing.offers import Offer
 from products.pricing.taxes import itf_rate_on
 
 
@@ -21,7 +20,7 @@ def plan(request: StaffRequest, number: str) -> HttpResponse:
     audit.record_lookup(request.user, loan, loan.branch)
     if loan.is_disbursed:
         version, schedule = find_schedule(loan, request.GET.get("version"))
-        offer = Offer(loan.version, load_terms(loan.terms), schedule)
+        offer = whole_offer(loan, schedule)
     else:
         offer = planned_offer(loan)
     context = {"loan": loan, "offer": offer, "version": version, "today": request.today}

@@ -11,11 +11,13 @@ from formulas.explain.late import due_steps, late_steps
 from formulas.explain.payments import PAYMENT_PARTS, payoff_steps
 from formulas.explain.rows import COLUMNS, cell_steps
 from formulas.explain.steps import Step
-from formulas.explain.tcea import tcea_steps
+from formulas.storage import load_terms
 from loans.booking.draft import LoanDraft
-from loans.explanations import turn_steps
+from loans.explanations import cost_steps, turn_steps
 from loans.models import Loan
+from loans.schedules import as_agreed
 from loans.views.lookup import day_asked, find_disbursed, find_movement, find_schedule, whole_number
+from products.pricing.schedule_table import DEFERRED
 from products.pricing.taxes import itf_rate_on
 
 
@@ -32,21 +34,25 @@ def _row_index(query: QueryDict, count: int) -> int:
 
 
 def _cell(draft: LoanDraft, query: QueryDict) -> list[Step]:
-    rows = find_schedule(draft.loan, query.get("version"))[1].rows
-    index, column, code = _row_index(query, len(rows)), query["figure"], query.get("code")
+    schedule = find_schedule(draft.loan, query.get("version"))[1]
+    rows, terms, names = schedule.rows, load_terms(draft.loan.terms), draft.loan.version.charge_names
+    index, column, code = _row_index(query, len(rows)), str(query["figure"]), query.get("code")
+    if code == DEFERRED:
+        column, code = "deferred", None
     if code is not None and code not in rows[index].charges:
         raise Http404
-    return cell_steps(draft.standing.state.terms, rows, index, str(column), draft.loan.version.charge_names, code=code)
+    return cell_steps(terms, rows, index, column, names, code=code, agreements=schedule.agreements)
 
 
 def _figure_steps(draft: LoanDraft, query: QueryDict, today: date) -> list[Step]:
     wanted = query.get("figure")
-    on = max(day_asked(query) or draft.standing.closed_on or today, draft.loan.disbursed_on)
+    on = max(day_asked(query) or draft.standing.closed_on or today, draft.loan.opens_on)
     state = draft.standing_on(on).state
     if wanted in COLUMNS:
         return _cell(draft, query)
     if wanted == "tcea":
-        return tcea_steps(state.terms.tariff, draft.signed.rows)
+        version = find_schedule(draft.loan, query.get("version"))[0]
+        return cost_steps(as_agreed(draft.loan, draft.versions, version.number))
     if wanted == "owed":
         return late_steps(state, _row_index(query, len(state.rows)), on)
     if wanted == "due":

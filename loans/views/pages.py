@@ -16,12 +16,11 @@ from loans.booking.replay import Standing
 from loans.explanations import volumes
 from loans.models import Loan, Paper
 from loans.papers import paper_url, papers_due
-from loans.previews import quote_of
-from loans.selectors import listed_loans, planned_offer
+from loans.previews import preview_renewal, quote_of
+from loans.schedules import whole_offer
+from loans.selectors import listed_loans, planned_offer, renewals_of, renewed_by
 from loans.tables import LoanFilters, LoanTable
 from loans.views.lookup import find_loan, find_schedule
-from products.pricing.offers import Offer
-from products.pricing.schedule_table import ScheduleTable
 
 RECENT_MOVEMENTS = 10
 ROW_STATES: dict[str, StrOrPromise] = {
@@ -46,18 +45,19 @@ def _counter_figures(standing: Standing, today: date) -> dict[str, Any]:
 
 def _schedule(loan: Loan, standing: Standing, wanted: str | None, today: date) -> dict[str, Any]:
     version, schedule = find_schedule(loan, wanted)
-    table = ScheduleTable(schedule.rows, loan.version.charge_names, loan.currency)
+    offer = whole_offer(loan, schedule)
+    table = offer.table
     statuses = row_statuses(standing.state, standing.closed_on or today) if version.is_current else []
     return {
-        "offer": Offer(loan.version, standing.state.terms, schedule),
+        "offer": offer,
         "shown": version,
         "row_states": {status: str(label) for status, label in ROW_STATES.items()},
         "cells": f"{reverse('loans:explain', args=[loan.number])}?version={version.number}&row=",
         "versions": loan.schedules.defer("schedule").order_by("number"),
         "schedule_table": table,
         "lines": [
-            (line, zip(table.codes, line.charges, strict=True), statuses[line.number - 1] if statuses else None)
-            for line in table.lines
+            (line, zip(table.codes, line.charges, strict=True), statuses[index] if statuses else None)
+            for index, line in enumerate(table.lines)
         ],
     }
 
@@ -82,15 +82,22 @@ def _papers(loan: Loan) -> dict[str, Any]:
     }
 
 
+def _application(loan: Loan, today: date) -> dict[str, Any]:
+    offer, earlier = planned_offer(loan), renewed_by(loan)
+    is_open = earlier and loan.status != Loan.Status.REJECTED
+    return {"offer": offer, "renews": earlier, "renewal": is_open and preview_renewal(offer.terms, earlier, today)}
+
+
 @allow(*EVERYONE)
 def detail(request: StaffRequest, number: str) -> HttpResponse:
     loan, today = find_loan(number), request.today
     audit.record_lookup(request.user, loan, loan.branch)
     context = {"loan": loan, **_movements(loan, "all" in request.GET)}
     if not loan.is_disbursed:
-        return render(request, "loans/application.html", {**context, "offer": planned_offer(loan)})
+        return render(request, "loans/application.html", context | _application(loan, today))
     standing = Standing.stored_in(loan)
     context |= _counter_figures(standing, today) | _papers(loan)
     context |= _schedule(loan, standing, request.GET.get("version"), today)
+    context |= {"renews": renewed_by(loan), "renewed_as": renewals_of(loan)}
     context["volumes"] = volumes(loan, standing.state)
     return render(request, "loans/detail.html", context)

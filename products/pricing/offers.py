@@ -29,7 +29,7 @@ USUAL_LEEWAY_DAYS = 3
 
 @dataclass(frozen=True, kw_only=True)
 class LoanRequest:
-    """Left empty, the frequency is the tariff's first and the TEA is the band's."""
+    """Left empty, the frequency is the tariff's first and the TEA is the band's. A `tem` takes the TEA's place."""
 
     product: Product
     amount: Decimal
@@ -39,6 +39,7 @@ class LoanRequest:
     first_due_on: date | None = None
     frequency: Every | None = None
     tea: Decimal | None = None
+    tem: Decimal | None = None
     insurance_consent: bool = True
     vehicle_price: Decimal | None = None
     conversion_price: Decimal | None = None
@@ -58,7 +59,20 @@ class Offer:
 
     @cached_property
     def table(self) -> ScheduleTable:
-        return ScheduleTable(self.schedule.rows, self.version.charge_names, self.terms.currency)
+        return ScheduleTable(
+            self.schedule.rows, self.version.charge_names, self.terms.currency, self.terms.first_number
+        )
+
+    @property
+    def last_number(self) -> int:
+        """As agreed: prepayments since then do not change it."""
+        earlier = self.schedule.agreements[-1].first_row if self.schedule.agreements else 0
+        return self.terms.first_number - 1 + earlier + self.terms.installments
+
+    @property
+    def is_under_way(self) -> bool:
+        """Its rows repay a debt that the client already had, and not money handed over."""
+        return bool(self.terms.origin or self.schedule.agreements)
 
     @property
     def band(self) -> Band:
@@ -115,8 +129,20 @@ class Pricer:
         return ItfRates()
 
     @cached_property
-    def _holidays(self) -> list[date]:
+    def holidays(self) -> list[date]:
         return list(Holiday.objects.values_list("day", flat=True))
+
+    def _approved(self, product: Product) -> list[TariffVersion]:
+        if product.pk not in self._versions:
+            self._versions[product.pk] = product.approved_versions()
+        if not self._versions[product.pk]:
+            raise ValidationError({"product": _("%(product)s has no approved tariff yet.") % {"product": product}})
+        return self._versions[product.pk]
+
+    def nearest_version(self, product: Product, day: date) -> TariffVersion:
+        """For a loan that exists whatever the product's dates say: the day's version, or else the first."""
+        versions = self._approved(product)
+        return in_force(versions, day) or versions[0]
 
     def version_for(self, product: Product, day: date) -> TariffVersion:
         if not product.is_loan:
@@ -126,11 +152,7 @@ class Pricer:
             raise ValidationError(
                 {"disbursed_on": text % {"product": product, "day": f"{product.withdrawn_on:%d/%m/%Y}"}}
             )
-        if product.pk not in self._versions:
-            self._versions[product.pk] = product.approved_versions()
-        versions = self._versions[product.pk]
-        if not versions:
-            raise ValidationError({"product": _("%(product)s has no approved tariff yet.") % {"product": product}})
+        versions = self._approved(product)
         if version := in_force(versions, day):
             return version
         text = _("%(product)s has no tariff before %(day)s.")
@@ -145,7 +167,7 @@ class Pricer:
         conditions = version.loan
         _refuse_unreadable(request)
         frequency = frequency_for(conditions, request)
-        terms = self._terms(conditions, request, frequency.every)
+        terms = self.terms_under(conditions, request, frequency.every)
         found = limit_objections(conditions, request, frequency)
         tariff = terms.tariff
         found.add(self.caps.check(request.product, request.disbursed_on, request.currency, tariff.tea, tariff.moratory))
@@ -154,7 +176,7 @@ class Pricer:
         warnings = (*(text for _field, text in found.breaches), *found.warnings)
         return Offer(version, terms, _schedule(terms), warnings)
 
-    def _terms(self, conditions: LoanConditions, request: LoanRequest, every: Every) -> LoanTerms:
+    def terms_under(self, conditions: LoanConditions, request: LoanRequest, every: Every) -> LoanTerms:
         if request.currency not in conditions.currencies:
             offered = ", ".join(Currency(code).label.lower() for code in conditions.currencies)
             raise ValidationError({"currency": _("This tariff lends only in %(offered)s.") % {"offered": offered}})
@@ -164,13 +186,13 @@ class Pricer:
             for listed in conditions.charges_for(request.currency, every)
             if request.insurance_consent or not listed.optional
         )
-        closed = self._holidays if "holiday" in conditions.skip else []
+        closed = self.holidays if "holiday" in conditions.skip else []
         return LoanTerms(
             amount=request.amount,
             currency=request.currency,
             disbursed_on=request.disbursed_on,
             installments=request.installments,
-            tariff=conditions.tariff(tea, every, charges),
+            tariff=conditions.tariff(tea, every, charges).at_rate(tem=request.tem).for_signing(),
             first_due_on=request.first_due_on,
             extra_holidays=frozenset(day for day in closed if day > request.disbursed_on),
             itf_rate=self.itf_rates.on(request.disbursed_on),

@@ -12,6 +12,7 @@ from formulas.money import ZERO
 from formulas.rows import Row, Totals, totals_of
 
 MOST_BARS = 120
+DEFERRED = ""  # No charge can have an empty code.
 
 
 class ScheduleLine(NamedTuple):
@@ -21,20 +22,38 @@ class ScheduleLine(NamedTuple):
 
 
 class ScheduleTable:
-    """`charge_names` may name more charges than the rows bear: only those borne get a column."""
+    """`charge_names` may name more charges than the rows bear: only those borne get a column.
 
-    def __init__(self, rows: Sequence[Row], charge_names: Mapping[str, str], currency: str) -> None:
-        self.rows, self.currency = rows, currency
+    Deferred debt gets one after them, under the code `DEFERRED`.
+    """
+
+    def __init__(
+        self, rows: Sequence[Row], charge_names: Mapping[str, str], currency: str, first_number: int = 1
+    ) -> None:
+        self.rows, self.currency, self.first_number = rows, currency, first_number
         self.totals: Totals = totals_of(rows)
         self.codes = list(self.totals.charges)
-        self.charge_names = [charge_names.get(code, code) for code in self.codes]
+        self._names = [charge_names.get(code, code) for code in self.codes]
         self.charge_totals = list(self.totals.charges.values())
+        if self.totals.deferred:
+            self.codes.append(DEFERRED)
+            self.charge_totals.append(self.totals.deferred_total)
+
+    @property
+    def charge_names(self) -> list[str]:
+        return [*self._names, *([_("Deferred debt")] if self.totals.deferred else [])]
+
+    @property
+    def has_cut_rows(self) -> bool:
+        return any(row.cut for row in self.rows)
 
     @cached_property
     def lines(self) -> list[ScheduleLine]:
         return [
-            ScheduleLine(number, row, [row.charges.get(code, ZERO) for code in self.codes])
-            for number, row in enumerate(self.rows, start=1)
+            ScheduleLine(
+                number, row, [row.charges.get(code, ZERO) if code else row.deferred_total for code in self.codes]
+            )
+            for number, row in enumerate(self.rows, start=self.first_number)
         ]
 
     @property

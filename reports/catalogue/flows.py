@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from core.access import EVERYONE
 from ledger.models import Channel, Receipt
-from loans.models import Movement
+from loans.models import Movement, Renewal
 from reports.catalogue.shared import LISTED, amount, by_date, by_loan_parties, loan_columns, off_screen, only_if
 from reports.layout.forms import PeriodSelection, Selection
 from reports.layout.report import Grouping, Report, ReportColumn, ReportLayout, counted
@@ -66,14 +66,18 @@ def _collections(selection: Selection) -> ReportLayout:
 
 
 def _disbursements(selection: Selection) -> ReportLayout:
+    facts, net = _movements(selection, Kind.DISBURSEMENT), F("amount") - F("itf")
+    is_renewal = Q(Exists(Renewal.objects.filter(loan=OuterRef("loan"))))
+    # A renewal's receipt is for what is left once the earlier loans are paid.
+    renewed = only_if(is_renewal, net + F("receipt__amount"))
     measures = [
         counted(_("Loans")),
         amount("amount", _("Amount lent")),
         amount("itf", "ITF"),
-        amount("net", _("Handed over"), F("amount") - F("itf")),
+        *([amount("renewed", _("To earlier loans"), renewed)] if facts.filter(is_renewal).exists() else []),
+        amount("net", _("Handed over"), net - renewed),
     ]
     details = [*DETAILS, ReportColumn("tea", "TEA", "loan__tea", "rate")]
-    facts = _movements(selection, Kind.DISBURSEMENT)
     return ReportLayout(facts, "loan__currency", measures, details, ["value_date", "pk"], ("amount", "count"), "amount")
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.access import EVERYONE, within_branch
 from core.typed.text import fold
+from formulas.late import unpaid_installment
 from formulas.money import itf
 from formulas.position import RowProgress, row_statuses
 from loans.booking.replay import Standing
@@ -107,17 +108,18 @@ def _payroll_rows(selection: PayrollSelection) -> Iterator[ReportRow]:
             "currency": loan.currency,
             "count": 1,
         }
-        for each in row_statuses(state, selection.today):
+        for index, each in enumerate(row_statuses(state, selection.today)):
             if since <= each.row.due_on <= until or (each.status == RowProgress.OVERDUE and each.row.due_on < since):
                 owed = each.unpaid.total
+                late_charges = owed - unpaid_installment(state, index)
                 tax = itf(owed, state.terms.tax_rate(rate))
                 yield {
                     **about,
                     "number": each.number,
                     "day": each.row.due_on,
                     "installment": each.row.total,
-                    "paid": each.row.total - (owed - each.unpaid.late_charges),
-                    "late_charges": each.unpaid.late_charges,
+                    "paid": each.row.total - (owed - late_charges),
+                    "late_charges": late_charges,
                     "itf": tax,
                     "to_deduct": owed + tax,
                 }

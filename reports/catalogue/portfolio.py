@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models import Case, F, Q, QuerySet, Value, When
 from django.db.models.functions import TruncMonth
 from django.utils.text import format_lazy
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.access import EVERYONE, OVERSEERS
 from loans.history import AT_RISK_AFTER_DAYS
@@ -39,6 +39,21 @@ CREDIT_TYPE = ReportColumn(
 )
 
 
+SITUATION = ReportColumn(
+    "situation",
+    _("Situation"),
+    Case(When(refinanced=True, then=Value("refinanced")), default=Value("ordinary")),
+    names={"ordinary": _("Not refinanced"), "refinanced": pgettext_lazy("loan", "Refinanced")},
+)
+BY_SITUATION = {"situation": Grouping(_("Refinanced apart"), [SITUATION])}
+
+
+def _refinanced(selection: Selection) -> list[ReportColumn]:
+    """A lender that has refinanced nothing is spared the column."""
+    column = amount("refinanced", _("Refinanced balance"), only_if(Q(refinanced=True), "balance"))
+    return [column] if _positions(selection).filter(refinanced=True).exists() else []
+
+
 def _positions(selection: Selection) -> QuerySet[Position]:
     return Position.objects.filter(selection.of_loans("loan__"), day=selection.days[0])
 
@@ -48,6 +63,7 @@ def _portfolio(selection: Selection) -> ReportLayout:
     measures = [
         LOANS,
         BALANCE,
+        *_refinanced(selection),
         amount("accrued_interest", _("Accrued interest")),
         amount("total", _("Principal and interest"), F("balance") + F("accrued_interest")),
         amount("at_risk", _("At risk, over 30 days"), at_risk, shown="in_summaries"),
@@ -79,6 +95,7 @@ PORTFOLIO = Report(
             _("By month of disbursement"),
             [ReportColumn("month", _("Month"), TruncMonth("loan__disbursed_on"), "month")],
         ),
+        **BY_SITUATION,
         **LISTED,
     },
     sheet=_portfolio,
@@ -140,6 +157,7 @@ def _provisions(selection: Selection) -> ReportLayout:
     measures = [
         LOANS,
         BALANCE,
+        *_refinanced(selection),
         amount("past_due", _("Past-due principal")),
         amount("provision", _("Provision")),
         ReportColumn("cover", _("Provision (%)"), kind="rate", shown="in_summaries", share_of=("provision", "balance")),
@@ -163,13 +181,15 @@ PROVISIONS = Report(
     about=_("Each debtor's regulatory class, and the provision that it calls for."),
     note=_(
         "A debtor takes the worst class among their live loans, in any branch and currency. The provision is on the "
-        "principal balance, with no allowance for collateral, and is not posted to the journal."
+        "principal balance, with no allowance for collateral, and is not posted to the journal. A rescheduled "
+        "or refinanced loan keeps its class, and rises one class for each two quarters paid on time."
     ),
     roles=OVERSEERS,
     form=GradeSelection,
     groupings={
         "grade": Grouping(_("By class"), [GRADE], lambda row: {"grade": row["the_grade"]}),
         "type": Grouping(_("By type of credit and class"), [CREDIT_TYPE, GRADE]),
+        **BY_SITUATION,
         **by_loan_parties("loan__"),
         **LISTED,
     },

@@ -80,6 +80,11 @@ class RuleForm(forms.Form):
                 self.fields[field.name] = RateField(label=label, places=4, most=Decimal(100))
             elif field.name in ArrearsRule.FIGURES:
                 self.fields[field.name] = forms.IntegerField(label=label, min_value=0, max_value=LONGEST_DAYS)
+        self.fields["on_time_days"].required = False
+        self.fields["on_time_days"].help_text = _("0 for most lenders. A small cooperative may allow 8.")
+
+    def clean_on_time_days(self) -> int:
+        return self.cleaned_data["on_time_days"] or 0
 
 
 @allow(*OVERSEERS)
