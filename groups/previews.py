@@ -25,7 +25,7 @@ from ledger.models import Channel
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change, LoanDraft
 from loans.booking.receipt_lines import LATE_PARTS
-from loans.comparison import Comparison, compare_schedules
+from loans.comparison import SideBySide, compare_schedules
 from loans.models import Loan, Movement
 from loans.services.rescheduling import NewTerms
 
@@ -96,5 +96,5 @@ def preview_cycle(cycle: Cycle, on: date, first_due_on: date | None, channel: Ch
     return CyclePreview(plan, shares, -total_of(changes))
 
 
-def preview_group_reschedule(cycle: Cycle, drafts: Sequence[LoanDraft], terms: NewTerms) -> Comparison:
+def preview_group_reschedule(cycle: Cycle, drafts: Sequence[LoanDraft], terms: NewTerms) -> SideBySide:
     return compare_schedules(drafts[0].loan, stage_group_reschedule(cycle, drafts, terms))

@@ -21,7 +21,7 @@ from loans.models import Loan
 from products.pricing.schedule_table import ScheduleTable
 
 
-class Comparison(NamedTuple):
+class SideBySide(NamedTuple):
     """For one loan or a group's. A rate is None where the members' differ."""
 
     old: Outlook
@@ -40,14 +40,14 @@ def _common_tariff(states: Sequence[LoanState]) -> Tariff | None:
     return states[0].terms.tariff if len({state.terms.tariff.tea for state in states}) == 1 else None
 
 
-def compare_schedules(loan: Loan, turns: Sequence[Turn]) -> Comparison:
+def compare_schedules(loan: Loan, turns: Sequence[Turn]) -> SideBySide:
     """From the reschedulings of one day."""
     on, names = turns[0].movement.value_date, loan.version.charge_names
     before, after = [turn.before.state for turn in turns], [turn.after.state for turn in turns]
     tariff = max((state.terms.tariff for state in after), key=lambda each: len(each.charges))
     schedule = group_schedule(tariff, [Schedule(agreed_rows(state), state.level, ZERO, ZERO) for state in after])
     first_number = after[0].number_of(after[0].agreements[-1].first_row) if len(after) == 1 else 1
-    return Comparison(
+    return SideBySide(
         old=outlook(before, on),
         new=outlook(after, on),
         old_tariff=_common_tariff(before),

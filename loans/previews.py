@@ -21,7 +21,7 @@ from ledger.posting import ReceiptLine
 from loans.booking.draft import LoanDraft
 from loans.booking.receipt_lines import aftermath, items_of, renewal_items
 from loans.booking.replay import Standing, payment_of
-from loans.comparison import Comparison, compare_schedules
+from loans.comparison import SideBySide, compare_schedules
 from loans.models import Loan, Movement
 from loans.selectors import renewed_by
 from loans.services.disbursements import offer_on, stage_renewal
@@ -107,6 +107,6 @@ def preview_renewal(terms: LoanTerms, earlier: Sequence[Loan], today: date) -> R
     return RenewalPreview(on, payoffs, terms.amount - taken)
 
 
-def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> Comparison:
+def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> SideBySide:
     pricer = Pricer()
     return compare_schedules(drafts[0].loan, [stage_reschedule(draft, terms, pricer) for draft in drafts])

@@ -10,7 +10,7 @@ from core.models import Role
 from core.pages.forms import as_first_shown, refusals_shown_on
 from ledger.models import Receipt
 from loans.booking.draft import LoanDraft
-from loans.comparison import Comparison
+from loans.comparison import SideBySide
 from loans.forms import RescheduleForm
 from loans.models import Loan
 from loans.previews import preview_reschedule
@@ -21,7 +21,7 @@ from loans.views.lookup import find_disbursed
 def rescheduling_page(
     request: StaffRequest,
     drafts: Sequence[LoanDraft],
-    preview: Callable[[NewTerms], Comparison],
+    preview: Callable[[NewTerms], SideBySide],
     post: Callable[..., Receipt],
     template: str,
     context: dict[str, Any],
