@@ -1,11 +1,11 @@
 """From what another system says that a client owes, to the terms and schedule that collect just that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from formulas.dates import add_months, due_dates, month_changes
 from formulas.errors import Invalid, gettext_noop, refusal
@@ -52,9 +52,9 @@ class Fitted(NamedTuple):
     misfit: Decimal | None
 
 
-def frequency_of(rows: tuple[GivenRow, ...]) -> int | str | None:
+def frequency_of(dates: Sequence[date]) -> int | Literal["monthly"] | None:
     """What the gaps between the dates show, if there are any. The middle one stands for them all."""
-    gaps = sorted((later.due_on - earlier.due_on).days for earlier, later in pairwise(rows))
+    gaps = sorted((later - earlier).days for earlier, later in pairwise(dates))
     if not gaps:
         return None
     gap = gaps[(len(gaps) - 1) // 2]
@@ -70,10 +70,11 @@ def _first_number(debt: GivenDebt, frequency: int | str) -> int:
     return max(1, round(month_changes(lent_on, due_on) + (due_on.day - lent_on.day) / 30))
 
 
-def _runs_from(debt: GivenDebt, frequency: int | str, first_number: int) -> date:
+def start_of(debt: GivenDebt, frequency: int | str) -> date:
+    """The day from which the first unpaid row runs."""
     due_on, lent_on = debt.first_due_on, debt.origin.disbursed_on
     usual = due_on - timedelta(days=frequency) if isinstance(frequency, int) else add_months(due_on, -1)
-    if lent_on and lent_on < due_on and (first_number == 1 or usual < lent_on):
+    if lent_on and lent_on < due_on and (_first_number(debt, frequency) == 1 or usual < lent_on):
         usual = lent_on
     return debt.runs_from or usual
 
@@ -117,7 +118,7 @@ def fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
     """`like` gives the currency, the tariff with this loan's rate, and the calendar."""
     frequency, origin = like.tariff.frequency, debt.origin
     first_number = _first_number(debt, frequency)
-    runs_from = _runs_from(debt, frequency, first_number)
+    runs_from = start_of(debt, frequency)
     if runs_from >= debt.first_due_on:
         template = gettext_noop("It must fall before the next due date, %(on)s.")
         raise refusal("runs_from", template, on=debt.first_due_on)

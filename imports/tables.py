@@ -12,7 +12,7 @@ from django.utils.translation import gettext, gettext_lazy as _
 from core.money import format_amount, format_rate
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
 from core.pages.tables import AmountColumn, DateColumn, NumberColumn, StatusColumn, Table
-from imports.forms import KIND_CHOICES
+from imports.forms.upload import KIND_CHOICES
 from imports.kinds import KINDS
 from imports.models import Batch, PreviewRow
 from imports.reading.columns import Holds, SheetColumn
@@ -54,6 +54,7 @@ def _as_day(day: date) -> str:
 _SHOWN: dict[Holds, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
     Holds.AMOUNT: (Decimal, format_amount),
     Holds.RATE: (Decimal, format_rate),
+    Holds.MONTHLY_RATE: (Decimal, format_rate),
     Holds.RATIO: (Decimal, str),
     Holds.COUNT: (int, str),
     Holds.DATE: (date.fromisoformat, _as_day),
@@ -93,7 +94,10 @@ def preview_table(batch: Batch) -> type[Table]:
     """With the columns that this file turned out to have."""
     first = PreviewRow.objects.filter(batch=batch).order_by("pk").first()
     columns = [column for column in KINDS[batch.kind].columns if first and column.name in first.values]
-    return type("PreviewTable", (PreviewTable,), {column.name: UnderstoodColumn(column) for column in columns})
+    # Doubtful rows are stored first.
+    doubts = {"doubt": tables.Column(_("To check"), orderable=False, attrs={"td": {"class": "import-doubt"}})}
+    shown = {column.name: UnderstoodColumn(column) for column in columns}
+    return type("PreviewTable", (PreviewTable,), {**(doubts if first and first.doubt else {}), **shown})
 
 
 class BalanceTable(Table):

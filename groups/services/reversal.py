@@ -17,7 +17,7 @@ from loans.models import Movement
 from loans.services.reversal import reverse_movements
 
 
-def _check_one_live_loan_each(member_ids: list[int]) -> None:
+def check_one_live_loan_each(member_ids: list[int]) -> None:
     live = defaultdict(list)
     for share in shares_held(member_ids, [Status.ACTIVE]).order_by("pk"):
         live[share.loan.member].append(share.cycle)
@@ -52,5 +52,5 @@ def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
         its_order = replace(order, key=f"{order.key}:{other.pk}").asking("reversal", other.pk)
         reverse_movements(order=its_order, receipt=other, reason=reason)
     reject_annulled(members)
-    _check_one_live_loan_each(list(members.values()))
+    check_one_live_loan_each(list(members.values()))
     return reversal

@@ -1,8 +1,7 @@
 """What every kind of file has in common."""
 
-import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
@@ -10,10 +9,9 @@ from django.db.models import Model
 from django.utils.translation import gettext as _, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from core.models import Staff
+from core.models import Branch, Staff
 from core.money import Currency
 from core.typed.fields import new_key
-from core.typed.text import fold
 from imports.reading.columns import Holds, SheetColumn
 from imports.reading.sheet import Sheet, SheetRow
 from ledger.models import Channel
@@ -24,16 +22,37 @@ Item = TypeVar("Item")
 CHUNK = 500
 LOCKS_PER_QUERY = 10_000
 KEY_PREFIX = "import:"
+UNDO_KEY_PREFIX = "undo:"
 CURRENCY = SheetColumn(
     "currency",
     gettext_lazy("Currency"),
     Holds.CURRENCY,
     "divisa, tipo moneda, codigo moneda, mon, ccy, currency code",
+    subjects="credito cuenta pago operacion ahorro ahorros origen",
     example="PEN",
     note=gettext_lazy("PEN or USD."),
+    meanings=lambda: Currency.choices,
+    heading_clue=r"\b(moneda|divisa|currency)",
+    cell_clue=r"usd|us\$|dolar(es)?( americanos)?|moneda extranjera",
 )
-STATUS = SheetColumn("status", gettext_lazy("Status"), vague="estado, status, situacion", in_template=False)
-_VOID = re.compile(r"anulad|extornad|rechazad|revertid|castigad|void|reversed|rejected|written")
+BRANCH = SheetColumn(
+    "branch",
+    gettext_lazy("Branch"),
+    headings="sucursal, oficina, office, codigo agencia, nombre agencia, codigo sucursal, codigo oficina",
+    vague="sede",
+    subjects="socio origen",
+    note=gettext_lazy("Its name or code. Without it, the member's."),
+    meanings=lambda: Branch.objects.filter(is_active=True).values_list("code", "name"),
+    heading_clue=r"\b(agencia|sucursal|branch)",
+)
+
+
+@dataclass
+class Made:
+    """The ids of what an import wrote: members, groups or contracts, and receipts."""
+
+    records: list[int] = field(default_factory=list)
+    receipts: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +65,7 @@ class ImportRun:
     writes: bool
     channel: Channel
     report: Callable[[int, int], None]
+    made: Made = field(default_factory=Made)
 
     @property
     def may_write(self) -> bool:
@@ -79,13 +99,7 @@ class ImportKind:
     columns: Sequence[SheetColumn]
     tidy: Callable[[Sheet], None]
     load: Callable[[ImportRun], None]
-
-
-def refuse_void(sheet: Sheet) -> None:
-    """An export may list what was cancelled beside what stands."""
-    for row in sheet.rows:
-        if row["status"] and _VOID.search(fold(row["status"])):
-            sheet.refuse(row, "status", _("The file marks this row as void or written off. Take it out of the file."))
+    schedule_columns: Sequence[SheetColumn] = ()  # Of a second table, in the same workbook or in another file.
 
 
 def refuse_future(run: ImportRun, row: SheetRow, name: str) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import time
 
 from django.utils.dates import WEEKDAYS
@@ -14,7 +15,7 @@ from core.typed.text import fold
 from formulas.limits import MAX_GROUP_MEMBERS
 from groups.models import Group, Membership, Office
 from groups.services.roster import Details, save_group
-from imports.kinds.base import CHUNK, ImportKind, ImportRun, refuse_future, refuse_repeats
+from imports.kinds.base import BRANCH, CHUNK, ImportKind, ImportRun, refuse_future, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import HOLDER, find_holders, identity_of, tidy_documents
 from imports.reading.columns import Holds, SheetColumn
@@ -38,6 +39,7 @@ COLUMNS = (
         gettext_lazy("Office in the group"),
         headings="cargo, rol, role, position",
         example="Presidenta",
+        meanings=lambda: [*Office.choices, ("member", gettext_lazy("Member"))],
         in_words=lambda office: Office(office).label,
         note=gettext_lazy("President, treasurer or secretary. Empty for the other members."),
     ),
@@ -64,12 +66,7 @@ COLUMNS = (
         headings="asesor, asesora, analista, loan officer",
         note=gettext_lazy("Their username or full name in Cuadra. Without it, you."),
     ),
-    SheetColumn(
-        "branch",
-        gettext_lazy("Branch"),
-        headings="sucursal, oficina, codigo agencia",
-        note=gettext_lazy("Its name or code. Without it, that of its members."),
-    ),
+    replace(BRANCH, note=gettext_lazy("Its name or code. Without it, that of its members.")),
 )
 _DETAILS = ("meeting_day", "meeting_time", "meeting_place", "formed_on", "officer")
 _DAYS = ("lunes monday", "martes tuesday", "miercoles wednesday", "jueves thursday", "viernes friday",
@@ -186,13 +183,14 @@ class _Loader:
                 meeting_place=place["meeting_place"] or branch.name,
             )
             with self.sheet.refusals_of(rows[0], name="group"):
-                save_group(
+                group = save_group(
                     staff=self.run.staff,
                     on=formed["formed_on"] or self.run.today,
                     details=details,
                     members=[members[row.number] for row in rows],
                     holders={Office(row["office"]): members[row.number] for row in rows if row["office"]},
                 )
+                self.run.made.records.append(group.pk)
 
 
 def _by_branch(

@@ -13,11 +13,14 @@ from members import documents
 from members.documents import DocumentType
 from members.models import Member
 
+_MEMBER = "socio titular deudor trabajador member"
 DOCUMENT_TYPE = SheetColumn(
     "document_type",
     gettext_lazy("Type of document"),
     headings="tipo documento identidad, tipo identificacion, id type, tipo id, tdoc, tipdoc",
+    subjects=_MEMBER,
     example="DNI",
+    meanings=lambda: DocumentType.choices,
     note=gettext_lazy("DNI, RUC or CE. Without it, the number tells."),
 )
 DOCUMENT_NUMBER = SheetColumn(
@@ -28,6 +31,7 @@ DOCUMENT_NUMBER = SheetColumn(
     "documento socio, numero documento socio, dni titular, member document, id number, national id, identity document,"
     "document id, numero identificacion, doi, numero doi, dni number",
     vague="documento, document, ruc, numero ruc, identificacion, ce, carne extranjeria",
+    subjects=_MEMBER,
     required=True,
     example="00000019",
 )
@@ -38,6 +42,8 @@ _TYPES = {
     DocumentType.RUC: ("ruc", "registrounicodecontribuyentes"),
     DocumentType.CE: ("ce", "cex", "carne", "carnet", "carnedeextranjeria", "carnetdeextranjeria", "foreignerscard"),
 }
+# The tax office and the regulator agree on these two numbers, and on no other.
+_NUMBERED_TYPES = {"1": DocumentType.DNI, "6": DocumentType.RUC}
 _LENGTHS = {DocumentType.DNI: 8, DocumentType.CE: 9}
 # Fewer digits than this are a slip rather than a number that lost its zeros.
 _SHORTEST_PADDED = 6
@@ -45,7 +51,7 @@ _SHORTEST_PADDED = 6
 
 def _type_named(text: str) -> DocumentType | None:
     letters = re.sub(r"[^a-z]", "", fold(text))
-    return next((each for each, names in _TYPES.items() if letters in names), None)
+    return next((each for each, names in _TYPES.items() if letters in names), _NUMBERED_TYPES.get(text.lstrip("0")))
 
 
 def _type_of(number: str) -> DocumentType | None:

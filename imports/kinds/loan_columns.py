@@ -1,12 +1,17 @@
 """The columns of a file of loans."""
 
 from dataclasses import replace
+from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from imports.kinds.base import CURRENCY, STATUS
+from imports.kinds.base import BRANCH, CURRENCY
+from imports.kinds.catalogues import products_of
 from imports.kinds.holders import HOLDER
-from imports.reading.columns import Holds, SheetColumn
+from imports.kinds.statuses import OF_LOANS
+from imports.reading.columns import Holds, SheetColumn, about
+from products.conditions import Every
+from products.models import Product
 from products.wording import frequency_name
 
 LOAN_CODE = SheetColumn(
@@ -29,10 +34,20 @@ PRODUCT = SheetColumn(
     required=True,
     example="Convenio",
     note=_("Its name or code in Cuadra."),
+    meanings=partial(products_of, Product.LOAN_KINDS),
 )
+FREQUENCIES: dict[Every, tuple[str, ...]] = {
+    "monthly": ("mensual", "monthly", "mes"),
+    1: ("diaria", "diario", "daily"),
+    7: ("semanal", "weekly"),
+    14: ("catorcenal", "fortnightly", "biweekly"),
+    15: ("quincenal",),
+}
 _VEHICLE = _("Only for products that insure a vehicle.")
 
-COLUMNS = (
+SUBJECTS = "credito operacion loan"
+COLUMNS = about(
+    SUBJECTS,
     replace(LOAN_CODE, vague=f"{LOAN_CODE.vague}, operacion, numero operacion"),
     *HOLDER,
     PRODUCT,
@@ -62,10 +77,19 @@ COLUMNS = (
         note=_("The loan's own effective annual rate."),
     ),
     SheetColumn(
+        "tem",
+        "TEM",
+        Holds.MONTHLY_RATE,
+        "tasa efectiva mensual, tasa mensual, tasa interes mensual, tem pactada, tasa tem, monthly rate",
+        instead_of="tea",
+        note=_("In place of the TEA, for a rate that was agreed by the month."),
+    ),
+    SheetColumn(
         "installments",
         _("Instalments"),
         Holds.COUNT,
-        "cuotas, numero cuotas, cantidad cuotas, total cuotas, cuotas pactadas, plazo cuotas, number installments",
+        "cuotas, numero cuotas, cantidad cuotas, total cuotas, cuotas pactadas, plazo cuotas, number installments,"
+        "numero cuotas programadas, numero cuotas pactadas",
         vague="plazo, plazo meses, meses, term, term months, months",
         required=True,
         example="24",
@@ -89,6 +113,7 @@ COLUMNS = (
         "first installment, first installment date, first repayment date, first maturity",
         example="15/03/2014",
         note=_("Without it, one period after the disbursement."),
+        heading_clue=r"\b(primer|1)\w* .*(venc|vcto|pago)|(fecha|venc).* (primer|1)\w* cuota",
     ),
     SheetColumn(
         "balance",
@@ -104,6 +129,9 @@ COLUMNS = (
         "frequency",
         _("Frequency"),
         headings="periodicidad, frecuencia pago, payment frequency",
+        subjects="cuota cuotas pago pagos",
+        meanings=lambda: [(str(every), frequency_name(every)) for every in FREQUENCIES],
+        heading_clue=r"\b(frecuencia|periodicidad)",
         in_words=frequency_name,
         note=_("Monthly, weekly, or a number of days. Without it, the tariff's."),
     ),
@@ -122,6 +150,7 @@ COLUMNS = (
         Holds.YES_OR_NO,
         "con desgravamen, con seguro, tiene seguro, tiene desgravamen",
         note=_("Yes or no, where the tariff leaves it to the client. Without it, yes."),
+        meanings=lambda: [("yes", _("Yes")), ("no", _("No"))],
     ),
     SheetColumn(
         "vehicle_price",
@@ -141,5 +170,14 @@ COLUMNS = (
     ),
     SheetColumn("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
     SheetColumn("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
-    STATUS,
+    BRANCH,
+    SheetColumn(
+        "written_off",
+        _("Balance written off"),
+        Holds.AMOUNT,
+        "saldo castigado, capital castigado, saldo creditos castigados, monto castigado",
+        in_template=False,
+    ),
+    OF_LOANS.column,
 )
+BY_NAME = {column.name: column for column in COLUMNS}

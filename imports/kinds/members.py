@@ -1,28 +1,25 @@
 """Members. One who is already registered, under the same name, is left as they are."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _, gettext_lazy, gettext_noop
 
 from core.models import AuditRecord, Branch
 from core.trail import audit
-from imports.kinds.base import ImportKind, ImportRun, refuse_repeats
+from imports.kinds.base import BRANCH, ImportKind, ImportRun, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, identity_of, tidy_documents
-from imports.reading.columns import Holds, SheetColumn
+from imports.kinds.names import part_name, part_surnames
+from imports.reading.columns import Holds, SheetColumn, about
 from imports.reading.sheet import Sheet, SheetRow
 from members import documents
 from members.models import Member
 from members.search import index_names
 from members.services import DETAILS, PERSON_FIELDS, build_member
 
-BRANCH = SheetColumn(
-    "branch",
-    gettext_lazy("Branch"),
-    headings="sucursal, oficina, office, codigo agencia",
-    note=gettext_lazy("Its name or code. Without it, your own branch."),
-)
-COLUMNS = (
+COLUMNS = about(
+    "socio titular persona",
     DOCUMENT_TYPE,
     DOCUMENT_NUMBER,
     SheetColumn(
@@ -58,8 +55,22 @@ COLUMNS = (
         "full_name",
         gettext_lazy("Surnames and given names"),
         Holds.NAME,
-        "apellidos nombres, apellido nombre, nombre completo, nombres completos, nombre razon social,"
-        "apellidos nombres razon social",
+        "apellidos nombres, apellido nombre, apellidos nombres razon social, apellidos nombres completos",
+        in_template=False,
+    ),
+    SheetColumn(
+        "names_first",
+        gettext_lazy("Given names and surnames"),
+        Holds.NAME,
+        "nombres apellidos, nombre apellido, nombre apellidos, nombres apellidos razon social,"
+        "nombres apellidos completos",
+        in_template=False,
+    ),
+    SheetColumn(
+        "whole_name",
+        gettext_lazy("Whole name, with a comma after the surnames"),
+        Holds.NAME,
+        "nombre completo, nombres completos, nombre razon social, full name",
         in_template=False,
     ),
     SheetColumn(
@@ -86,42 +97,64 @@ COLUMNS = (
     ),
     SheetColumn("email", gettext_lazy("Email"), headings="correo, correo electronico, e-mail, mail, email address"),
     SheetColumn("address", gettext_lazy("Address"), headings="domicilio, home address", example="Av. Ejemplo 100"),
-    BRANCH,
+    replace(BRANCH, note=gettext_lazy("Its name or code. Without it, your own branch.")),
 )
-_WHOLE_NAMES = ("middle_names", "surnames", "full_name")
+_WHOLE_NAMES = ("full_name", "names_first", "whole_name")
 _TEXTS = (*PERSON_FIELDS, "legal_name", "phone", "email", "address")
 
 
-def _split_names(sheet: Sheet, row: SheetRow) -> None:
-    """Nothing tells where the surnames end in "Quispe Ñahui María Inés", so a whole name needs its comma."""
-    middle, surnames, whole = (row.values.pop(name, None) for name in _WHOLE_NAMES)
+def _part_whole_name(sheet: Sheet, row: SheetRow, name: str, whole: str) -> None:
+    """Under a heading that does not give the order, only a comma tells where the surnames are."""
+    parted = part_name(whole, surnames_first=name != "names_first") if "," in whole or name != "whole_name" else None
+    if parted is None:
+        cause = _("Put a comma after the surnames, or use separate columns for given names and surnames.")
+        sheet.refuse(row, name, cause, whole)
+        row.refused += PERSON_FIELDS
+        return
+    row.values.update({field: getattr(parted, field) or None for field in PERSON_FIELDS})
+    if "," not in whole:
+        sheet.remark(_("A whole name with no comma is taken to have two surnames."))
+    if parted.is_doubtful:
+        general = _("Check where these names were parted. A comma between surnames and given names settles it.")
+        sheet.doubt(row, general, _("Parted from «%(name)s».") % {"name": whole})
+
+
+def _tidy_names(sheet: Sheet, row: SheetRow) -> None:
+    middle, surnames = row.values.pop("middle_names", None), row.values.pop("surnames", None)
+    wholes = {name: whole for name in _WHOLE_NAMES if (whole := row.values.pop(name, None))}
     if row["document_number"] and documents.is_firm(row["document_type"], row["document_number"]):
         written = " ".join(filter(None, (*(row[name] for name in PERSON_FIELDS), surnames)))
         row.values.update({name: None for name in PERSON_FIELDS if name in row.values})
-        row.values["legal_name"] = row["legal_name"] or whole or written
+        row.values["legal_name"] = row["legal_name"] or next(iter(wholes.values()), written)
         return
-    if whole and not row["given_names"]:
-        if whole.count(",") != 1:
-            cause = _("Put a comma after the surnames, or use separate columns for given names and surnames.")
-            sheet.refuse(row, "full_name", cause, whole)
-            row.refused += PERSON_FIELDS
-        surnames, _comma, row.values["given_names"] = (part.strip() for part in whole.partition(","))
+    if wholes and not row["given_names"]:
+        _part_whole_name(sheet, row, *next(iter(wholes.items())))
     if middle:
         row.values["given_names"] = f"{row['given_names'] or ''} {middle}".strip()
     if surnames and not row["first_surname"]:
-        parts = surnames.split()
-        first, second = parts if len(parts) == 2 and not row["second_surname"] else (surnames, row["second_surname"])
-        row.values.update(first_surname=first, second_surname=second)
+        first, second = (surnames, row["second_surname"]) if row["second_surname"] else part_surnames(surnames)
+        row.values.update(first_surname=first, second_surname=second or None)
+
+
+def _leave_out_copies(sheet: Sheet) -> None:
+    """A report of loans lists a member once for each."""
+    seen, copies = set(), {}
+    for row in sheet.sound_rows():
+        if (details := tuple(row.values.values())) in seen:
+            copies[row.number] = _("Rows that repeat an earlier one exactly are left out.")
+        seen.add(details)
+    sheet.leave_out(copies)
 
 
 def tidy(sheet: Sheet) -> None:
     has_surnames = sheet.has("first_surname") or sheet.has("surnames")
-    if not ((sheet.has("given_names") and has_surnames) or sheet.has("full_name") or sheet.has("legal_name")):
+    if not ((sheet.has("given_names") and has_surnames) or any(map(sheet.has, (*_WHOLE_NAMES, "legal_name")))):
         sheet.refuse_missing_column("first_surname" if sheet.has("given_names") else "given_names")
     tidy_documents(sheet)
+    _leave_out_copies(sheet)
     refuse_repeats(sheet, "document_number", identity_of)
     for row in sheet.rows:
-        _split_names(sheet, row)
+        _tidy_names(sheet, row)
 
 
 def _build(run: ImportRun, row: SheetRow, branch: Branch | None) -> Member | None:
@@ -151,6 +184,7 @@ def _compare(sheet: Sheet, row: SheetRow, member: Member, registered: Member) ->
 
 def _save(run: ImportRun, members: Sequence[Member]) -> None:
     Member.objects.bulk_create(members)
+    run.made.records += [member.pk for member in members]
     index_names(members)
     details = [{name: value for name, value in audit.values_of(each, DETAILS).items() if value} for each in members]
     AuditRecord.objects.bulk_create(
@@ -167,6 +201,9 @@ def load(run: ImportRun) -> None:
         for row, member in built:
             if row.is_sound and member.identity in registered:
                 _compare(run.sheet, row, member, registered[member.identity])
+            if not row["branch"] and not row.is_known and len(branches.entries) > 1:
+                text = _("Members with no branch go to yours, %(branch)s.") % {"branch": run.staff.branch.name}
+                run.sheet.remark(text, row.number)
         if run.may_write:
             _save(run, [member for row, member in built if not row.is_known])
 

@@ -9,14 +9,16 @@ from imports.kinds.base import CURRENCY, ImportKind, ImportRun, refuse_repeats
 from imports.kinds.codes import ids_by_code, only_id
 from imports.kinds.payments import REFERENCE
 from imports.kinds.savings import ACCOUNT_CODE
-from imports.reading.columns import Holds, SheetColumn
+from imports.kinds.statuses import OF_PAYMENT_ORDERS
+from imports.reading.columns import Holds, SheetColumn, about
 from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from ledger.models import Channel
 from savings.models import SavingsAccount
 from savings.services.payment_orders import ISSUER_LENGTH, Credit, credit_payment_orders, credit_problems, credited
 
-COLUMNS = (
+COLUMNS = about(
+    "orden pago abono",
     replace(ACCOUNT_CODE, note=gettext_lazy("The account's earlier code, or its number in Cuadra.")),
     SheetColumn(
         "issuer",
@@ -41,8 +43,10 @@ COLUMNS = (
         "fecha abono, fecha pago, fecha valor, value date",
         vague="fecha, date",
         note=gettext_lazy("Without it, today."),
+        heading_clue=r"\bfecha\b(?!.*nac)",
     ),
     replace(CURRENCY, in_template=False),
+    OF_PAYMENT_ORDERS.column,
 )
 
 
@@ -53,6 +57,10 @@ def _identity(row: SheetRow) -> str:
 
 
 def tidy(sheet: Sheet) -> None:
+    for row in sheet.rows:
+        OF_PAYMENT_ORDERS.read(sheet, row)
+        if not row["date"]:
+            sheet.remark(_("Rows with no date are taken as of today."), row.number)
     refuse_repeats(sheet, "reference", _identity)
 
 
@@ -76,9 +84,9 @@ def load(run: ImportRun) -> None:
     run.lock(SavingsAccount, (guards.get(pk) or pk for pk in named))
     for rows in run.chunks(sheet.rows):
         found = _credits(sheet, rows, ids)
-        receipts = credited(credit for _row, credit in found)
+        earlier = credited(credit for _row, credit in found)
         for row, credit in found:
-            receipt = receipts.get(credit.identity)
+            receipt = earlier.get(credit.identity)
             row.is_known = bool(
                 receipt and (receipt.contract, receipt.amount) == (credit.account.number, credit.amount)
             )
@@ -89,7 +97,8 @@ def load(run: ImportRun) -> None:
                 raise refusal
         if run.may_write and credits:
             reason = _("Imported from a file")
-            credit_payment_orders(order=run.order(channel=Channel.TRANSFER), credits=credits, reason=reason)
+            receipts = credit_payment_orders(order=run.order(channel=Channel.TRANSFER), credits=credits, reason=reason)
+            run.made.receipts += [receipt.pk for receipt in receipts]
 
 
 PAYMENT_ORDERS = ImportKind(

@@ -11,11 +11,12 @@ from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
 from formulas.events import Intent, Reduction
-from imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, STATUS, ImportKind, ImportRun, refuse_future, refuse_void
+from imports.kinds.base import CHUNK, CURRENCY, KEY_PREFIX, UNDO_KEY_PREFIX, ImportKind, ImportRun, refuse_future
 from imports.kinds.codes import ids_by_code, only_id
 from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, find_holders, tidy_documents
 from imports.kinds.loan_columns import LOAN_CODE
-from imports.reading.columns import Holds, SheetColumn
+from imports.kinds.statuses import OF_PAYMENTS, keep_money_received
+from imports.reading.columns import Holds, SheetColumn, about
 from imports.reading.sheet import Sheet, SheetRow
 from imports.reading.words import code_key
 from ledger.models import Channel
@@ -42,7 +43,8 @@ _CHOICE_NAMES = {
     "term": gettext_lazy("Shorten the term"),
     "installment": gettext_lazy("Lower the instalment"),
 }
-COLUMNS = (
+COLUMNS = about(
+    "pago abono cobro descuento payment",
     replace(LOAN_CODE, required=False, note=gettext_lazy("The loan's earlier code, or its number in Cuadra.")),
     SheetColumn(
         "date",
@@ -83,7 +85,7 @@ COLUMNS = (
             "For a large payment: advance, shorter term or lower instalment. Without it, the usual rule."
         ),
     ),
-    STATUS,
+    OF_PAYMENTS.column,
 )
 _CHOICE_WORDS = {"advance": ("adelanto", "advance"), "term": ("plazo", "term"), "installment": ("cuota", "instal")}
 
@@ -100,7 +102,7 @@ class KnownPayment(NamedTuple):
 def tidy(sheet: Sheet) -> None:
     if not sheet.has("code") and not sheet.has("document_number"):
         sheet.refuse_missing_column("code")
-    refuse_void(sheet)
+    keep_money_received(sheet, OF_PAYMENTS)
     tidy_documents(sheet, [row for row in sheet.rows if not row["code"] and row["document_number"]])
     for row in sheet.rows:
         if not row["code"] and not row["document_number"] and "document_number" not in row.refused:
@@ -145,9 +147,13 @@ def _rows_by_loan(run: ImportRun) -> dict[int, list[SheetRow]]:
 
 
 def _posted_payments(loan_ids: Sequence[int]) -> dict[int, list[KnownPayment]]:
-    """Reversed ones too: sending a file again must not bring back what a supervisor took out."""
+    """Reversed ones too: sending a file again must not bring back what a supervisor took out.
+
+    Not those of an import that was undone: its file is meant to come again.
+    """
     found = defaultdict(list)
     payments = Movement.objects.filter(loan__in=loan_ids, kind=Movement.Kind.PAYMENT)
+    payments = payments.exclude(reversed_by__key__startswith=UNDO_KEY_PREFIX)
     columns = ("loan_id", "value_date", "amount", "receipt__reference", "receipt__key", "reversed_by_id")
     for loan_id, on, amount, reference, key, reversal in payments.values_list(*columns):
         if key.startswith(KEY_PREFIX) or not reversal:
@@ -205,6 +211,17 @@ def _drafts(run: ImportRun, loan_ids: Sequence[int]) -> dict[int, LoanDraft]:
     return drafts
 
 
+def _why_no_history(loan: Loan) -> str:
+    cause = ""
+    if loan.moved_in_on:
+        cause = _(
+            "Loan %(number)s came in with its balance, which already counts its history. Import this as new money."
+        )
+    elif not loan.legacy_code:
+        cause = _("Loan %(number)s was made in Cuadra, so it has no history. Import this as new money.")
+    return cause and cause % {"number": loan.number}
+
+
 def load(run: ImportRun) -> None:
     if run.channel == Channel.TRANSFER and not run.staff.is_supervisor:
         run.sheet.refuse_file(_("Only a supervisor can import money that has come through the bank."))
@@ -219,16 +236,13 @@ def load(run: ImportRun) -> None:
             draft = drafts[loan_id]
             for row in by_loan[loan_id]:
                 run.sheet.expect_currency(row, draft.loan.currency)
-                if run.channel == Channel.OPENING and not draft.loan.legacy_code:
-                    cause = _("Loan %(number)s was made in Cuadra, so it has no history. Import this as new money.")
-                    run.sheet.refuse(
-                        row, "code" if row["code"] else "document_number", cause % {"number": draft.loan.number}
-                    )
+                if run.channel == Channel.OPENING and (cause := _why_no_history(draft.loan)):
+                    run.sheet.refuse(row, "code" if row["code"] else "document_number", cause)
             rows = sorted((row for row in by_loan[loan_id] if row.is_sound), key=lambda row: (row["date"], row.number))
             _mark_known(run.sheet, rows, posted[loan_id])
             changes += filter(None, (_stage(run, draft, row, itf_rates) for row in rows if not row.is_known))
         if run.may_write and changes:
-            post_changes(changes)
+            run.made.receipts += [receipt.pk for receipt in post_changes(changes)]
 
 
 PAYMENTS = ImportKind(

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _, gettext_lazy
 
-from imports.kinds.base import CURRENCY, ImportKind, ImportRun, refuse_repeats, settle_currencies
-from imports.kinds.catalogues import Catalogue
+from core.models import Branch
+from imports.kinds.base import BRANCH, CURRENCY, ImportKind, ImportRun, refuse_repeats, settle_currencies
+from imports.kinds.catalogues import Catalogue, branch_or_members, products_of
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import HOLDER, find_holders, tidy_documents
 from imports.kinds.loan_columns import PRODUCT
-from imports.reading.columns import Holds, SheetColumn
-from imports.reading.sheet import Sheet, SheetRow
+from imports.kinds.statuses import OF_ACCOUNTS, leave_out_ended
+from imports.reading.columns import Holds, SheetColumn, about
+from imports.reading.sheet import Filed, Sheet, SheetRow
 from imports.reading.words import code_key
 from products.models import Product
 from savings.models import Movement, SavingsAccount
@@ -31,10 +34,11 @@ ACCOUNT_CODE = SheetColumn(
     note=gettext_lazy("The account's code in the earlier system. It is kept, and can be searched."),
 )
 _PLANS = gettext_lazy("Only for a deposit or withdrawal plan.")
-COLUMNS = (
+COLUMNS = about(
+    "cuenta ahorro ahorros",
     ACCOUNT_CODE,
     *HOLDER,
-    replace(PRODUCT, example="Ahorro Orden de Pago"),
+    replace(PRODUCT, example="Ahorro Orden de Pago", meanings=partial(products_of, [Product.Kind.SAVINGS])),
     CURRENCY,
     SheetColumn(
         "amount",
@@ -53,6 +57,7 @@ COLUMNS = (
         "fecha saldo, fecha corte, saldo al, balance date, as of",
         vague="fecha, date",
         note=gettext_lazy("The balance earns interest from this day. Without it, today."),
+        heading_clue=r"\bcorte\b",
     ),
     SheetColumn("itf_exempt", gettext_lazy("Exempt from the ITF"), Holds.YES_OR_NO, "exonerada itf, exonerado itf"),
     SheetColumn(
@@ -80,11 +85,17 @@ COLUMNS = (
         "cuenta vinculada, cuenta abono",
         note=gettext_lazy("The code of the account that receives a withdrawal plan's payments."),
     ),
+    replace(BRANCH, in_template=False),
+    OF_ACCOUNTS.column,
 )
 _AS_WRITTEN = ("currency", "amount", "plan_amount", "plan_day", "plan_months", "plan_starts_on")
 
 
 def tidy(sheet: Sheet) -> None:
+    leave_out_ended(sheet, OF_ACCOUNTS, "amount")
+    for row in sheet.rows:
+        if not row["date"]:
+            sheet.remark(_("Rows with no date are taken as of today."), row.number)
     tidy_documents(sheet)
     refuse_repeats(sheet, "code", lambda row: code_key(row["code"]))
     settle_currencies(sheet)
@@ -94,6 +105,7 @@ class _Loader:
     def __init__(self, run: ImportRun) -> None:
         self.run, self.sheet = run, run.sheet
         self.products = Catalogue(Product.objects.filter(kind=Product.Kind.SAVINGS).prefetch_related("versions"))
+        self.branches = Catalogue(Branch.objects.filter(is_active=True))
         self.ids = ids_by_code(SavingsAccount.objects.exclude(old_code=""), "old_code")
         # The accounts that others pay into. In a check, those that the file itself opens are never saved.
         wanted = {code_key(row["linked"]) for row in self.sheet.rows if row["linked"]}
@@ -106,8 +118,11 @@ class _Loader:
         holders, found = find_holders(self.sheet, rows), []
         for row in rows:
             if (product := self.products.find(self.sheet, row, "product")) and row.is_sound:
+                branch = branch_or_members(self.branches, self.sheet, row, holders[row.number])
+                row.filed = Filed(branch.name, product.name, row["amount"])
                 application = Application(
                     member=holders[row.number],
+                    branch=branch,
                     product=product,
                     on=row["date"] or self.run.today,
                     old_code=row["code"],
@@ -145,6 +160,7 @@ class _Loader:
         accounts = [account for row, application in new if (account := self._build(row, application))]
         if self.run.may_write and new:
             accounts = import_accounts(order=self.run.order(), applications=[application for _row, application in new])
+            self.run.made.records += [account.pk for account in accounts]
         self.linked.update({key: each for each in accounts if (key := code_key(each.old_code)) in self.linked})
 
 

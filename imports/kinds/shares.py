@@ -1,7 +1,7 @@
 """Group loans. Each member's share is a row of the file of loans, and a group's rows make its live cycle."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
@@ -12,6 +12,7 @@ from groups.models import OPEN, Group, Membership, Share
 from groups.services.cycles import save_cycle
 from groups.services.roster import lock_group
 from imports.kinds.base import ImportRun
+from imports.kinds.loan_rows import LoanRow
 from imports.reading.sheet import SheetRow
 from loans.models import Loan
 from products.pricing.offers import Offer
@@ -27,6 +28,9 @@ class _Cycle:
 def _common_terms(offer: Offer) -> dict[str, object]:
     """By the column that gives each."""
     terms = offer.terms
+    if terms.origin:
+        # Members may be behind by different instalments.
+        return {"product": offer.version.product_id, "currency": terms.currency, "frequency": terms.tariff.frequency}
     return {
         "product": offer.version.product_id,
         "currency": terms.currency,
@@ -48,10 +52,17 @@ class Cycles:
         self._busy_groups: set[int] = set()
         self._busy_members: set[int] = set()
 
-    def look_up(self, member_ids: Collection[int]) -> None:
-        """Read what `add` will need for these members."""
+    def join(self, priced: Sequence[LoanRow]) -> None:
+        """Make the loans of group products, which are not saved yet, shares of their members' groups."""
+        shares = [each for each in priced if each.loan.product.is_group and not each.row.is_known]
+        self._look_up({each.loan.member_id for each in shares})
+        for row, loan, offer in shares:
+            with self.run.sheet.refusals_of(row):
+                self._add(row, loan, offer)
+
+    def _look_up(self, member_ids: Collection[int]) -> None:
         self._groups_of = defaultdict(list)
-        seats = list(Membership.objects.filter(member__in=member_ids, left_on=None).select_related("group"))
+        seats = list(Membership.objects.filter(member__in=member_ids, left_on=None).select_related("group__branch"))
         for seat in seats:
             self._groups_of[seat.member_id].append(seat.group)
         held = Share.objects.filter(loan__status__in=OPEN)
@@ -68,8 +79,7 @@ class Cycles:
             raise ValidationError({"group": _("The member is in several groups. Give this loan's.")})
         return found[0]
 
-    def add(self, row: SheetRow, loan: Loan, offer: Offer) -> None:
-        """Make a loan that is not saved yet a share of its member's group."""
+    def _add(self, row: SheetRow, loan: Loan, offer: Offer) -> None:
         group = self._group_of(row, loan.member_id)
         if group.pk in self._busy_groups:
             cause = _("%(group)s already has an open group loan. All of its shares go in one file.")
@@ -81,7 +91,7 @@ class Cycles:
         for name, value in _common_terms(offer).items():
             if value != cycle.common[name]:
                 raise ValidationError({name: _("Row %(row)s gives this group another.") % {"row": cycle.first_row}})
-        loan.branch_id, loan.officer_id = group.branch_id, group.officer_id
+        loan.branch, loan.officer_id = group.branch, group.officer_id
         cycle.loan_keys.append(loan.key)
 
     def save(self) -> None:

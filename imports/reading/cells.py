@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -24,6 +24,7 @@ class NumberFormat(NamedTuple):
     is_percent: bool = False
     digits: int = 0
     currency: str = ""
+    decimals: int | None = None  # How many it shows, if the format fixes that.
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +63,23 @@ Cell = str | Number | Day | Broken
 Line = tuple[int, list[Cell]]
 
 
-@dataclass(frozen=True)
+class Merge(NamedTuple):
+    """Cells joined into one. Rows have Excel's numbers, and positions count from 0."""
+
+    rows: range
+    positions: range
+
+
+@dataclass
+class Dressing:
+    """What a sheet does to its cells besides filling them."""
+
+    merges: list[Merge] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_positions: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """One sheet, or one way of splitting a text file. `lines` gives each row with the number that Excel shows."""
 
@@ -72,6 +89,16 @@ class Grid:
     delimiter: str = ""
     is_hidden: bool = False
     epoch: date = EPOCH_1900
+    dressing: Dressing = field(default_factory=Dressing)
+
+
+def cell_at(cells: Sequence[Cell], position: int) -> Cell:
+    return cells[position] if position < len(cells) else ""
+
+
+def letter_of(position: int) -> str:
+    high, low = divmod(position, 26)
+    return (chr(64 + high) if high else "") + chr(65 + low)
 
 
 def text_cell(text: str) -> Cell:
@@ -86,18 +113,18 @@ def text_cell(text: str) -> Cell:
 
 
 @lru_cache(maxsize=512)
-def _number_format(code: str) -> NumberFormat:
+def number_format(code: str) -> NumberFormat:
     positive = code.split(";")[0]
     pattern = _FORMAT_LITERALS.sub("", positive)
     # A bare $ says nothing: it is what an English Excel puts on any money.
     symbols = re.sub(r'["\\]', "", positive)
     currency = "PEN" if re.search(r"S/|PEN", symbols) else "USD" if re.search(r"US[$D]", symbols) else ""
     digits = len(pattern) if re.fullmatch(r"0{2,30}", pattern) else 0
-    return NumberFormat(100 if "%" in pattern else 1, "%" in positive, digits, currency)
+    decimals = len(fixed[1]) if (fixed := re.search(r"\.(0+)(?![0#?E])", pattern)) else None
+    return NumberFormat(100 if "%" in pattern else 1, "%" in positive, digits, currency, decimals)
 
 
-def number_cell(number: float, format_code: str) -> Cell:
-    shown = _number_format(format_code)
+def number_cell(number: float, shown: NumberFormat) -> Cell:
     # Excel keeps 15 digits; the rest of a float is noise.
     value = Decimal(number) if isinstance(number, int) else Decimal(f"{number:.15g}")
     if not value.is_finite() or abs(value.adjusted()) > 30:

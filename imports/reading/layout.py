@@ -1,44 +1,44 @@
-"""Where the table is in a file: which sheet or delimiter, which row has the headings, and which rows are not data."""
+"""Where the table is in a file: which sheet or delimiter, and which rows have the headings."""
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from core.typed.text import Unreadable, fold
-from imports.reading import workbooks
-from imports.reading.cells import Broken, Cell, Grid
-from imports.reading.columns import Holds, SheetColumn, match_headings
-from imports.reading.delimited import text_grids
-from imports.reading.figures import figure_in
-from imports.reading.words import read_currency
+from core.typed.text import fold
+from imports.reading.annex import ANNEX, is_annex
+from imports.reading.cells import Cell, Grid, Line, cell_at
+from imports.reading.columns import Holds, SheetColumn
+from imports.reading.headings import FileHeading, looks_like_headings, match_headings, one_row, two_rows
+from imports.reading.mapping import FileMapping, heading_keys
 
 ROWS_SEARCHED = 50
-_TOTAL = re.compile(r"(sub[- ]?|gran |grand |suma )?(total|totales|totals|suma|sumas|sum)( general(es)?)?(?![\w-])")
-_FOOTNOTE = re.compile(
-    r"(fuente|notas?|notes?|source|usuario)\s*:|(elaborado|generado|impreso|exportado|generated|printed|exported)\b"
-    r"|(pagina|page) \d|fin del? reporte|end of report|\(?\d+ (filas|registros|rows|records)|# |[-=_* ]+$"
-)
-_FIGURES = (Holds.AMOUNT, Holds.COUNT, Holds.RATE, Holds.RATIO)
 
 
 @dataclass(frozen=True)
 class Layout:
     grid: Grid
-    heading_row: int
-    headings: list[Cell]
+    heading_lines: tuple[Line, ...]
+    headings: list[FileHeading]
     found: dict[SheetColumn, list[int]]
+    mapping: FileMapping
+    is_annex: bool
+    lines_above: Sequence[Line] = ()
     has_rows: bool = False
-    has_rows_above: bool = False
+
+    @property
+    def heading_row(self) -> int:
+        return self.heading_lines[-1][0]
 
     @property
     def score(self) -> tuple[int, int]:
-        return sum(column.required for column in self.found), len(self.found)
+        """Required columns, and then all columns."""
+        required = {column.instead_of or column.name for column in self.found if column.required or column.instead_of}
+        return len(required), len(self.found)
 
     @cached_property
     def unheaded(self) -> list[int]:
@@ -48,17 +48,12 @@ class Layout:
     def code_positions(self) -> set[int]:
         return {positions[0] for column, positions in self.found.items() if column.holds is Holds.CODE}
 
-
-def _grids(content: bytes) -> list[Grid]:
-    """A file's name often lies about its format, so its first bytes decide."""
-    if content.startswith(workbooks.XLSX_SIGNATURE):
-        return workbooks.xlsx_grids(content)
-    if content.startswith(workbooks.XLS_SIGNATURE):
-        return workbooks.xls_grids(content)
-    return text_grids(content)
+    def could_be_data(self, cells: list[Cell]) -> bool:
+        needed = [str(cell_at(cells, at)) for column, (at, *_others) in self.found.items() if column.required]
+        return sum(map(bool, cells)) >= len(self.found) and all(needed) and any(re.search(r"\d", t) for t in needed)
 
 
-def _layout_of(grid: Grid, columns: Sequence[SheetColumn]) -> Layout | None:
+def _first_lines(grid: Grid) -> list[Line]:
     lines = []
     try:
         for line in islice((line for line in grid.lines() if any(line[1])), ROWS_SEARCHED):
@@ -67,35 +62,64 @@ def _layout_of(grid: Grid, columns: Sequence[SheetColumn]) -> Layout | None:
         # Quotation marks look misplaced under the wrong delimiter. Under the right one, reading the rows reports them.
         if not grid.delimiter:
             raise
-    layouts = [Layout(grid, number, cells, match_headings(cells, columns)) for number, cells in lines]
-    best = max(layouts, key=lambda layout: layout.score, default=None)
-    if best is None or not best.found:
+    return lines
+
+
+def _candidates(grid: Grid, lines: list[Line], columns: Sequence[SheetColumn], said: FileMapping) -> list[Layout]:
+    def layout(heading_lines: tuple[Line, ...], headings: list[FileHeading]) -> Layout:
+        annex = is_annex(heading_keys(map(str, headings)))
+        mapping = said.over(ANNEX) if annex else said
+        return Layout(grid, heading_lines, headings, match_headings(headings, columns, mapping), mapping, annex)
+
+    singles = {line[0]: layout((line,), one_row(line[1])) for line in lines}
+    merges = [merge for merge in grid.dressing.merges if lines and merge.rows[0] <= lines[-1][0]]
+    for upper, lower in pairwise(lines):
+        if not (headings := two_rows(upper, lower, merges)):
+            continue
+        both, above, below = layout((upper, lower), headings), singles[upper[0]], singles[lower[0]]
+        is_merged_down = any(upper[0] in merge.rows and lower[0] in merge.rows for merge in merges)
+        # A lone word above the first heading is a title, unless it helps.
+        is_titled = not any(upper[1][1:]) and both.score <= below.score
+        if not is_titled and not below.is_annex and (is_merged_down or max(both.score, below.score) > above.score):
+            singles[upper[0]] = singles[lower[0]] = both
+    return list(singles.values())
+
+
+def _layout_of(grid: Grid, columns: Sequence[SheetColumn], mapping: FileMapping) -> Layout | None:
+    lines = _first_lines(grid)
+    candidates = _candidates(grid, lines, columns, mapping)
+    widest = max((sum(map(bool, each.headings)) for each in candidates), default=0)
+
+    def likelihood(layout: Layout) -> tuple[int, ...]:
+        """With few headings known, the person is shown the first row that spans the table and has no figures."""
+        count = sum(map(bool, layout.headings))
+        is_likely = looks_like_headings(layout.heading_lines[-1][1]) and count * 2 > widest
+        return (*layout.score, is_likely) if len(layout.found) > 1 else (0, is_likely, len(layout.found))
+
+    best = max(candidates, key=likelihood, default=None)
+    if best is None or not any(likelihood(best)):
         return None
-    full_rows = [number for number, cells in lines if _could_be_data(cells, best)]
-    return replace(
-        best, has_rows=lines[-1][0] > best.heading_row, has_rows_above=any(row < best.heading_row for row in full_rows)
-    )
+    above = [line for line in lines if line[0] < best.heading_lines[0][0]]
+    return replace(best, has_rows=lines[-1][0] > best.heading_row, lines_above=above)
 
 
-def _could_be_data(cells: list[Cell], layout: Layout) -> bool:
-    needed = [str(cells[at]) if at < len(cells) else "" for column, (at, *_) in layout.found.items() if column.required]
-    filled = sum(map(bool, cells))
-    return filled >= len(layout.found) and all(needed) and sum(bool(re.search(r"\d", text)) for text in needed) > 0
+def no_headings(columns: Sequence[SheetColumn]) -> str:
+    message = _("No row of headings was found. The file needs at least these columns: %(labels)s.")
+    return message % {"labels": ", ".join(str(column.label) for column in columns if column.required)}
 
 
-def find_layout(content: bytes, columns: Sequence[SheetColumn], sheet_name: str = "") -> Layout:
-    grids = _grids(content)
+def find_layout(
+    grids: Sequence[Grid], columns: Sequence[SheetColumn], mapping: FileMapping, sheet_name: str = ""
+) -> Layout:
     if sheet_name and grids and grids[0].sheet:
         names = ", ".join(grid.sheet for grid in grids)
         grids = [grid for grid in grids if fold(grid.sheet) == fold(sheet_name)]
         if not grids:
             raise ValidationError(_("The workbook has no sheet of that name. It has: %(names)s.") % {"names": names})
-    layouts = [layout for grid in grids if (layout := _layout_of(grid, columns))]
-    required = [column for column in columns if column.required]
+    layouts = [layout for grid in grids if (layout := _layout_of(grid, columns, mapping))]
     if not layouts:
-        message = _("No row of headings was found. The file needs at least these columns: %(labels)s.")
-        raise ValidationError(message % {"labels": ", ".join(str(column.label) for column in required)})
-    complete = [layout for layout in layouts if layout.score[0] == len(required)]
+        raise ValidationError(no_headings(columns))
+    complete = [layout for layout in layouts if layout.score[0] == sum(column.required for column in columns)]
     # A sheet of loans has members' documents too, but few of the other columns of a sheet of members.
     likely = [each for each in complete if len(each.found) * 2 > max(len(other.found) for other in complete)]
     filled = [layout for layout in likely if layout.has_rows]
@@ -103,49 +127,8 @@ def find_layout(content: bytes, columns: Sequence[SheetColumn], sheet_name: str 
     if len(visible) > 1 and visible[0].grid.sheet:
         message = _("Several sheets could be the one to import: %(names)s. Choose one by its name.")
         raise ValidationError(message % {"names": ", ".join(layout.grid.sheet for layout in visible)})
-    return max(visible or likely or layouts, key=lambda layout: layout.score)
-
-
-def _may_accompany_a_total(cell: Cell) -> bool:
-    with suppress(Unreadable):
-        return bool(read_currency(cell))
-    is_tally = re.fullmatch(r"\d+ [^\W\d]+|[-=].*", str(cell))
-    return isinstance(cell, Broken) or bool(is_tally) or figure_in(cell) is not None
-
-
-def is_total(cells: Sequence[Cell], by_column: dict[SheetColumn, Cell]) -> bool:
-    """A label such as "Total" beside nothing but figures. A firm called Total Gas, with its RUC, is not one."""
-    filled = [cell for cell in cells if cell]
-    label = next((cell for cell in filled if isinstance(cell, str) and _TOTAL.match(cell.lower().lstrip("* "))), None)
-    if label is None or not all(_may_accompany_a_total(cell) for cell in filled if cell != label):
-        return False
-    is_complete = all(cell for column, cell in by_column.items() if column.required)
-    return not (is_complete and any(cell == label and column.holds is Holds.NAME for column, cell in by_column.items()))
-
-
-def is_footnote(cells: Sequence[Cell]) -> bool:
-    filled = [str(cell) for cell in cells if cell]
-    is_rule = all(re.fullmatch(r"[-=_+ ]+", text) for text in filled)
-    return is_rule or (len(filled) == 1 and bool(_FOOTNOTE.match(fold(filled[0]))))
-
-
-def has_only_figures(by_column: dict[SheetColumn, Cell]) -> bool:
-    return all(column.holds in _FIGURES for column, cell in by_column.items() if cell)
-
-
-def is_split_at_a_comma(cells: Sequence[Cell], layout: Layout) -> bool:
-    """An unquoted 1,234.50 or "Av. Perú 450, Int. 2" pushes the rest of its row one cell to the right."""
-    delimiter, width = layout.grid.delimiter, len(layout.headings)
-    if not delimiter:
-        return False
-    if any(cells[width:]):
-        return True
-    is_long = len(cells) > width or any(cells[at] for at in layout.unheaded if at < len(cells))
-    for column, (at, *_others) in layout.found.items():
-        if delimiter == "," and column.holds in (Holds.AMOUNT, Holds.RATE) and at + 1 < len(cells):
-            joined = f"{cells[at]},{cells[at + 1]}"
-            # A row that leaves out its last cell is not made longer, but 234.50 is no reference.
-            is_telling = at + 1 in layout.code_positions and re.fullmatch(r"\d{1,3},\d{3}\.\d\d", joined)
-            if is_telling or (is_long and figure_in(joined)):
-                return True
-    return False
+    if not likely and not grids[0].delimiter:
+        # The first sheet is the likeliest, unless another has clearly more of the columns.
+        most = max(len(layout.found) for layout in layouts)
+        return next(layout for layout in layouts if len(layout.found) * 2 >= most)
+    return max(visible or likely or layouts, key=lambda layout: (layout.score, sum(map(bool, layout.headings))))

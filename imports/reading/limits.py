@@ -6,6 +6,8 @@ from django.utils.translation import gettext as _
 MEGABYTE = 1024 * 1024
 MOST_BYTES = 50 * MEGABYTE
 MOST_UNPACKED_BYTES = 300 * MEGABYTE
+# Formatted cells that hold nothing are dropped as they are unpacked, so they may take more.
+MOST_PADDED_BYTES = 1200 * MEGABYTE
 MOST_ROWS = 200_000
 MOST_COLUMNS = 256
 # Blank rows too. It is all that a sheet of Excel holds.
@@ -16,6 +18,16 @@ def check_size(size: int) -> None:
     if size > MOST_BYTES:
         message = _("The file is larger than %(most)s MB. Split it into smaller files.")
         raise ValidationError(message % {"most": MOST_BYTES // MEGABYTE})
+
+
+def check_unpacked(size: int) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise too_large_unpacked()
+
+
+def check_unpacked_with_padding(size: int) -> None:
+    if size > MOST_PADDED_BYTES:
+        raise too_large_unpacked()
 
 
 def check_filled_rows(count: int) -> None:

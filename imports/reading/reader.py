@@ -1,6 +1,7 @@
 """Read a file into a Sheet. What cannot be read with certainty becomes a problem, never a guess."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -8,106 +9,65 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.money import format_amount
-from imports.reading import layout as shapes, limits
-from imports.reading.cells import Broken, Cell
-from imports.reading.columns import Holds, SheetColumn, misspelt_headings
+from imports.reading import questions
+from imports.reading.annex import rates_as_percentages
+from imports.reading.cells import Cell, Grid, letter_of
+from imports.reading.collecting import Collector
+from imports.reading.columns import Holds, SheetColumn
 from imports.reading.figures import figure_in
-from imports.reading.layout import Layout, find_layout
-from imports.reading.sheet import Heading, Sheet, SheetProblem, SheetRow
+from imports.reading.layout import Layout, find_layout, no_headings
+from imports.reading.mapping import FileMapping, heading_keys
+from imports.reading.sheet import Heading, Sheet
 from imports.reading.values import Conventions, decimal_styles, read_column, style_in_words
 
-Cells = dict[SheetColumn, list[Cell]]
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read one table."""
+
+    today: date
+    sheet_name: str = ""
+    decimal_mark: str = ""
+    mapping: FileMapping = field(default_factory=FileMapping)
+    on_row: Callable[[int], None] = lambda count: None
 
 
-def _letter(position: int) -> str:
-    high, low = divmod(position, 26)
-    return (chr(64 + high) if high else "") + chr(65 + low)
-
-
-def _source(layout: Layout) -> str:
-    grid = layout.grid
+def _source(grid: Grid) -> str:
     delimiters = {",": _("commas"), ";": _("semicolons"), "\t": _("tabs"), "|": _("vertical bars")}
     part = _("sheet “%(name)s”") % {"name": grid.sheet} if grid.sheet else delimiters[grid.delimiter]
     return f"{grid.format}, {part}"
 
 
-def _read_headings(sheet: Sheet, layout: Layout) -> None:
-    def refuse(heading: object, cause: str) -> None:
-        sheet.problems.append(SheetProblem(layout.heading_row, str(heading)[:100], "", cause))
-
-    by_position = {positions[0]: column for column, positions in layout.found.items()}
+def _list_headings(sheet: Sheet, layout: Layout) -> None:
+    by_position = {positions[0]: column for column, positions in layout.found.items() if len(positions) == 1}
+    keys = heading_keys(map(str, layout.headings))
     sheet.headings = [
-        Heading(_letter(position), str(text)[:100], by_position.get(position))
-        for position, text in enumerate(layout.headings)
-        if text
+        Heading(
+            letter_of(position),
+            str(heading),
+            by_position.get(position),
+            keys[position],
+            is_said=keys[position] in layout.mapping.columns,
+        )
+        for position, heading in enumerate(layout.headings)
+        if heading
     ]
-    for column, positions in layout.found.items():
-        if len(positions) > 1:
-            names = ", ".join(f"{_letter(position)} («{layout.headings[position]}»)" for position in positions)
-            refuse(column.label, _("Several columns could be this one: %(names)s. Keep only one.") % {"names": names})
-    absent = [column for column in sheet.columns if column not in layout.found]
-    for column in absent:
-        if column.required:
-            refuse(column.label, _("The file has no column with this heading."))
-    unused = [heading.text for heading in sheet.headings if heading.column is None]
-    for heading, cause in misspelt_headings(unused, absent):
-        refuse(heading, cause)
-    if unused:
+
+
+def _note_the_unseen(sheet: Sheet, layout: Layout) -> None:
+    if layout.is_annex:
+        sheet.remark(_("This is the SBS's Anexo 6, and it is read with that report's codes."))
+    if unused := [heading.text for heading in sheet.headings if heading.column is None]:
         sheet.remark(_("These columns are not imported: %(names)s.") % {"names": ", ".join(unused)})
-    if layout.has_rows_above:
-        sheet.remark(_("What is above the headings is not imported."), layout.heading_row)
-
-
-def _sums_the_rest(last: dict[SheetColumn, Cell], cells: Cells) -> bool:
-    """Whether a last row with no label holds the sum of an amount column."""
-    for column, cell in last.items():
-        if column.holds is Holds.AMOUNT and cell:
-            if isinstance(cell, Broken):
-                return True
-            above = [figure.readings for figure in map(figure_in, cells[column][:-1]) if figure]
-            total = figure.readings if (figure := figure_in(cell)) else {}
-            if any(abs(sum(each.get(mark, 0) for each in above) - total[mark]) < Decimal("0.01") for mark in total):
-                return True
-    return False
-
-
-def _collect(
-    sheet: Sheet, layout: Layout, on_row: Callable[[int], None]
-) -> tuple[Cells, list[dict[SheetColumn, Cell]]]:
-    """The cells of each column, and the rows of totals."""
-    positions = {column: layout.found[column][0] for column in sheet.columns if column in layout.found}
-    cells: Cells = {column: [] for column in positions}
-    totals, filled = [], 0
-    for number, line in layout.grid.lines():
-        if not any(line):
-            continue
-        filled += 1
-        limits.check_filled_rows(filled)
-        on_row(filled)
-        if number <= layout.heading_row or line == layout.headings:
-            continue
-        by_column = {column: line[at] if at < len(line) else "" for column, at in positions.items()}
-        if shapes.is_total(line, by_column):
-            totals.append(by_column)
-            sheet.remark(_("Totals are not imported."), number)
-        elif shapes.is_split_at_a_comma(line, layout):
-            cause = _("The row has more cells than there are headings. Put a value that holds “%(mark)s” in quotes.")
-            sheet.problems.append(SheetProblem(number, "", "", cause % {"mark": layout.grid.delimiter}))
-        elif shapes.is_footnote(line) or not any(by_column.values()):
-            sheet.remark(_("Rows with only a note are not imported."), number)
-        else:
-            sheet.rows.append(SheetRow(number))
-            if any(line[len(layout.headings) :]) or any(line[at] for at in layout.unheaded if at < len(line)):
-                sheet.remark(_("Cells under no heading are not imported."), number)
-            for column, cell in by_column.items():
-                cells[column].append(cell)
-    if len(sheet.rows) > 1:
-        last = {column: cells[column][-1] for column in cells}
-        if shapes.has_only_figures(last) and _sums_the_rest(last, cells):
-            sheet.remark(_("Totals are not imported."), sheet.rows.pop().number)
-            for column_cells in cells.values():
-                column_cells.pop()
-    return cells, totals
+    hidden = [
+        str(layout.headings[at]) for at, *_ in layout.found.values() if at in layout.grid.dressing.hidden_positions
+    ]
+    if hidden:
+        sheet.remark(
+            _("These columns are hidden, and are read like the others: %(names)s.") % {"names": ", ".join(hidden)}
+        )
+    if layout.grid.is_hidden:
+        sheet.remark(_("The sheet that is read, “%(name)s”, is hidden.") % {"name": layout.grid.sheet})
 
 
 def _compare_totals(sheet: Sheet, totals: dict[SheetColumn, Cell]) -> None:
@@ -120,42 +80,52 @@ def _compare_totals(sheet: Sheet, totals: dict[SheetColumn, Cell]) -> None:
                 sheet.remark(message % {"heading": heading, "stated": cell, "added": format_amount(added)})
 
 
-def _read_rows(sheet: Sheet, layout: Layout, conventions: Conventions, on_row: Callable[[int], None]) -> None:
-    cells, totals = _collect(sheet, layout, on_row)
-    if not sheet.rows and not sheet.problems:
-        raise ValidationError(_("The file has headings but no rows under them."))
-    styles = decimal_styles(cells, conventions.decimal_mark)
+def _read_values(collector: Collector, reading: Reading) -> None:
+    sheet, layout, cells = collector.sheet, collector.layout, collector.cells
+    if layout.is_annex:
+        cells.update({column: rates_as_percentages(cells[column]) for column in cells if column.holds is Holds.RATE})
+    styles, conventions = decimal_styles(cells, reading.decimal_mark), Conventions(reading.today, layout.grid.epoch)
     # The currency goes first, so that it is an amount marked otherwise that gets the blame.
     for column in sorted(cells, key=lambda column: column.holds is not Holds.CURRENCY):
         read_column(sheet, column, cells[column], styles[column], conventions)
     for place, heading in enumerate(sheet.headings):
-        if heading.column:
-            example = str(next(filter(None, cells[heading.column]), ""))[:80]
-            style = style_in_words(heading.column, cells[heading.column], styles[heading.column])
-            sheet.headings[place] = heading._replace(example=example, style=style)
-    if len(totals) == 1 and not sheet.problems:
-        _compare_totals(sheet, totals[0])
+        if column := heading.column:
+            sheet.headings[place] = heading._replace(style=style_in_words(column, cells[column], styles[column]))
+    if len(collector.totals) == 1 and not sheet.problems and not collector.has_left_out:
+        _compare_totals(sheet, collector.totals[0])
 
 
-def read_sheet(
-    content: bytes,
-    columns: Sequence[SheetColumn],
-    *,
-    today: date,
-    sheet_name: str = "",
-    decimal_mark: str = "",
-    on_row: Callable[[int], None] = lambda count: None,
-) -> Sheet:
-    sheet = Sheet(columns)
+def _read(sheet: Sheet, layout: Layout, reading: Reading) -> None:
+    sheet.source, sheet.name = _source(layout.grid), layout.grid.sheet
+    _list_headings(sheet, layout)
+    _note_the_unseen(sheet, layout)
+    collector = Collector(sheet, layout)
+    collector.collect(reading.on_row)
+    examples = {letter_of(position): text for position, text in collector.examples.items()}
+    sheet.headings = [heading._replace(example=examples.get(heading.letter, "")) for heading in sheet.headings]
+    sheet.headings += [
+        Heading("", str(column.label), column, example=str(next(filter(None, cells), "")))
+        for column, cells in collector.cells.items()
+        if column not in layout.found
+    ]
+    if not layout.found:
+        sheet.problems.clear()
+        raise ValidationError(no_headings(sheet.columns))
+    asked = [*questions.rival_headings(layout), *questions.missing_columns(collector)]
+    if asked := [*asked, *questions.unused_columns(collector)]:
+        sheet.problems.clear()
+        for heading, cause in asked:
+            sheet.add_problem(layout.heading_row, heading, cause)
+        sheet.rows = []
+    elif not sheet.rows and not sheet.problems and not collector.has_left_out:
+        raise ValidationError(_("The file has headings but no rows under them."))
+    else:
+        _read_values(collector, reading)
+
+
+def read_table(sheet: Sheet, grids: Sequence[Grid], reading: Reading) -> None:
+    """Fill an empty sheet from the one grid that has its columns."""
     try:
-        limits.check_size(len(content))
-        if not content.strip():
-            raise ValidationError(_("The file is empty."))
-        layout = find_layout(content, columns, sheet_name)
-        sheet.source = _source(layout)
-        _read_headings(sheet, layout)
-        if not sheet.problems:
-            _read_rows(sheet, layout, Conventions(today, layout.grid.epoch, decimal_mark), on_row)
+        _read(sheet, find_layout(grids, sheet.columns, reading.mapping, reading.sheet_name), reading)
     except ValidationError as refusal:
         sheet.refuse_file(" ".join(refusal.messages))
-    return sheet

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -30,13 +31,24 @@ class SheetProblem(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """A column of the file. `column` is None if it is not used."""
+    """A column of the file. `column` is None if it is not used. One that comes from titles has no letter."""
 
     letter: str
     text: str
     column: SheetColumn | None
+    key: str = ""
     example: str = ""
     style: str = ""
+    is_said: bool = False
+
+
+class Filed(NamedTuple):
+    """Where a row's money goes in the books, for totals that the lender can tie to its own."""
+
+    branch: str
+    product: str
+    amount: Decimal
+    is_written_off: bool = False
 
 
 @dataclass(slots=True)
@@ -49,6 +61,8 @@ class SheetRow:
     refused: tuple[str, ...] = ()
     is_known: bool = False
     lacks_document_type: bool = False
+    doubt: str = ""
+    filed: Filed | None = None
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
@@ -60,12 +74,20 @@ class SheetRow:
 
 @dataclass
 class Sheet:
+    """`codes` counts the rows with each code, by column name. `label` tells a file's second table from its first."""
+
     columns: Sequence[SheetColumn]
+    label: str = ""
+    name: str = ""
     source: str = ""
     headings: list[Heading] = field(default_factory=list)
     rows: list[SheetRow] = field(default_factory=list)
     problems: list[SheetProblem] = field(default_factory=list)
     remarks: dict[str, list[int]] = field(default_factory=dict)
+    codes: dict[str, dict[str, int]] = field(default_factory=dict)
+    refused_codes: set[tuple[str, str]] = field(default_factory=set)
+    sheet_names: list[str] = field(default_factory=list)
+    companion: "Sheet | None" = None
 
     def heading_of(self, name: str) -> str:
         """The file's own heading for a column, or else its label."""
@@ -74,6 +96,10 @@ class Sheet:
 
     def has(self, name: str) -> bool:
         return any(heading.column and heading.column.name == name for heading in self.headings)
+
+    def was_said(self, name: str) -> bool:
+        """Whether a person chose this column, so that its heading need not prove what it is."""
+        return any(heading.is_said and heading.column and heading.column.name == name for heading in self.headings)
 
     def sound_rows(self) -> list[SheetRow]:
         return [row for row in self.rows if row.is_sound]
@@ -85,7 +111,33 @@ class Sheet:
         row.refused += (name,)
         shown = row[name] if value is None else value
         shown = f"{shown:%d/%m/%Y}" if hasattr(shown, "year") else "" if shown is None else str(shown)
-        self.problems.append(SheetProblem(row.number, self.heading_of(name), shown[:80], cause))
+        if name in self.codes:
+            self.refused_codes.add((name, shown[:80]))
+        self.add_problem(row.number, self.heading_of(name), cause, shown[:80])
+
+    def add_problem(self, row_number: int | None, column: str, cause: str, value: str = "") -> None:
+        self.problems.append(SheetProblem(row_number, " › ".join(filter(None, (self.label, column))), value, cause))
+
+    def leave_out(self, reasons: dict[int, str]) -> None:
+        """By row number. What is wrong with a row that stays out does not matter."""
+        if reasons:
+            for number, reason in reasons.items():
+                self.remark(reason, number)
+            self.rows = [row for row in self.rows if row.number not in reasons]
+            self.problems = [problem for problem in self.problems if problem.row not in reasons]
+
+    def doubt(self, row: SheetRow, general: str, particular: str) -> None:
+        """A row that comes in, and that the person should look at first."""
+        row.doubt = f"{row.doubt} {particular}".strip()
+        self.remark(general, row.number)
+
+    def absorb_companion(self) -> None:
+        """Move what was found in the second table to this one, where the person looks."""
+        if other := self.companion:
+            self.problems += other.problems
+            for text, rows in other.remarks.items():
+                self.remarks.setdefault(f"{other.label}: {text}", []).extend(rows)
+            other.problems, other.remarks = [], {}
 
     def expect_currency(self, row: SheetRow, currency: str) -> None:
         if row.currency not in ("", currency):
@@ -95,7 +147,7 @@ class Sheet:
 
     def refuse_file(self, cause: str, column: str = "") -> None:
         """For what makes every row pointless to check."""
-        self.problems.append(SheetProblem(None, column, "", cause))
+        self.add_problem(None, column, cause)
         self.rows = []
 
     def refuse_missing_column(self, name: str) -> None:

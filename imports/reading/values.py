@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any
@@ -15,25 +15,24 @@ from core.typed.figures import COMMA, POINT, Style
 from core.typed.text import Unreadable
 from imports.reading import dates, figures, words
 from imports.reading.cells import Broken, Cell, Day, Number
-from imports.reading.columns import Holds, SheetColumn, currency_in
+from imports.reading.columns import DATES, WITH_DECIMALS, Holds, SheetColumn
 from imports.reading.sheet import Sheet, SheetRow
+from imports.reading.wording import currency_in
 
 YEARS_AHEAD = 10
 _NOTHING = re.compile(r"[-–—.]+|n/[ad]|s/[nd]|null", re.IGNORECASE)
 _ACCOUNTING_ZERO = re.compile(r"(S/\.?|US\$|\$)? ?-")
-_WITH_DECIMALS = (Holds.AMOUNT, Holds.RATE, Holds.RATIO)
 
 
 @dataclass(frozen=True)
 class Conventions:
     today: date
     epoch: date
-    decimal_mark: str = ""
 
 
 def decimal_styles(cells: dict[SheetColumn, list[Cell]], stated: str) -> dict[SheetColumn, Style]:
     """Each column's own cells decide. One that has only the likes of 8,600 follows the others, if they agree."""
-    shown = {column: figures.marks_shown(cells[column]) for column in cells if column.holds in _WITH_DECIMALS}
+    shown = {column: figures.marks_shown(cells[column]) for column in cells if column.holds in WITH_DECIMALS}
     in_file = sum(shown.values(), Counter[str]())
     agreed = next(iter(in_file)) if len(in_file) == 1 else ""
     own = {column: marks.most_common(1)[0][0] for column, marks in shown.items() if marks}
@@ -62,7 +61,7 @@ def _date_reader(column: SheetColumn, cells: Sequence[Cell], conventions: Conven
 def _reader(
     column: SheetColumn, cells: Sequence[Cell], style: Style, conventions: Conventions
 ) -> Callable[[Cell], Any]:
-    if column.holds in (Holds.DATE, Holds.BIRTH_DATE):
+    if column.holds in DATES:
         return _date_reader(column, cells, conventions)
     readers: dict[Holds, Callable[[Cell], Any]] = {
         Holds.TEXT: words.read_text,
@@ -73,6 +72,7 @@ def _reader(
         Holds.COUNT: figures.read_count,
         Holds.AMOUNT: partial(figures.read_amount, style=style),
         Holds.RATE: partial(figures.read_rate, style=style),
+        Holds.MONTHLY_RATE: partial(figures.read_rate, style=style, lowest_bare=figures.LOWEST_BARE_MONTHLY_RATE),
         Holds.RATIO: partial(figures.read_ratio, style=style),
     }
     return readers[column.holds]
@@ -104,12 +104,24 @@ def _note_currency(sheet: Sheet, row: SheetRow, column: SheetColumn, cell: Cell,
     row.currency = row.currency or currency
 
 
+def _rounding_noted(sheet: Sheet, column: SheetColumn) -> str:
+    message = _("Under “%(heading)s”, rates with more than six decimals are rounded to six.")
+    if column.holds is Holds.AMOUNT:
+        message = _("Under “%(heading)s”, amounts with hidden decimals are taken as their cells show them.")
+    return message % {"heading": sheet.heading_of(column.name)}
+
+
 def read_column(
     sheet: Sheet, column: SheetColumn, cells: Sequence[Cell], style: Style, conventions: Conventions
 ) -> None:
+    if any(other.instead_of == column.name and sheet.has(other.name) for other in sheet.columns):
+        column = replace(column, required=False)
     read = lru_cache(maxsize=4096)(partial(_value_and_currency, column, _reader(column, cells, style, conventions)))
     of_heading = currency_in(sheet.heading_of(column.name)) if column.holds is Holds.AMOUNT else ""
     for row, cell in zip(sheet.rows, cells, strict=True):
+        if isinstance(cell, Number) and (shown := figures.as_shown(cell, column.holds)) is not cell:
+            sheet.remark(_rounding_noted(sheet, column), row.number)
+            cell = shown
         try:
             row.values[column.name], marked = read(cell)
         except Unreadable as unreadable:
@@ -122,10 +134,10 @@ def read_column(
 
 
 def style_in_words(column: SheetColumn, cells: Sequence[Cell], style: Style) -> str:
-    if column.holds in (Holds.DATE, Holds.BIRTH_DATE):
+    if column.holds in DATES:
         is_written = any(cell and not isinstance(cell, Day | Number) for cell in cells)
         return _("Dates, with the day before the month") if is_written else _("Excel dates")
-    if column.holds in _WITH_DECIMALS:
+    if column.holds in WITH_DECIMALS:
         written = {POINT: _("Numbers with a decimal point"), COMMA: _("Numbers with a decimal comma")}
         return written.get(style.mark, _("Numbers"))
     return _("Whole numbers") if column.holds is Holds.COUNT else _("Text")

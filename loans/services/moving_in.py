@@ -22,21 +22,22 @@ from loans.booking.draft import Change, LoanDraft, lock_loan
 from loans.booking.save import post_change
 from loans.models import Loan, Movement
 from loans.tasks import queue_papers
+from products.pricing.offers import Offer
 
 Kind = Movement.Kind
 
 
-def stage_move_in(draft: LoanDraft, fitted: Fitted, *, is_refinanced: bool = False, grade: int = 0) -> Change:
+def stage_move_in(draft: LoanDraft, offer: Offer, *, is_refinanced: bool = False, grade: int = 0) -> Change:
     """`grade` is the class that a refinanced loan had in the earlier system."""
     movement = Movement(
         kind=Kind.MOVE_IN,
-        value_date=fitted.terms.opens_on,
-        amount=fitted.terms.amount,
+        value_date=offer.terms.opens_on,
+        amount=offer.terms.amount,
         imported=True,
         in_difficulty=is_refinanced,
         details={"grade": grade} if is_refinanced else None,
     )
-    return draft.sign(fitted.terms, fitted.schedule, movement)
+    return draft.sign(offer.terms, offer.schedule, movement)
 
 
 def stage_earlier_write_off(draft: LoanDraft) -> Change:

@@ -1,11 +1,14 @@
 """Reverse a savings receipt: the account is replayed without it, and interest already credited is corrected."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_noop
 
+from core.models import AuditRecord
+from core.trail import audit
 from ledger.models import Receipt
 from ledger.orders import Order
 from ledger.reversal import already_reversed
@@ -46,3 +49,14 @@ def _check_open(account: SavingsAccount, original: Movement) -> None:
         if each and each.closed_on:
             message = _("Account %(number)s is closed. Reverse its closure first.")
             raise ValidationError(message % {"number": each.number})
+
+
+def annul_accounts(account_ids: Sequence[int], order: Order, reason: str) -> None:
+    """For imported accounts whose opening balances have been reversed. They close, and their codes are free again."""
+    accounts = SavingsAccount.objects.filter(pk__in=account_ids)
+    action = gettext_noop("Annulled an imported account")
+    AuditRecord.objects.bulk_create(
+        audit.draft(order.staff, action, each, before={"old_code": each.old_code}, after={"reason": reason})
+        for each in accounts
+    )
+    accounts.update(closed_on=order.today, old_code="")

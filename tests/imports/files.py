@@ -9,6 +9,7 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from imports import services
+from imports.understanding import as_understood, understand
 from ledger.models import Channel
 from tests.support import TODAY
 
@@ -93,18 +94,18 @@ def _bytes(file):
 
 def read(kind, file, **options):
     batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), **options)
-    return services.understand(batch, _bytes(file), today=TODAY)
+    return understand(batch, _bytes(file), today=TODAY)
 
 
 def understood(kind, file, **options):
     sheet = read(kind, file, **options)
     assert sheet.problems == []
-    return [values for _row, values in services.as_understood(sheet)]
+    return [values for _row, values in as_understood(sheet)]
 
 
 def send(staff, kind, file, *, channel=Channel.OPENING, step=services.import_sheet, today=TODAY):
     batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), channel=channel)
-    sheet = services.understand(batch, _bytes(file), today=today)
+    sheet = understand(batch, _bytes(file), today=today)
     step(staff=staff, batch=batch, sheet=sheet, today=today)
     return sheet
 

@@ -109,8 +109,11 @@ def test_each_template_filled_with_its_examples_is_read(compliance, client_of, l
     client.cookies["django_language"] = language
     for name, kind in KINDS.items():
         book = openpyxl.load_workbook(io.BytesIO(client.get(f"/importaciones/plantillas/{name}/").getvalue()))
-        rows, guide = (list(sheet.values) for sheet in book)
-        sheet = read(name, as_xlsx(sheets={"Datos": [*rows, [line[2] for line in guide[1:]]], "Guía": guide}))
+        rows, *schedules, guide = (list(sheet.values) for sheet in book)
+        examples = [line[2] for line in guide[1:]][: len(rows[0])]
+        sheet = read(
+            name, as_xlsx(sheets={"Datos": [*rows, examples], "C": schedules[0] if schedules else [], "Guía": guide})
+        )
         assert (sheet.problems, len(sheet.rows)) == ([], 1)
         assert [each.column for each in sheet.headings] == [column for column in kind.columns if column.in_template]
 

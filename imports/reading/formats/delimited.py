@@ -98,7 +98,7 @@ def text_grids(content: bytes) -> list[Grid]:
     text, encoding = _decode(content)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if text.startswith("%PDF") or len(_CONTROL_CHARACTER.findall(text[:2000])) > len(text[:2000]) / 20:
-        raise ValidationError(_("This is not a spreadsheet. Send an XLSX, XLS or CSV file."))
+        raise ValidationError(_("This is not a spreadsheet. Send an XLSX, XLS, ODS or CSV file."))
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
         raise ValidationError(_("This is a web page or XML, whatever its name. Open it in Excel and save it as XLSX."))
     _check_rows(text)

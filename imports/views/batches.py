@@ -1,4 +1,5 @@
 import io
+from typing import Any
 
 from django.contrib import messages
 from django.db.models.functions import Abs
@@ -9,33 +10,39 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from core.access import StaffRequest, allow, may_open, within_branch
+from core.access import StaffRequest, allow, may_open, require, within_branch
 from core.documents.exports import FORMATS
 from core.models import Role
-from core.pages.forms import refusals_as_messages, refusals_shown_on
+from core.pages.forms import ReasonForm, refusals_as_messages, refusals_shown_on
 from core.pages.listing import list_page
 from imports import tasks
 from imports.balances import compared_balances, tally
 from imports.blank import blank_workbook
-from imports.forms import UploadForm
+from imports.forms.upload import UploadForm
 from imports.kinds import KINDS
-from imports.models import Batch
+from imports.models import MAIN, SCHEDULES, Batch, SavedMapping, Upload
 from imports.progress import progress_of
 from imports.services import IMPORTERS
 from imports.tables import BalanceFilters, BalanceTable, BatchFilters, BatchTable, ErrorTable, preview_table
+from imports.totals import total_lines
+from imports.undoing.service import may_undo, roles_that_undo
 
 READERS = (*IMPORTERS, Role.COMPLIANCE)
 PAGE = "imports/batch.html"
 
 
-def _batch(request: StaffRequest, pk: int) -> Batch:
+def find_batch(request: StaffRequest, pk: int) -> Batch:
     batches = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch")
     return get_object_or_404(batches, pk=pk)
 
 
 def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
     rows = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk")
-    context = {"form": form, "kinds": KINDS.values()}
+    context = {
+        "form": form,
+        "kinds": KINDS.values(),
+        "mappings": [(each, KINDS[each.kind]) for each in SavedMapping.objects.all()],
+    }
     return list_page(
         request, _("Imports"), BatchTable, rows, BatchFilters, template="imports/list.html", context=context
     )
@@ -65,16 +72,30 @@ def template(request: StaffRequest, kind: str) -> FileResponse:
     return FileResponse(file, as_attachment=True, filename=filename, content_type=FORMATS["xlsx"])
 
 
+def _tables_read(batch: Batch) -> list[dict[str, Any]]:
+    kind, tables = KINDS[batch.kind], []
+    for table, columns in ((MAIN, kind.columns), (SCHEDULES, kind.schedule_columns)):
+        labels = {column.name: column.label for column in columns}
+        headings = [
+            {**each, "label": labels.get(each["column"])} for each in batch.headings if each.get("table", MAIN) == table
+        ]
+        source = batch.sheets.get(table, {}).get("source", batch.source)
+        tables += [{"is_schedules": table == SCHEDULES, "source": source, "headings": headings}] if headings else []
+    return tables
+
+
 @allow(*READERS)
 def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
-    batch = _batch(request, pk)
+    batch = find_batch(request, pk)
     kind = KINDS[batch.kind]
-    labels = {column.name: column.label for column in kind.columns}
     context = {
         "title": batch.filename,
         "batch": batch,
         "kind": kind,
-        "headings": [{**heading, "label": labels.get(heading["column"])} for heading in batch.headings],
+        "breakdown": list(total_lines(batch.breakdown)),
+        "tables": _tables_read(batch),
+        "is_kept": Upload.objects.filter(batch=batch).exists(),
+        "may_undo": may_undo(request.user, batch),
         "progress": progress_of(pk) if batch.is_working else None,
         "may_import": may_open(request.user, "imports:decide"),
     }
@@ -93,10 +114,22 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
 @allow(*IMPORTERS)
 @require_POST
 def decide(request: StaffRequest, pk: int) -> HttpResponse:
-    batch = _batch(request, pk)
+    batch = find_batch(request, pk)
     with refusals_as_messages(request, level=messages.WARNING):
         (tasks.discard if "discard" in request.POST else tasks.confirm)(staff=request.user, batch=batch)
     return redirect(batch)
+
+
+@allow(*IMPORTERS)
+def undo(request: StaffRequest, pk: int) -> HttpResponse:
+    batch, form = find_batch(request, pk), ReasonForm(request.POST or None)
+    require(request.user, *roles_that_undo(batch))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            tasks.undo(staff=request.user, batch=batch, reason=form.cleaned_data["reason"])
+            return redirect(batch)
+    context = {"title": _("Undo the import"), "batch": batch, "kind": KINDS[batch.kind], "form": form}
+    return render(request, "imports/undo.html", context)
 
 
 @allow(*READERS)

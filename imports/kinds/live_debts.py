@@ -1,0 +1,129 @@
+"""From a row of live loans, and its rows of the schedules, to the terms that collect what they say."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from core.money import format_amount
+from formulas.errors import Invalid
+from formulas.money import ZERO
+from formulas.moving_in import Fitted, GivenDebt, fit, frequency_of, start_of
+from formulas.terms import GivenRow, LateCharges, Origin
+from imports.kinds.loan_rows import frequency_among, rate_of, remark_on_insurance
+from imports.kinds.schedules import charge_codes, given_row
+from imports.reading.sheet import Sheet, SheetRow
+from products.conditions import VEHICLE_FIELDS, Every, LoanConditions
+from products.models import Product
+from products.pricing.offers import LoanRequest, Offer, Pricer
+
+_LEVEL = ("installment", "count", "next_due_on")
+# The engine's names for what a row gives.
+ENGINE_FIELDS = {
+    "level": "installment",
+    "installments": "count",
+    "first_due_on": "next_due_on",
+    "rows": "balance",
+    "insurance_consent": "insured",
+}
+
+
+def _late_charges(row: SheetRow, rows: Sequence[SheetRow], today: date) -> tuple[LateCharges, ...]:
+    """Those of each overdue row, or else the loan's as a whole. A stated zero is not the same as silence."""
+    stated = [
+        each
+        for each in rows
+        if each["moratory"] or each["overdue_interest"] or each["due_on"] < (row["cut_over_on"] or today)
+    ]
+    for source in (rows[: rows.index(stated[-1]) + 1] if stated else [], [row]):
+        if any(each["moratory"] is not None or each["overdue_interest"] is not None for each in source):
+            return tuple(LateCharges(each["moratory"] or ZERO, each["overdue_interest"] or ZERO) for each in source)
+    return ()
+
+
+def _debt(row: SheetRow, rows: Sequence[SheetRow], given: tuple[GivenRow, ...], every: Every, today: date) -> GivenDebt:
+    late, paid = _late_charges(row, rows, today), row["paid_count"]
+    count = len(rows) or row["count"]
+    if paid is None and row["installments"] and row["installments"] >= count:
+        paid = row["installments"] - count
+    debt = GivenDebt(
+        balance=row["balance"],
+        origin=Origin(row["cut_over_on"] or today, row["amount"], row["disbursed_on"], late),
+        rows=given,
+        runs_from=row["runs_from"],
+        first_number=(rows and rows[0]["number"]) or (None if paid is None else paid + 1),
+        **({} if rows else {name: row[name] for name in _LEVEL}),
+    )
+    if row["cut_over_on"] or late:
+        return debt
+    # With no cut-over, money that came in while the file was being prepared can still be given its true date.
+    return replace(debt, origin=replace(debt.origin, opens_on=min(start_of(debt, every), today)))
+
+
+def _frequency(row: SheetRow, rows: Sequence[SheetRow], conditions: LoanConditions) -> Every:
+    offered = [each.every for each in conditions.frequencies]
+    shown = frequency_of([each["due_on"] for each in rows])
+    if not row["frequency"] and isinstance(shown, int) and len(rows) < 4:
+        # A date moved off a holiday can hide the frequency of so few rows.
+        shown = next((every for every in offered if abs((30 if every == "monthly" else every) - shown) <= 2), shown)
+    return frequency_among(offered, row["frequency"] or shown)
+
+
+def _check_complete(row: SheetRow) -> None:
+    cause = _("Give the instalment, how many are left and the next due date, or this loan's rows in the schedules.")
+    if missing := next((name for name in _LEVEL if not row[name]), None):
+        raise ValidationError({missing: cause})
+
+
+def _remark_on_fit(sheet: Sheet, row: SheetRow, fitted: Fitted) -> None:
+    if fitted.misfit is not None:
+        particular = _("One row's interest is %(gap)s away from what the rate gives.")
+        if not fitted.terms.rows:
+            particular = _("The instalments are %(gap)s away from repaying the balance, and the last makes it up.")
+        general = _("The figures of these loans do not fit their rate. They are collected as given, so check them.")
+        sheet.doubt(row, general, particular % {"gap": format_amount(abs(fitted.misfit))})
+    known = {charge.code: charge for charge in fitted.terms.tariff.charges}
+    if any(code not in known for each in fitted.terms.rows for code in each.charges):
+        text = _("These loans' rows bear a charge that the tariff lacks. It ends if a loan is prepaid or rescheduled.")
+        sheet.remark(text, row.number)
+    if not row["amount"] and any(charge.basis == "amount" for charge in known.values()):
+        text = _("These loans bear a charge on the amount lent. Without that amount, it is worked out on the balance.")
+        sheet.remark(text, row.number)
+
+
+def price_debt(
+    sheet: Sheet, pricer: Pricer, row: SheetRow, rows: Sequence[SheetRow], product: Product, today: date
+) -> tuple[LoanRequest, Offer]:
+    """The tariff lends its late charges and its rules. The debt is the row's, whatever the tariff's limits."""
+    if not rows:
+        _check_complete(row)
+    version = pricer.nearest_version(product, row["disbursed_on"] or today)
+    conditions, every = version.loan, _frequency(row, rows, version.loan)
+    charges = conditions.charges_for(row["currency"], every)
+    given = tuple(given_row(each, charge_codes(charges)) for each in rows)
+    debt, consent = _debt(row, rows, given, every, today), row["insured"] is not False
+    if given:
+        borne = [each for each in charges if any(each.charge.code in one.charges for one in given)]
+        conditions, consent = replace(conditions, charges=tuple(borne)), any(each.optional for each in borne)
+    request = LoanRequest(
+        product=product,
+        amount=row["amount"] or row["balance"],
+        currency=row["currency"],
+        installments=len(given) or row["count"],
+        disbursed_on=row["disbursed_on"] or start_of(debt, every),
+        frequency=every,
+        insurance_consent=consent,
+        **rate_of(row),
+        **{name: row[name] for name in VEHICLE_FIELDS},
+    )
+    try:
+        fitted = fit(replace(pricer.terms_under(conditions, request, every), itf_rate=pricer.itf_rates.on(today)), debt)
+    except Invalid as invalid:
+        raise Invalid(each.at("rows") if each.field.startswith("rows") else each for each in invalid.problems) from None
+    offer = Offer(version, fitted.terms, fitted.schedule)
+    if not given:
+        remark_on_insurance(sheet, row, offer)
+    _remark_on_fit(sheet, row, fitted)
+    return request, offer

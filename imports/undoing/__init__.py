@@ -1,0 +1,1 @@
+"""Undo an import as a whole. What it posted is reversed, never erased."""
