@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from formulas.dates import add_months, due_dates, month_changes
-from formulas.errors import Invalid, gettext_noop, refusal
+from formulas.errors import Invalid, Problem, gettext_noop, refusal
 from formulas.given import misfit
 from formulas.money import ZERO, add_up, cents, exact
 from formulas.schedule import Schedule, build_schedule, signed_periods
@@ -17,6 +17,8 @@ from formulas.terms import DayCount, GivenRow, LoanTerms, Origin
 # Lenders round in their own ways. Beyond these, the figures and the rate disagree.
 _ROW_LEEWAY = Decimal("0.50")
 _LAST_INSTALLMENT_LEEWAY = Decimal("0.05")
+# An instalment of interest alone may be rounded down, or be that of a short month.
+_LEAST_SHARE_OF_INTEREST = Decimal("0.9")
 _DAYS_OF_A_MONTH = range(26, 36)
 
 
@@ -86,6 +88,9 @@ def _with_level(terms: LoanTerms, debt: GivenDebt) -> LoanTerms:
     if due_dates(replace(terms, installments=1)) != [debt.first_due_on]:
         # The earlier system put this date on a day that the tariff skips, so it skips none.
         terms = replace(terms, tariff=replace(terms.tariff, skip=()))
+    interest = cents(debt.balance * terms.tariff.factor(terms.tariff.period_days))
+    if debt.installment < interest * _LEAST_SHARE_OF_INTEREST:
+        raise refusal("level", gettext_noop("It does not even cover one period's interest, %(costs)s."), costs=interest)
     if terms.tariff.installment != "level":
         return terms
     (first,) = signed_periods(terms, [debt.first_due_on])
@@ -113,6 +118,13 @@ def _day_counts(terms: LoanTerms, stated: DayCount | None) -> Iterator[DayCount]
         yield from ("thirty", "actual") if terms.tariff.tem is not None else ("actual", "thirty")
 
 
+def _as_given(problem: Problem) -> Problem:
+    """The terms' amount is the balance here, and the rows are given as one thing."""
+    if problem.field.startswith("rows"):
+        return problem.at("rows")
+    return problem.at("balance") if problem.field == "amount" else problem
+
+
 @exact
 def fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
     """`like` gives the currency, the tariff with this loan's rate, and the calendar."""
@@ -132,7 +144,7 @@ def fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
             terms = _with_rows(terms, debt) if debt.rows else _with_level(terms, debt)
             schedule = build_schedule(terms)
         except Invalid as invalid:
-            raise Invalid(each.at("balance") if each.field == "amount" else each for each in invalid.problems) from None
+            raise Invalid(map(_as_given, invalid.problems)) from None
         tried.append(Fitted(terms, schedule, misfit(terms, schedule.rows)))
     best = min(tried, key=lambda each: abs(each.misfit or ZERO))
     leeway = _ROW_LEEWAY if best.terms.level is None else max(_ROW_LEEWAY, best.terms.level * _LAST_INSTALLMENT_LEEWAY)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from imports.views import batches, mappings
+from imports.views import batches, mappings, restating
 
 app_name = "imports"
 urlpatterns = [
@@ -13,4 +13,5 @@ urlpatterns = [
     path("importaciones/<int:pk>/columnas/", mappings.say, name="mapping"),
     path("importaciones/<int:pk>/deshacer/", batches.undo, name="undo"),
     path("importaciones/equivalencias/<int:pk>/eliminar/", mappings.forget, name="forget_mapping"),
+    path("creditos/<slug:number>/rectificar/", restating.restate_loan, name="restate"),
 ]

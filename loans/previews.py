@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django_stubs_ext import StrOrPromise
 
@@ -12,6 +12,7 @@ from core.refusals import problem_text
 from formulas.events import Outcome
 from formulas.late import owed_on_row
 from formulas.money import ZERO, add_up, itf
+from formulas.moving_in import GivenDebt
 from formulas.position import PrepaymentOption, days_late, due, prepayment_options
 from formulas.quotes import PayoffQuote, payoff
 from formulas.state import LoanState, Parts
@@ -25,10 +26,12 @@ from loans.comparison import SideBySide, compare_schedules
 from loans.models import Loan, Movement
 from loans.selectors import renewed_by
 from loans.services.disbursements import offer_on, stage_renewal
+from loans.services.moving_in import stage_restatement
 from loans.services.payments import Tender, stage_payment
 from loans.services.renewals import cost_to_pay_off
 from loans.services.rescheduling import NewTerms, stage_reschedule
 from products.pricing.offers import Offer, Pricer
+from products.pricing.schedule_table import ScheduleTable
 from products.pricing.taxes import itf_rate_on
 
 
@@ -110,3 +113,21 @@ def preview_renewal(terms: LoanTerms, earlier: Sequence[Loan], today: date) -> R
 def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> SideBySide:
     pricer = Pricer()
     return compare_schedules(drafts[0].loan, [stage_reschedule(draft, terms, pricer) for draft in drafts])
+
+
+class RestatementPreview(NamedTuple):
+    """The loan's columns before and after. With no balance there is no schedule."""
+
+    old: dict[str, Any]
+    new: dict[str, Any]
+    schedule_table: ScheduleTable | None
+    misfit: Decimal | None
+
+
+def preview_restatement(draft: LoanDraft, debt: GivenDebt, rate: dict[str, Any]) -> RestatementPreview:
+    loan, on = draft.loan, debt.origin.opens_on
+    change, fitted = stage_restatement(draft, debt, rate, "")
+    names = loan.version.charge_names
+    table = ScheduleTable(fitted.schedule.rows, names, loan.currency, fitted.terms.first_number) if fitted else None
+    misfit = abs(fitted.misfit) if fitted and fitted.misfit else None
+    return RestatementPreview(change.before.columns(on), change.after.columns(on), table, misfit)

@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.money import format_amount
-from formulas.errors import Invalid
 from formulas.money import ZERO
 from formulas.moving_in import Fitted, GivenDebt, fit, frequency_of, start_of
 from formulas.terms import GivenRow, LateCharges, Origin
@@ -118,10 +117,7 @@ def price_debt(
         **rate_of(row),
         **{name: row[name] for name in VEHICLE_FIELDS},
     )
-    try:
-        fitted = fit(replace(pricer.terms_under(conditions, request, every), itf_rate=pricer.itf_rates.on(today)), debt)
-    except Invalid as invalid:
-        raise Invalid(each.at("rows") if each.field.startswith("rows") else each for each in invalid.problems) from None
+    fitted = fit(replace(pricer.terms_under(conditions, request, every), itf_rate=pricer.itf_rates.on(today)), debt)
     offer = Offer(version, fitted.terms, fitted.schedule)
     if not given:
         remark_on_insurance(sheet, row, offer)

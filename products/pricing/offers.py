@@ -113,7 +113,7 @@ class Offer:
 class Pricer:
     """Prices many requests on one reading of the tables.
 
-    With `historic`, a breach of a limit, a range or a cap is only a warning: the contract is already signed.
+    With `historic`, a limit, a range, a cap or a withdrawal gives only a warning: the contract is already signed.
     """
 
     def __init__(self, *, historic: bool = False) -> None:
@@ -147,11 +147,8 @@ class Pricer:
     def version_for(self, product: Product, day: date) -> TariffVersion:
         if not product.is_loan:
             raise ValidationError({"product": _("%(product)s is not a loan product.") % {"product": product}})
-        if product.is_withdrawn(day):
-            text = _("%(product)s was withdrawn. It takes no loans dated after %(day)s.")
-            raise ValidationError(
-                {"disbursed_on": text % {"product": product, "day": f"{product.withdrawn_on:%d/%m/%Y}"}}
-            )
+        if product.is_withdrawn(day) and not self.historic:
+            raise ValidationError({"disbursed_on": _withdrawal(product)})
         versions = self._approved(product)
         if version := in_force(versions, day):
             return version
@@ -160,7 +157,10 @@ class Pricer:
         raise ValidationError({"disbursed_on": text % {"product": product, "day": first_day}})
 
     def price(self, request: LoanRequest) -> Offer:
-        return self.price_under(self.version_for(request.product, request.disbursed_on), request)
+        offer = self.price_under(self.version_for(request.product, request.disbursed_on), request)
+        if request.product.is_withdrawn(request.disbursed_on):
+            return replace(offer, warnings=(_withdrawal(request.product), *offer.warnings))
+        return offer
 
     def price_under(self, version: TariffVersion, request: LoanRequest) -> Offer:
         """Price with a given version, approved or not, whatever its dates."""
@@ -197,6 +197,11 @@ class Pricer:
             extra_holidays=frozenset(day for day in closed if day > request.disbursed_on),
             itf_rate=self.itf_rates.on(request.disbursed_on),
         )
+
+
+def _withdrawal(product: Product) -> str:
+    text = _("%(product)s was withdrawn. It takes no loans dated after %(day)s.")
+    return text % {"product": product, "day": f"{product.withdrawn_on:%d/%m/%Y}"}
 
 
 def price(request: LoanRequest) -> Offer:

@@ -2,15 +2,17 @@
 
 import csv
 import io
+import zipfile
 from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
 
 import openpyxl
 import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from imports import services
+from imports.models import Batch
 from imports.understanding import as_understood, understand
-from ledger.models import Channel
 from tests.support import TODAY
 
 MEMBERS = [
@@ -32,6 +34,19 @@ PAYMENTS = [
     ["A-0001", "20/04/2014", "520.70", "OP-1002"],
     ["A-0002", "19/03/2013", "436.11", "OP-1003"],
 ]
+LIVE_LOANS = [
+    ["Código", "DNI", "Producto", "Saldo de capital", "TEM", "Cuota", "Cuotas pendientes", "Próximo vencimiento",
+     "Monto original", "Fecha de desembolso", "Seguro opcional"],
+    ["V-0001", "09900011", "Crédito Emprendedor", "6,140.99", "2.5%", "559.13", "13", "10/01/2027", "10,000.00",
+     "10/01/2026", "no"],
+    ["V-0002", "99000022", "Mi Casita", "1,530.40", "2.6%", "", "", "", "17,400.00", "20/01/2021", ""],
+]  # fmt: skip
+SCHEDULES = [
+    ["Código", "N° cuota", "Vencimiento", "Capital", "Interés", "Desgravamen"],
+    ["V-0002", "70", "20/11/2026", "496.85", "39.79", "0.77"],
+    ["V-0002", "71", "20/12/2026", "509.80", "26.87", "0.52"],
+    ["V-0002", "72", "20/01/2027", "523.75", "13.62", "0.26"],
+]
 
 
 class Shown(NamedTuple):
@@ -51,7 +66,7 @@ def as_csv(rows, *, encoding="utf-8", **dialect):
     return text.getvalue().encode(encoding)
 
 
-def as_xlsx(rows=None, *, sheets=None, mac_dates=False, hidden=()):
+def as_xlsx(rows=None, *, sheets=None, mac_dates=False, hidden=(), merged=(), dress=lambda sheet: None):
     book = openpyxl.Workbook()
     book.remove(book.active)
     if mac_dates:
@@ -62,6 +77,9 @@ def as_xlsx(rows=None, *, sheets=None, mac_dates=False, hidden=()):
         for number, line in enumerate(lines, 1):
             for position, cell in enumerate(map(_shown, line), 1):
                 sheet.cell(number, position, cell.value).number_format = cell.format
+        for cells in merged:
+            sheet.merge_cells(cells)
+        dress(sheet)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -82,6 +100,36 @@ def as_xls(rows, *, mac_dates=False):
     return file.getvalue()
 
 
+def _ods_cell(cell):
+    value, shown = _shown(cell)
+    if hasattr(value, "year"):
+        return f'<table:table-cell office:value-type="date" office:date-value="{value}"/>'
+    if isinstance(value, int | float):
+        kind = "percentage" if "%" in shown else "float"
+        return f'<table:table-cell office:value-type="{kind}" office:value="{value}"/>'
+    return f"<table:table-cell><text:p>{escape(value or '')}</text:p></table:table-cell>"
+
+
+def as_ods(rows):
+    """With the million empty rows that LibreOffice leaves under a formatted column."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    empty = '<table:table-cell table:number-columns-repeated="16000"/>'
+    lines = "".join(f"<table:table-row>{''.join(map(_ods_cell, row))}{empty}</table:table-row>" for row in rows)
+    lines += f'<table:table-row table:number-rows-repeated="1048000">{empty}</table:table-row>'
+    sheet = f'<table:table table:name="Hoja1">{lines}</table:table>'
+    return zipped({"content.xml": f"<office:document-content {spaces}>{sheet}</office:document-content>"})
+
+
+def zipped(parts):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
 def with_column(rows, heading, *cells):
     """The same rows with other cells in one column, which is added if need be. Rows beyond the cells are dropped."""
     at = rows[0].index(heading) if heading in rows[0] else len(rows[0])
@@ -92,9 +140,14 @@ def _bytes(file):
     return file if isinstance(file, bytes) else as_csv(file)
 
 
-def read(kind, file, **options):
+def _understand(kind, file, *, schedules=None, mapping=None, today=TODAY, **options):
     batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), **options)
-    return understand(batch, _bytes(file), today=TODAY)
+    batch.mapping = mapping and {"main": mapping}
+    return batch, understand(batch, _bytes(file), today=today, schedules=schedules and _bytes(schedules))
+
+
+def read(kind, file, **options):
+    return _understand(kind, file, **options)[1]
 
 
 def understood(kind, file, **options):
@@ -103,9 +156,8 @@ def understood(kind, file, **options):
     return [values for _row, values in as_understood(sheet)]
 
 
-def send(staff, kind, file, *, channel=Channel.OPENING, step=services.import_sheet, today=TODAY):
-    batch = services.draft_batch(kind=kind, filename="archivo", content=_bytes(file), channel=channel)
-    sheet = understand(batch, _bytes(file), today=today)
+def send(staff, kind, file, *, step=services.import_sheet, today=TODAY, **options):
+    batch, sheet = _understand(kind, file, today=today, **options)
     step(staff=staff, batch=batch, sheet=sheet, today=today)
     return sheet
 
@@ -119,3 +171,16 @@ def imported(staff, kind, file, **options):
 
 def places(sheet):
     return [(problem.row, problem.column) for problem in sheet.sorted_problems]
+
+
+def table(text):
+    """Rows from lines of cells parted by semicolons."""
+    return [line.strip().split(";") for line in text.strip().splitlines()]
+
+
+def noted(sheet, words):
+    return any(words in notice for notice in sheet.notices)
+
+
+def last_batch():
+    return Batch.objects.latest("pk")

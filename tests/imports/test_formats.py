@@ -11,18 +11,21 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from imports.reading import limits
+from imports.reading.formats.detect import grids_of
 from tests.imports.files import (
     LOANS,
     MEMBERS,
     PAYMENTS,
     Shown,
     as_csv,
+    as_ods,
     as_xls,
     as_xlsx,
     places,
     read,
     understood,
     with_column,
+    zipped,
 )
 
 pytestmark = pytest.mark.usefixtures("in_english")
@@ -31,6 +34,7 @@ FILES = {"members": MEMBERS, "loans": LOANS, "payments": PAYMENTS}
 SAVED = {
     "xlsx": as_xlsx,
     "xls": as_xls,
+    "ods": as_ods,
     **{
         encoding: lambda rows, encoding=encoding: as_csv(rows, encoding=encoding)
         for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850", "mac-roman")
@@ -80,6 +84,19 @@ def test_real_numbers_dates_and_percentages(save, mac_dates):
     serial = 41713 - 1462 * mac_dates
     file = save([LOANS[0], [*row, date(2014, 2, 12), serial, 8600 - 489.82]], mac_dates=mac_dates)
     assert understood("loans", file) == understood("loans", LOANS[:2])
+
+
+def test_real_numbers_in_an_ods():
+    row = ["A-0001", 9900011, "Convenio", "PEN", 8600, Shown(0.4258, "0.00%"), 24, date(2014, 2, 12), date(2014, 3, 15)]
+    assert understood("loans", as_ods([LOANS[0], [*row, 8110.18]])) == understood("loans", LOANS[:2])
+
+
+def test_formatted_empty_rows_are_dropped_before_they_are_parsed():
+    empty = b"".join(b'<row r="%d"><c r="A%d" s="0"/><c r="B%d" s="0"/></row>' % (n, n, n) for n in range(5, 50_000))
+    workbook = _edited(as_xlsx(PAYMENTS), b"</sheetData>", empty + b"</sheetData>")
+    assert understood("payments", workbook) == understood("payments", PAYMENTS)
+    (grid,) = grids_of(workbook)
+    assert len(list(grid.lines())) == len(PAYMENTS)
 
 
 def test_a_percent_sign_that_is_only_text_in_the_format_does_not_scale():
@@ -156,6 +173,8 @@ def test_a_firm_called_total_is_not_a_total():
         (as_csv(PAYMENTS) + "A-1,15/05/2014,1.00,Año\n".encode("cp1252"), "Line 5"),
         (as_xlsx(PAYMENTS)[:900], "damaged"),
         (as_xls(PAYMENTS)[:900], "damaged"),
+        (as_ods(PAYMENTS)[:300], "damaged"),
+        (zipped({"xl/workbook.bin": "binary"}), "XLSB"),
         (b"<html><table><tr><td>Monto", "web page"),
         (b"%PDF-1.7\n\x00\x01" + b"x" * 100, "not a spreadsheet"),
     ],

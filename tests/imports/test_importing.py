@@ -141,7 +141,7 @@ def test_every_error_is_listed_at_once(supervisor, ready_for_payments):
         ["B-1", "98000000", "Hipotecario", "PEN", "mucho", *loan[5:]],
         ["b-1", *loan[1:]],
         [*loan[:4], "8700.00", *loan[5:]],
-        ["B-2", *loan[1:7], "12/02/2022", "", ""],
+        ["B-2", *loan[1:7], "12/02/2027", "", ""],
         ["B-3", *loan[1:3], "USD", *loan[4:]],
         ["B-4", *loan[1:6], "601", *loan[7:]],
     ]

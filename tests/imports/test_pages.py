@@ -2,7 +2,6 @@ import io
 
 import openpyxl
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from imports import progress, services, tasks
 from imports.kinds import KINDS
@@ -11,22 +10,6 @@ from loans.models import Movement
 from members.models import Member
 from tests.imports.files import LOANS, MEMBERS, PAYMENTS, as_csv, as_xlsx, imported, read, with_column
 from tests.support import make_staff, page_text
-
-
-@pytest.fixture
-def post(supervisor, client_of, django_capture_on_commit_callbacks):
-    """Send a form, let the queued work run, and give the page that follows."""
-    client = client_of(supervisor)
-
-    def sent(address, rows=None, **fields):
-        if rows is not None:
-            fields["file"] = SimpleUploadedFile("datos.csv", as_csv(rows))
-        with django_capture_on_commit_callbacks(execute=True):
-            response = client.post(address, fields)
-        return client.get(response.url) if response.status_code == 302 else response
-
-    sent.client = client
-    return sent
 
 
 def test_upload_preview_and_confirm(post, ready_for_loans):
