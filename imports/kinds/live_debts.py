@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from core.money import format_amount
 from formulas.money import ZERO
 from formulas.moving_in import Fitted, GivenDebt, fit, frequency_of, start_of
+from formulas.rates import MONTH_DAYS
 from formulas.terms import GivenRow, LateCharges, Origin
 from imports.kinds.loan_rows import frequency_among, rate_of, remark_on_insurance
 from imports.kinds.schedules import charge_codes, given_row
@@ -63,10 +64,11 @@ def _debt(row: SheetRow, rows: Sequence[SheetRow], given: tuple[GivenRow, ...], 
 
 def _frequency(row: SheetRow, rows: Sequence[SheetRow], conditions: LoanConditions) -> Every:
     offered = [each.every for each in conditions.frequencies]
-    shown = frequency_of([each["due_on"] for each in rows])
+    shown: Every | None = frequency_of([each["due_on"] for each in rows])
     if not row["frequency"] and isinstance(shown, int) and len(rows) < 4:
         # A date moved off a holiday can hide the frequency of so few rows.
-        shown = next((every for every in offered if abs((30 if every == "monthly" else every) - shown) <= 2), shown)
+        near = [every for every in offered if abs((every if isinstance(every, int) else MONTH_DAYS) - shown) <= 2]
+        shown = near[0] if len(near) == 1 else shown
     return frequency_among(offered, row["frequency"] or shown)
 
 

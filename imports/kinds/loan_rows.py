@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -68,7 +68,7 @@ def tidy_loans(sheet: Sheet) -> None:
             row.values["frequency"] = every
 
 
-def rate_of(row: SheetRow) -> dict[str, Decimal]:
+def rate_of(row: SheetRow) -> dict[str, Any]:
     """Where a row has both, the one that was agreed is the one that the other is rounded from."""
     is_monthly = row["tem"] is not None and (
         row["tea"] is None or abs(annual_rate(row["tem"]) - row["tea"]) <= _TEA_ROUNDING

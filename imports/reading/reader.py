@@ -89,8 +89,8 @@ def _read_values(collector: Collector, reading: Reading) -> None:
     for column in sorted(cells, key=lambda column: column.holds is not Holds.CURRENCY):
         read_column(sheet, column, cells[column], styles[column], conventions)
     for place, heading in enumerate(sheet.headings):
-        if column := heading.column:
-            sheet.headings[place] = heading._replace(style=style_in_words(column, cells[column], styles[column]))
+        if used := heading.column:
+            sheet.headings[place] = heading._replace(style=style_in_words(used, cells[used], styles[used]))
     if len(collector.totals) == 1 and not sheet.problems and not collector.has_left_out:
         _compare_totals(sheet, collector.totals[0])
 

@@ -48,7 +48,7 @@ def test_from_unknown_headings_to_a_loan_paid_off(page_of, supervisor, ready_for
     page.fill("[name=reason]", "Pide una cuota menor")
     shows(page, "Con el nuevo cronograma")
     press(page, "Confirmar el nuevo cronograma")
-    assert "V-0001" in download(page, "Acuerdo de reprogramación")
+    assert "V-0001" in download(page, "Acuerdo de nuevo cronograma")
     press(page, "Ir a CR-000001")
 
     press(page, "Cancelar el crédito")
