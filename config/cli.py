@@ -1,5 +1,6 @@
 """The `cuadra` command."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -30,6 +31,8 @@ def usage() -> str:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal with no accents must not stop a command.
     arguments = sys.argv[1:]
     if arguments[:1] == ["help"] and arguments[1:2] and arguments[1] in COMMANDS:
         arguments = [arguments[1], "--help"]

@@ -5,8 +5,16 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.utils.translation import gettext_lazy
+
 from formulas.terms import Charge, Moratory, Rounding, Tariff
 
+GIVEN_CHARGES = {
+    "given_life_insurance": gettext_lazy("Life insurance (desgravamen)"),
+    "given_other_insurance": gettext_lazy("Other insurance"),
+    "given_fees": gettext_lazy("Fees"),
+    "given_other_charges": gettext_lazy("Other charges"),
+}
 VEHICLE_FIELDS = ("vehicle_price", "conversion_price", "gps_price", "exchange_rate")
 Every = int | str
 

@@ -13,7 +13,16 @@ from core.models import Staff, StoredDocument
 from core.storage.guards import Guard, Posted
 from core.storage.records import from_json, to_json
 from formulas.savings import Rate
-from products.conditions import LOANS, SAVINGS, Family, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
+from products.conditions import (
+    GIVEN_CHARGES,
+    LOANS,
+    SAVINGS,
+    Family,
+    LoanConditions,
+    SavingsConditions,
+    TypicalLoan,
+    TypicalSavings,
+)
 
 
 class ProductQuerySet(models.QuerySet["Product"]):
@@ -183,7 +192,9 @@ class TariffVersion(Posted):
 
     @property
     def charge_names(self) -> dict[str, str]:
-        return {listed.charge.code: listed.name for listed in self.loan.charges}
+        """With those that a loan can bring from another system, and that no tariff has."""
+        given = {code: str(name) for code, name in GIVEN_CHARGES.items()}
+        return {**given, **{listed.charge.code: listed.name for listed in self.loan.charges}}
 
     @property
     def effective_until(self) -> date | None:

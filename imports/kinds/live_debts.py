@@ -72,6 +72,13 @@ def _frequency(row: SheetRow, rows: Sequence[SheetRow], conditions: LoanConditio
     return frequency_among(offered, row["frequency"] or shown)
 
 
+def _falls_on_one_day(row: SheetRow, rows: Sequence[SheetRow]) -> bool:
+    """Whether its own dates show a fixed day of the month, under a tariff that counts 30 days."""
+    dates = [each["due_on"] for each in rows] or [row["next_due_on"]]
+    dates = dates if len(dates) > 1 else [*filter(None, [row["disbursed_on"]]), *dates]
+    return len({day.day for day in dates}) == 1 and (dates[-1] - dates[0]).days % MONTH_DAYS != 0
+
+
 def _check_complete(row: SheetRow) -> None:
     cause = _("Give the instalment, how many are left and the next due date, or this loan's rows in the schedules.")
     if missing := next((name for name in _LEVEL if not row[name]), None):
@@ -103,11 +110,14 @@ def price_debt(
     version = pricer.nearest_version(product, row["disbursed_on"] or today)
     conditions, every = version.loan, _frequency(row, rows, version.loan)
     charges = conditions.charges_for(row["currency"], every)
+    if every == MONTH_DAYS and _falls_on_one_day(row, rows):
+        every, charges = "monthly", [replace(each, frequency=None) for each in charges]
     given = tuple(given_row(each, charge_codes(charges)) for each in rows)
     debt, consent = _debt(row, rows, given, every, today), row["insured"] is not False
     if given:
-        borne = [each for each in charges if any(each.charge.code in one.charges for one in given)]
-        conditions, consent = replace(conditions, charges=tuple(borne)), any(each.optional for each in borne)
+        charges = [each for each in charges if any(each.charge.code in one.charges for one in given)]
+        consent = any(each.optional for each in charges)
+    conditions = replace(conditions, charges=tuple(charges))
     request = LoanRequest(
         product=product,
         amount=row["amount"] or row["balance"],

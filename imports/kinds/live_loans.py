@@ -111,7 +111,12 @@ class _Loader:
                 each.loan.moved_in_on, each.loan.disbursed_on = offer.terms.opens_on, offer.terms.first_disbursed_on
                 priced.append(each)
                 first = offer.schedule.rows[0]
-                row.values.update(installment=first.total, count=len(offer.schedule.rows), next_due_on=first.due_on)
+                row.values.update(
+                    installment=first.total,
+                    count=len(offer.schedule.rows),
+                    next_due_on=first.due_on,
+                    product=product.name,
+                )
         return priced
 
 

@@ -19,13 +19,6 @@ from imports.reading.words import code_key
 from products.conditions import ListedCharge
 
 _PARTS = ("principal", "interest", *(column.name for column in CHARGES))
-# For a charge that the tariff does not have. Its code is then its name on the papers.
-_OWN_CODES = {
-    "life_insurance": "desgravamen",
-    "other_insurance": "seguros",
-    "fees": "comisiones",
-    "other_charges": "otros",
-}
 
 
 def _owed(row: SheetRow, names: Sequence[str] = _PARTS) -> Decimal:
@@ -89,10 +82,10 @@ def _column_for(listed: ListedCharge) -> str:
 
 def charge_codes(charges: Sequence[ListedCharge]) -> dict[str, str]:
     """By column. A column is one of the tariff's charges only if just one is of its sort."""
-    codes, taken = {}, {listed.charge.code for listed in charges}
-    for name, own in _OWN_CODES.items():
-        alike = [listed.charge.code for listed in charges if _column_for(listed) == name]
-        codes[name] = alike[0] if len(alike) == 1 else f"{own}_anterior" if own in taken else own
+    codes = {}
+    for column in CHARGES:
+        alike = [listed.charge.code for listed in charges if _column_for(listed) == column.name]
+        codes[column.name] = alike[0] if len(alike) == 1 else f"given_{column.name}"
     return codes
 
 

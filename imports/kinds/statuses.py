@@ -57,7 +57,7 @@ class Vocabulary:
             subjects="actual",
             in_template=False,
             meanings=offered.items,
-            heading_clue=r"\b(estado|situacion|status)\b(?! (civil|laboral|del? (la )?(soci|client)))"
+            heading_clue=r"\b(estado|est|sit|situac\w*|status)\b(?!\.? (civil|laboral|del? (la )?(soci|client)))"
             r"|^\W*(pagad|descontad|anulad|extornad)[oa]\W*$",
             cell_clue=clue,
         )

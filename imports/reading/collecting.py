@@ -25,7 +25,7 @@ class Collector:
         self.sheet, self.layout = sheet, layout
         self.positions = {column: layout.found[column][0] for column in sheet.columns if column in layout.found}
         self.cells: dict[SheetColumn, list[Cell]] = {column: [] for column in self.positions}
-        self.totals: list[ByColumn] = []
+        self.totals: dict[int, ByColumn] = {}  # By row number.
         self.has_left_out = False
         self.unused: dict[int, set[str]] = {
             at: set() for at, heading in enumerate(layout.headings) if heading and at not in self.positions.values()
@@ -59,7 +59,7 @@ class Collector:
     def _take(self, number: int, cells: list[Cell], inherited: dict[int, Cell]) -> None:
         sheet, own = self.sheet, {column: cell_at(cells, at) for column, at in self.positions.items()}
         if lines.is_total(cells, own):
-            self.totals.append(own)
+            self.totals[number] = own
             sheet.remark(_("Totals are not imported."), number)
         elif lines.is_split_at_a_comma(cells, self.layout):
             cause = _("The row has more cells than there are headings. Put a value that holds “%(mark)s” in quotes.")

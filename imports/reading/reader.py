@@ -92,7 +92,9 @@ def _read_values(collector: Collector, reading: Reading) -> None:
         if used := heading.column:
             sheet.headings[place] = heading._replace(style=style_in_words(used, cells[used], styles[used]))
     if len(collector.totals) == 1 and not sheet.problems and not collector.has_left_out:
-        _compare_totals(sheet, collector.totals[0])
+        ((number, totals),) = collector.totals.items()
+        if number > sheet.rows[-1].number:
+            _compare_totals(sheet, totals)
 
 
 def _read(sheet: Sheet, layout: Layout, reading: Reading) -> None:

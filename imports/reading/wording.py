@@ -31,6 +31,7 @@ _ABBREVIATIONS = {
         "socio": "socia cliente asociado asociada",
         "monto": "importe",
         "cuenta": "cta",
+        "por": "x",
         "capital": "cap",
         "interes": "int intereses",
         "installment": "instalment",

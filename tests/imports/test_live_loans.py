@@ -51,6 +51,7 @@ def test_each_owes_what_was_given_and_keeps_its_past(moved_in):
     assert owed() == OWED
     assert (level.days_late, level.amount.amount, level.disbursed_on) == (0, 10000, date(2026, 1, 10))
     assert (given.days_late, given.next_due_on, given.origin.amount) == (31, date(2026, 11, 20), 17400)
+    assert Standing.stored_in(given).state.terms.tariff.frequency == "monthly"
     assert [Standing.stored_in(loan).state.number_of(0) for loan in moved_in] == [12, 70]
     call_command("verify")
 
