@@ -1,4 +1,4 @@
-"""Individual loans in every state: up to date, late by each age, prepaid, paid off, written off and waiting."""
+"""Individual loans in every state: up to date, late, prepaid, refinanced, paid off, written off and waiting."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,6 +16,7 @@ from loans.services.applications import build_loan, decide, save_applications
 from loans.services.corrections import record_recovery, write_off
 from loans.services.disbursements import stage_disbursement
 from loans.services.payments import Tender, stage_payment
+from loans.services.rescheduling import NewTerms, stage_reschedule
 from members.models import Member
 from operations.demo.cast import Cast
 from products.pricing.offers import LoanRequest, Offer, Pricer
@@ -127,3 +128,16 @@ def load(cast: Cast) -> None:
 
     waiting, _offers = _apply(cast, [Story(next(members), _request(cast, 0), cast.today) for _serial in range(4)])
     decide(staff=cast.supervisor, loans=waiting[:1], now=cast.now)
+    _refinance_one(cast, next(members))
+
+
+def _refinance_one(cast: Cast, member: Member) -> None:
+    story = Story(member, _request(cast, 150), cast.today - timedelta(70))
+    ((loan,), (offer,)), on = _apply(cast, [story]), cast.today - timedelta(10)
+    decide(staff=cast.supervisor, loans=[loan], now=cast.now)
+    draft = LoanDraft(loan)
+    changes = list(_history(story, offer, draft, cast))
+    post_changes([(cast.order(loan.officer, each.movement.value_date), each) for each in changes])
+    terms = NewTerms(on=on, installments=24, in_difficulty=True, reason="Un incendio cerró su puesto por dos meses.")
+    order = replace(cast.order(cast.supervisor, on), channel=Channel.NONE)
+    post_changes([(order, stage_reschedule(LoanDraft(loan), terms, Pricer()))])

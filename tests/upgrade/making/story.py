@@ -20,6 +20,10 @@ LOANS = (
     "A-1;99900001;emprendedor;3000.00;55%;6;15/08/2026;2080.00\n"
 )
 PAYMENTS = "Código;Fecha;Monto;Referencia\nA-1;15/09/2026;575.00;R-1\nA-1;15/10/2026;575.00;R-2\n"
+LIVE_LOANS = (
+    "Código;Número de documento;Producto;Saldo de capital;TEM;Cuota;Cuotas pendientes;Próximo vencimiento;Mora\n"
+    "V-1;99900001;emprendedor;6140.99;2.5%;565.27;13;10/11/2026;4.50\n"
+)
 
 
 def rows_of(model):
@@ -192,7 +196,18 @@ class Story(Counter):
         self.send(f"{self.dollars}cerrar/", on=self.today, **TRANSFER)
         for kind, text in (("members", MEMBERS), ("loans", LOANS), ("payments", PAYMENTS)):
             self.import_file(kind, text)
+        self.new_terms()
         self.close_days()
+
+    def new_terms(self):
+        self.import_file("live_loans", LIVE_LOANS)
+        moved_in = rows_of("loans.Loan").last().get_absolute_url()
+        debt = {"balance": "6100", "level": "560", "installments": 13, "first_due_on": "2026-11-10"}
+        self.send(f"{moved_in}rectificar/", reason="Saldo errado", **debt)
+        self.send(f"{moved_in}reprogramar/", on=self.today, installments=18, in_difficulty="yes", reason="Enfermedad")
+        earlier = self.disburse(self.apply())
+        loan = rows_of("loans.Loan").get(number=earlier.split("/")[2])
+        self.disburse(self.apply(loan.member_id, amount="5000", pays_off=loan.pk))
 
     def change_the_tariff(self):
         """September's loans keep their rules for paying late."""
