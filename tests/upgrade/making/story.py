@@ -207,7 +207,7 @@ class Story(Counter):
         self.send(f"{moved_in}reprogramar/", on=self.today, installments=18, in_difficulty="yes", reason="Enfermedad")
         earlier = self.disburse(self.apply())
         loan = rows_of("loans.Loan").get(number=earlier.split("/")[2])
-        self.disburse(self.apply(loan.member_id, amount="5000", pays_off=loan.pk))
+        self.disburse(self.apply(loan.member_id, amount="5000", pays_off=loan.pk, in_difficulty="no"))
 
     def change_the_tariff(self):
         """September's loans keep their rules for paying late."""
