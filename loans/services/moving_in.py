@@ -1,6 +1,6 @@
 """Loans whose debt is given: brought in from another system, or restated because it came in wrong."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import date
 from typing import Any
 
@@ -91,7 +91,11 @@ def restate(
     require(order.staff, Role.SUPERVISOR)
     check_reason(reason)
     draft = lock_loan(loan)
-    order = replace(order, channel=Channel.NONE).asking("restatement", loan.pk, debt, rate)
+    # Without the origin's day, so that the form is the same request if it is sent again tomorrow.
+    figures = (debt.balance, debt.installment, debt.count, debt.next_due_on, [astuple(row) for row in debt.rows])
+    order = replace(order, channel=Channel.NONE).asking(
+        "restatement", loan.pk, *figures, debt.origin.late_charges, rate
+    )
     if receipt := already_posted(order):
         return receipt
     draft.check_unchanged(seen)

@@ -65,8 +65,7 @@ def test_the_preview_and_then_the_new_debt(post, supervisor, loan, restate):
 
 def test_it_is_sent_once_and_can_be_reversed(supervisor, loan, restate):
     key = new_key()
-    restate(key=key, **RIGHT)
-    restate(key=key, **RIGHT)
+    assert restate(key=key, **RIGHT) == restate(key=key, **RIGHT)
     reverse(supervisor, Receipt.objects.get(kind="restatement"))
     loan.refresh_from_db()
     assert (loan.balance, loan.next_due_on) == (10000, date(2026, 2, 10))
