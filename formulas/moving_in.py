@@ -1,6 +1,7 @@
 """From what another system says that a client owes, to the terms and schedule that collect just that."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -125,9 +126,32 @@ def _as_given(problem: Problem) -> Problem:
     return problem.at("balance") if problem.field == "amount" else problem
 
 
+def _as_one_row(fitted: Fitted, debt: GivenDebt) -> GivenDebt:
+    """A last instalment cannot make up a difference by changing, so it is taken as given."""
+    assert debt.installment is not None
+    (row,) = fitted.schedule.rows
+    left = debt.installment - debt.balance
+    if left < 0:
+        raise refusal("level", gettext_noop("The only instalment cannot be less than the balance."))
+    charges = row.charges if row.charges_total <= left else {}
+    return replace(debt, rows=(GivenRow(row.due_on, debt.balance, left - add_up(charges.values()), charges),))
+
+
 @exact
 def fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
     """`like` gives the currency, the tariff with this loan's rate, and the calendar."""
+    fitted = _fit(like, debt)
+    lent_on, is_whole = debt.origin.disbursed_on, debt.origin.amount in (None, debt.balance)
+    if fitted.misfit and is_whole and lent_on and lent_on < debt.first_due_on and not debt.runs_from:
+        # Nothing has been repaid, so it may have a grace period or a single payment.
+        whole = replace(debt, runs_from=lent_on, first_number=debt.first_number or 1)
+        with suppress(Invalid):
+            if abs((other := _fit(like, whole)).misfit or ZERO) < abs(fitted.misfit):
+                fitted, debt = other, whole
+    return _fit(like, _as_one_row(fitted, debt)) if debt.count == 1 and not debt.rows else fitted
+
+
+def _fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
     frequency, origin = like.tariff.frequency, debt.origin
     first_number = _first_number(debt, frequency)
     runs_from = start_of(debt, frequency)

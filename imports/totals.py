@@ -29,11 +29,11 @@ def _added(branch: str, product: str, parts: Sequence[dict[str, Any]], *, is_tot
 def total_lines(breakdown: Sequence[dict[str, Any]]) -> Iterator[TotalLine]:
     """`breakdown` is a batch's, in its order. What was written off is added up apart, as it is off the books."""
     for (currency, is_written_off), found in groupby(breakdown, itemgetter("currency", "is_written_off")):
-        parts = list(found)
+        parts, mark = list(found), f" ({_('written off')})" if is_written_off else ""
         branches, products = (sorted({each[name] for each in parts}) for name in ("branch", "product"))
         for branch in branches:
             own = [each for each in parts if each["branch"] == branch]
-            yield from (_added(branch, each["product"], [each], is_total=False) for each in own)
+            yield from (_added(branch, each["product"] + mark, [each], is_total=False) for each in own)
             if len(own) > 1 and len(branches) > 1:
                 yield _added(branch, _("All products"), own)
         if len(products) > 1 and len(branches) > 1:

@@ -171,6 +171,8 @@ class Receipt(Posted):
 
     @property
     def total_label(self) -> str:
+        if self.channel == Channel.OPENING:
+            return gettext("Total")
         return gettext("Total received") if self.amount > 0 else gettext("Total handed over")
 
 

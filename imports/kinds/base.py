@@ -13,6 +13,7 @@ from core.models import Branch, Staff
 from core.money import Currency
 from core.typed.fields import new_key
 from imports.reading.columns import Holds, SheetColumn
+from imports.reading.lines import currency_in_title
 from imports.reading.sheet import Sheet, SheetRow
 from ledger.models import Channel
 from ledger.orders import Order
@@ -32,7 +33,8 @@ CURRENCY = SheetColumn(
     example="PEN",
     note=gettext_lazy("PEN or USD."),
     meanings=lambda: Currency.choices,
-    heading_clue=r"\b(moneda|divisa|currency)",
+    heading_clue=r"\b(moneda|divisa|currency|mnd\b)|^t\.?m\.?$",
+    in_title=currency_in_title,
     cell_clue=r"usd|us\$|dolar(es)?( americanos)?|moneda extranjera",
 )
 BRANCH = SheetColumn(

@@ -35,7 +35,11 @@ class Catalogue(Generic[Listed]):
         return found[0] if len(found) == 1 else None
 
     def named(self, text: str) -> Listed | None:
-        return self._exact.get(_key(text)) or self._loosely(text)
+        """As in "002 - Norte", the code and the name may both be there, and then must not disagree."""
+        if entry := self._exact.get(_key(text)) or self._loosely(text):
+            return entry
+        found = {self.named(part) for part in text.split(" - ")} - {None} if " - " in text else set()
+        return found.pop() if len(found) == 1 else None
 
     def find(self, sheet: Sheet, row: SheetRow, name: str) -> Listed | None:
         if not row[name]:

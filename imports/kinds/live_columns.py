@@ -1,5 +1,6 @@
 """The columns of a file of live loans, and of its schedules."""
 
+import re
 from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +13,7 @@ from products.conditions import VEHICLE_FIELDS
 from reports.models import Grade
 
 _LATE = _("Owed on the cut-over date. Without either, late charges are worked out from the due dates.")
+_AS_OF = re.compile(r"\b(?:al|corte:?) (\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? de \w+ del? \d{4})", re.IGNORECASE)
 MORATORY = SheetColumn(
     "moratory",
     _("Moratory interest"),
@@ -103,6 +105,15 @@ COLUMNS = about(
         Holds.DATE,
         "fecha corte, fecha saldo, saldo al, as of",
         note=_("The day of these balances. Nothing can be dated before it."),
+        in_title=lambda title: found[1] if (found := _AS_OF.search(title)) else "",
+    ),
+    SheetColumn(
+        "days_late",
+        _("Days late"),
+        Holds.COUNT,
+        "dias atraso, dias mora, dias vencidos",
+        may_be_zero=True,
+        in_template=False,
     ),
     replace(BY_NAME["status"], in_template=True, note=_("Vigente, refinanciado or castigado. Without it, vigente.")),
     SheetColumn(
@@ -167,6 +178,14 @@ SCHEDULE_COLUMNS = about(
     ),
     replace(CHARGES[0], vague="seguro, seguros, insurance"),
     *CHARGES[1:],
+    *(
+        SheetColumn(name, label, Holds.AMOUNT, headings, may_be_zero=True, in_template=False)
+        for name, label, headings in (
+            ("principal_paid", _("Principal already paid"), "capital pagado, capital amortizado"),
+            ("interest_paid", _("Interest already paid"), "interes pagado"),
+            ("paid", _("Paid on account"), "a cuenta, pago a cuenta, monto pagado, total pagado, abonado, abono"),
+        )
+    ),
     replace(MORATORY, in_template=False),
     replace(OVERDUE_INTEREST, in_template=False),
     SheetColumn(

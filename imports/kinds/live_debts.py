@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from core.money import format_amount
+from formulas.dates import ONE_DAY
 from formulas.money import ZERO
 from formulas.moving_in import Fitted, GivenDebt, fit, frequency_of, start_of
 from formulas.rates import MONTH_DAYS
@@ -19,6 +20,7 @@ from products.conditions import VEHICLE_FIELDS, Every, LoanConditions
 from products.models import Product
 from products.pricing.offers import LoanRequest, Offer, Pricer
 
+_DAYS_LEEWAY = 5
 _LEVEL = ("installment", "count", "next_due_on")
 # The engine's names for what a row gives.
 ENGINE_FIELDS = {
@@ -89,8 +91,8 @@ def _remark_on_fit(sheet: Sheet, row: SheetRow, fitted: Fitted) -> None:
     if fitted.misfit is not None:
         particular = _("One row's interest is %(gap)s away from what the rate gives.")
         if not fitted.terms.rows:
-            particular = _("The instalments are %(gap)s away from repaying the balance, and the last makes it up.")
-        general = _("The figures of these loans do not fit their rate. They are collected as given, so check them.")
+            particular = _("The instalments are %(gap)s away from repaying the balance, so the last one differs.")
+        general = _("The figures of these loans do not fit their rate. Check them before you confirm.")
         sheet.doubt(row, general, particular % {"gap": format_amount(abs(fitted.misfit))})
     known = {charge.code: charge for charge in fitted.terms.tariff.charges}
     if any(code not in known for each in fitted.terms.rows for code in each.charges):
@@ -99,6 +101,19 @@ def _remark_on_fit(sheet: Sheet, row: SheetRow, fitted: Fitted) -> None:
     if not row["amount"] and any(charge.basis == "amount" for charge in known.values()):
         text = _("These loans bear a charge on the amount lent. Without that amount, it is worked out on the balance.")
         sheet.remark(text, row.number)
+
+
+def _remark_on_dates(sheet: Sheet, row: SheetRow, debt: GivenDebt, today: date) -> None:
+    general, due_on = _("Check the dates of these loans."), debt.first_due_on
+    if (row["days_late"] or 0) > max(0, (today - due_on).days) + _DAYS_LEEWAY:
+        sheet.doubt(row, general, _("It is later than its next due date allows. Give the oldest unpaid instalment's."))
+    ends_a_short_month = (due_on + ONE_DAY).day == 1 and row["disbursed_on"] and row["disbursed_on"].day > due_on.day
+    if ends_a_short_month and debt.count > 1:
+        sheet.doubt(
+            row, general, _("Its instalments stay on day %(day)s. For month ends, give its rows.") % {"day": due_on.day}
+        )
+    if debt.origin.late_charges and not row["cut_over_on"]:
+        sheet.remark(_("Late charges with no cut-over date are taken as owed today."))
 
 
 def price_debt(
@@ -134,4 +149,5 @@ def price_debt(
     if not given:
         remark_on_insurance(sheet, row, offer)
     _remark_on_fit(sheet, row, fitted)
+    _remark_on_dates(sheet, row, debt, today)
     return request, offer

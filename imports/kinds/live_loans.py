@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch
 from core.typed.text import fold
+from formulas.money import ZERO
 from formulas.storage import load_terms
 from imports.kinds.base import ImportKind, ImportRun, refuse_future
 from imports.kinds.catalogues import Catalogue
@@ -56,6 +57,8 @@ def _grade(row: SheetRow) -> Grade | None:
 def _tidy_row(sheet: Sheet, row: SheetRow) -> None:
     if not row["count"] and row["installments"] and row["paid_count"] is not None:
         row.values["count"] = max(row["installments"] - row["paid_count"], 0) or None
+    if not row["cut_over_on"]:
+        sheet.remark(_("There is no cut-over date. With one, every loan enters the reports on that day."))
     if row["amount"] and row["balance"] and row["balance"] > row["amount"]:
         general = _("These loans owe more principal than was lent. Check that the two columns are not swapped.")
         sheet.doubt(row, general, _("The balance is above the original amount."))
@@ -66,7 +69,16 @@ def _tidy_row(sheet: Sheet, row: SheetRow) -> None:
             sheet.remark(_("Refinanced loans with no class start as “With potential problems”."), row.number)
 
 
+def _may_count_days(sheet: Sheet) -> bool:
+    """Under "Mora", lenders write either soles or days."""
+    stated = [row["moratory"] for row in sheet.rows if row["moratory"]]
+    is_bare = fold(sheet.heading_of("moratory")) in ("mora", "moras") and not sheet.was_said("moratory")
+    return is_bare and bool(stated) and all(each % 1 == 0 for each in stated)
+
+
 def tidy(sheet: Sheet) -> None:
+    if _may_count_days(sheet):
+        sheet.refuse_file(_("This may be days, or money. Say what it is."), sheet.heading_of("moratory"))
     for row in sheet.rows:
         if row["written_off"] and row["balance"] not in (None, 0, row["written_off"]):
             sheet.refuse(row, "written_off", _("A loan is written off whole, and this one has another balance too."))
@@ -92,6 +104,10 @@ class _Loader:
     def _unpaid(self, row: SheetRow) -> list[SheetRow] | None:
         """None if they have errors, which are listed under the schedules."""
         rows = self.schedules.get(code_key(row["code"]), [])
+        if not rows and not row["installment"] and _is_written_off(row):
+            # It no longer has instalments, so all of it is taken as due.
+            day = row["cut_over_on"] or self.run.today
+            return [SheetRow(row.number, {"due_on": day, "principal": row["balance"], "interest": ZERO})]
         if rows and self.sheet.companion and all(each.is_sound for each in rows):
             rows = unpaid_rows(self.sheet.companion, rows, row["balance"])
         return rows if all(each.is_sound for each in rows) else None

@@ -1,5 +1,6 @@
 """Part a whole name into given names and surnames. In Peru a person has two surnames, as a rule."""
 
+import re
 from typing import NamedTuple
 
 from core.typed.text import fold
@@ -26,7 +27,7 @@ class PartedName(NamedTuple):
 def _units(text: str) -> list[str]:
     """A particle goes with the word after it: "DE LA CRUZ" is one."""
     units, held = [], []
-    for word in text.split():
+    for word in re.sub(r" ?- ?", "-", text).split():
         held.append(word)
         if fold(word).rstrip(".") not in _PARTICLES:
             units.append(" ".join(held))
@@ -63,13 +64,14 @@ def part_name(text: str, *, surnames_first: bool) -> PartedName | None:
     if "," in text:
         before, _comma, after = text.partition(",")
         surnames, given = map(_units, (before, after) if surnames_first else (after, before))
-        is_unusual = False
+        # A comma usually follows the surnames, whatever the heading says.
+        is_unusual = not surnames_first and not _known_given_names(given)
     else:
         units = _units(text)
         count = _surname_count(units, surnames_first)
         surnames, given = (units[:count], units[count:]) if surnames_first else (units[-count:], units[:-count])
         is_unusual = count != 2 or len(given) > 2 or any(" " in unit for unit in units)
-        is_unusual = is_unusual or bool(_known_given_names(surnames))
+        is_unusual = is_unusual or bool(_known_given_names(surnames)) or not _known_given_names(given)
     if not surnames or not given or text.count(",") > 1:
         return None
     seems_swapped = _known_given_names(surnames) > _known_given_names(given)

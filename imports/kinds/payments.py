@@ -1,5 +1,6 @@
 """Loan payments: history from the earlier system, or what the bank or an employer has collected."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, replace
@@ -102,6 +103,11 @@ class KnownPayment(NamedTuple):
 def tidy(sheet: Sheet) -> None:
     if not sheet.has("code") and not sheet.has("document_number"):
         sheet.refuse_missing_column("code")
+    has_itf = any(re.search(r"\bitf\b", fold(each.text)) for each in sheet.headings if not each.column)
+    if has_itf and "total" in fold(sheet.heading_of("amount")) and not sheet.was_said("amount"):
+        sheet.refuse_file(
+            _("This may include the ITF. Say which column has the amount without it."), sheet.heading_of("amount")
+        )
     keep_money_received(sheet, OF_PAYMENTS)
     tidy_documents(sheet, [row for row in sheet.rows if not row["code"] and row["document_number"]])
     for row in sheet.rows:
@@ -211,6 +217,15 @@ def _drafts(run: ImportRun, loan_ids: Sequence[int]) -> dict[int, LoanDraft]:
     return drafts
 
 
+def _check_holder(sheet: Sheet, row: SheetRow, loan: Loan) -> None:
+    """Loosely, since a RUC holds a DNI and Excel drops zeros."""
+    given, own = (
+        re.sub(r"\D", "", text).lstrip("0") for text in (row["document_number"] or "", loan.member.document_number)
+    )
+    if given not in own and own not in given:
+        sheet.refuse(row, "document_number", _("Loan %(number)s belongs to someone else.") % {"number": loan.number})
+
+
 def _why_no_history(loan: Loan) -> str:
     cause = ""
     if loan.moved_in_on:
@@ -236,6 +251,7 @@ def load(run: ImportRun) -> None:
             draft = drafts[loan_id]
             for row in by_loan[loan_id]:
                 run.sheet.expect_currency(row, draft.loan.currency)
+                _check_holder(run.sheet, row, draft.loan)
                 if run.channel == Channel.OPENING and (cause := _why_no_history(draft.loan)):
                     run.sheet.refuse(row, "code" if row["code"] else "document_number", cause)
             rows = sorted((row for row in by_loan[loan_id] if row.is_sound), key=lambda row: (row["date"], row.number))

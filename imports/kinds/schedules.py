@@ -33,6 +33,23 @@ def _check_total(sheet: Sheet, row: SheetRow) -> None:
         sheet.refuse(row, "total", cause % {"sum": format_amount(sums[0])})
 
 
+def _left_to_pay(sheet: Sheet, row: SheetRow) -> Decimal:
+    """Take off what was paid on the row. Money on account goes to interest, charges and principal, in that order."""
+    _check_total(sheet, row)
+    on_account = row["paid"] or ZERO
+    for name in ("principal", "interest"):
+        paid = min(row[name], row[f"{name}_paid"] or ZERO)
+        row.values[name], on_account = row[name] - paid, max(ZERO, on_account - paid)
+    for name in (*_PARTS[1:], "principal"):
+        if paid := min(row[name] or ZERO, on_account):
+            row.values[name], on_account = row[name] - paid, on_account - paid
+    if row["paid"] or row["principal_paid"] or row["interest_paid"]:
+        sheet.remark(_("What was already paid on a row is taken off it."), row.number)
+    elif "parcial" in fold(row["status"] or ""):
+        sheet.remark(_("These rows are part paid, and their figures are taken as what is left."), row.number)
+    return _owed(row)
+
+
 def tidy_schedules(sheet: Sheet, codes: Collection[str]) -> None:
     """`codes` are the keys of the loans that come in."""
     reasons = {}
@@ -41,10 +58,8 @@ def tidy_schedules(sheet: Sheet, codes: Collection[str]) -> None:
             reasons[row.number] = _("Rows of loans that are not being imported are left out.")
         elif OF_INSTALLMENTS.read(sheet, row) is Meaning.ENDED:
             reasons[row.number] = left_out_as(row)
-        elif row["number"] == 0 or (row.is_sound and not _owed(row)):
+        elif row["number"] == 0 or (row.is_sound and not _left_to_pay(sheet, row)):
             reasons[row.number] = _("Rows that owe nothing are left out.")
-        elif row.is_sound:
-            _check_total(sheet, row)
     sheet.leave_out(reasons)
 
 

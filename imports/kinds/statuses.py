@@ -22,8 +22,9 @@ class Meaning(Enum):
     VOID = auto()
 
 
+_SHORTEST_IN_A_TITLE = 7
 _END = "[oa]s?"
-_VOID = f"(anulad|extornad|rechazad|revertid|devuelt|eliminad){_END}|extorno|void(ed)?|reversed|rejected"
+_VOID = f"(anulad|extornad|rechazad|revertid|devuelt|eliminad){_END}|extornos?|void(ed)?|reversed|rejected"
 _NOT_COLLECTED = (
     f"no (descontad|pagad|cobrad|abonad|procesad|aplicad){_END}|sin (fondos|descuento|pago)|impag{_END}|unpaid"
 )
@@ -46,7 +47,9 @@ _LIVE = (
 class Vocabulary:
     """The statuses of one kind of file. `offered` has a word for each meaning that a person can choose."""
 
-    def __init__(self, patterns: Mapping[Meaning, str], offered: Mapping[str, StrOrPromise], clue: str) -> None:
+    def __init__(
+        self, patterns: Mapping[Meaning, str], offered: Mapping[str, StrOrPromise], clue: str, marks: str = ""
+    ) -> None:
         self.patterns = patterns
         self.meaning_of = lru_cache(maxsize=256)(self._meaning_of)
         self.column = SheetColumn(
@@ -58,14 +61,26 @@ class Vocabulary:
             in_template=False,
             meanings=offered.items,
             heading_clue=r"\b(estado|est|sit|situac\w*|status)\b(?!\.? (civil|laboral|del? (la )?(soci|client)))"
-            r"|^\W*(pagad|descontad|anulad|extornad)[oa]\W*$",
+            r"|^\W*(pagad|descontad)[oa]\W*$",
             cell_clue=clue,
+            mark_clue=f"extorn|anulad|anulaci{marks}",
+            in_title=self._in_title,
         )
 
     def _meaning_of(self, text: str) -> Meaning | None:
         """As in "02 - Crédito cancelado"."""
         words = re.sub(r"^\W*\d*\W*((credito|prestamo|cuota|pago|cuenta) )?", "", fold(text)).strip(" .")
         return next((meaning for meaning, pattern in self.patterns.items() if re.fullmatch(pattern, words)), None)
+
+    def _in_title(self, title: str) -> str:
+        """Only if it names one status. Short words, such as "no", are too common to go by."""
+        text, found = fold(title), {}
+        for meaning, pattern in self.patterns.items():
+            for word in re.finditer(rf"(?<!\bno )\b({pattern})\b", text):
+                found |= {meaning: word[0].upper()} if len(word[0]) >= _SHORTEST_IN_A_TITLE else {}
+        if not found and re.search(rf"\bno ({_WRITTEN_OFF}|{_REFINANCED})", text) and self.meaning_of("vigente"):
+            return "VIGENTE"
+        return next(iter(found.values())) if len(found) == 1 else ""
 
     def read(self, sheet: Sheet, row: SheetRow) -> Meaning | None:
         """A status that is void, or not known, refuses its row."""
@@ -81,7 +96,7 @@ _UNPAID = f"{_NOT_COLLECTED}|{_STILL_DUE}|no|vigente|en mora|programad{_END}"
 OF_PAYMENTS = Vocabulary(
     {Meaning.STANDS: _PAID, Meaning.UNPAID: _UNPAID, Meaning.VOID: f"{_VOID}|{_WRITTEN_OFF}"},
     {"PAGADO": pgettext_lazy("status", "Paid")},
-    clue=f"{_VOID}|{_NOT_COLLECTED}|pendientes?",
+    clue=f"({_VOID}|{_NOT_COLLECTED}|condonaci[oa]n|desembolso|no se (pago|cobro|desconto))( .*)?|pendientes?",
 )
 OF_PAYMENT_ORDERS = Vocabulary(
     {Meaning.STANDS: f"{_PAID}|pendiente|por abonar|vigente|aprobad{_END}|activ{_END}", Meaning.VOID: _VOID},
@@ -108,6 +123,7 @@ OF_LOANS = Vocabulary(
         "CANCELADO": pgettext_lazy("loan", "Paid off"),
     },
     clue=f"{_VOID}|{_WRITTEN_OFF}|{_REFINANCED}|cancelad{_END}",
+    marks="|castig|refinanci|reestructur",
 )
 OF_ACCOUNTS = Vocabulary(
     {

@@ -25,6 +25,7 @@ class NumberFormat(NamedTuple):
     digits: int = 0
     currency: str = ""
     decimals: int | None = None  # How many it shows, if the format fixes that.
+    has_dollar_sign: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,12 +117,19 @@ def text_cell(text: str) -> Cell:
 def number_format(code: str) -> NumberFormat:
     positive = code.split(";")[0]
     pattern = _FORMAT_LITERALS.sub("", positive)
-    # A bare $ says nothing: it is what an English Excel puts on any money.
+    # A bare $ proves nothing: it is what an English Excel puts on any money. One with a country was chosen.
     symbols = re.sub(r'["\\]', "", positive)
-    currency = "PEN" if re.search(r"S/|PEN", symbols) else "USD" if re.search(r"US[$D]", symbols) else ""
+    currency = "PEN" if re.search(r"S/|PEN", symbols) else "USD" if re.search(r"US[$D]|\[\$\$-", symbols) else ""
     digits = len(pattern) if re.fullmatch(r"0{2,30}", pattern) else 0
     decimals = len(fixed[1]) if (fixed := re.search(r"\.(0+)(?![0#?E])", pattern)) else None
-    return NumberFormat(100 if "%" in pattern else 1, "%" in positive, digits, currency, decimals)
+    return NumberFormat(
+        100 if "%" in pattern else 1,
+        "%" in positive,
+        digits,
+        currency,
+        decimals,
+        "$" in re.sub(r"\[[^]]*\]", "", symbols),
+    )
 
 
 def number_cell(number: float, shown: NumberFormat) -> Cell:

@@ -1,15 +1,13 @@
 """Gather the cells of each column from the rows under the headings, and account for every row that is not data."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from decimal import Decimal
+from collections.abc import Callable, Sequence
 
 from django.utils.translation import gettext as _
 
 from imports.reading import limits, lines
 from imports.reading.cells import Broken, Cell, cell_at
 from imports.reading.columns import Holds, SheetColumn
-from imports.reading.figures import figure_in
 from imports.reading.layout import Layout
 from imports.reading.mapping import LEFT_OUT, key_of_code
 from imports.reading.merges import MergedCells
@@ -31,35 +29,43 @@ class Collector:
             at: set() for at, heading in enumerate(layout.headings) if heading and at not in self.positions.values()
         }
         self.examples: dict[int, str] = {}
+        self._rows_totalled = 0
         self._given: dict[SheetColumn, str] = {}
         self._codes: dict[SheetColumn, Counter[str]] = defaultdict(Counter)
         self._merged = MergedCells(layout.grid.dressing.merges)
 
     def collect(self, on_row: Callable[[int], None]) -> None:
-        layout, columns = self.layout, self.sheet.columns
+        layout = self.layout
+        self._read_titles([layout.grid.sheet])
         for number, cells in layout.lines_above:
-            titles = (given for cell in cells for given in lines.currency_given_by(str(cell), columns))
-            self._given.update([*titles, *lines.given_by_labels(cells, columns)])
+            self._read_titles(cells)
             if layout.could_be_data(cells):
                 self.sheet.remark(_("What is above the headings is not imported."), number)
-        repeated = [cells for _number, cells in (*layout.heading_lines, *layout.lines_above)]
+        # Each page of a report repeats its titles and its headings.
+        headings = [cells for _number, cells in layout.heading_lines]
+        titles = [cells for _number, cells in layout.lines_above if not layout.could_be_data(cells)]
         filled = (line for line in layout.grid.lines() if any(line[1]))
         for count, (number, cells) in enumerate(filled, 1):
             limits.check_filled_rows(count)
             on_row(count)
-            if number > layout.heading_row and (cells not in repeated or self._may_be_a_section(cells)):
+            if number <= layout.heading_row or cells in headings:
+                continue
+            if cells in titles:
+                self._read_titles(cells)
+            else:
                 self._take(number, cells, self._merged.inherited(number, cells))
-        self._drop_unlabelled_total()
         self.sheet.codes = {column.name: dict(seen) for column, seen in self._codes.items() if len(seen) <= MOST_CODES}
 
-    def _may_be_a_section(self, cells: list[Cell]) -> bool:
-        """Each page of a report repeats its titles and its headings."""
-        return self.layout.could_be_data(cells) or bool(lines.given_by_labels(cells, self.sheet.columns))
+    def _read_titles(self, cells: Sequence[Cell]) -> None:
+        columns = self.sheet.columns
+        for cell in cells:
+            self._given.update(lines.given_by_words(str(cell), columns))
+        self._given.update(lines.given_by_labels(cells, columns))
 
     def _take(self, number: int, cells: list[Cell], inherited: dict[int, Cell]) -> None:
         sheet, own = self.sheet, {column: cell_at(cells, at) for column, at in self.positions.items()}
-        if lines.is_total(cells, own):
-            self.totals[number] = own
+        if lines.is_total(cells, own) or self._is_unlabelled_total(own):
+            self.totals[number], self._rows_totalled = own, len(sheet.rows)
             sheet.remark(_("Totals are not imported."), number)
         elif lines.is_split_at_a_comma(cells, self.layout):
             cause = _("The row has more cells than there are headings. Put a value that holds “%(mark)s” in quotes.")
@@ -78,8 +84,6 @@ class Collector:
         under_its_heading = [lines.Given(column, title) for column, cell in own.items() if cell and column.meanings]
         given = lines.given_by_labels(cells, columns) or under_its_heading or lines.given_by_title(title, columns)
         if not given:
-            # "CASTIGADOS" ends at the next title, whatever that says.
-            self._given = {column: text for column, text in self._given.items() if column.name != "status"}
             self.sheet.remark(_("The title «%(title)s» is not imported.") % {"title": title[:60]}, number)
         self._given.update(given)
 
@@ -132,23 +136,14 @@ class Collector:
         if len(self.examples) < len(layout.headings):
             self.examples = {at: str(cell)[:80] for at, cell in enumerate(cells) if cell} | self.examples
         for at, seen in self.unused.items():
-            if len(seen) <= MOST_CODES and isinstance(cell := cell_at(cells, at), str):
-                seen.add(cell)
+            if len(seen) <= MOST_CODES:
+                seen.add(str(cell_at(cells, at)))
 
-    def _drop_unlabelled_total(self) -> None:
-        rows = self.sheet.rows
-        last = {column: cells[-1] for column, cells in self.cells.items() if cells and column in self.positions}
-        if len(rows) > 1 and lines.has_only_figures(last) and any(map(self._sums_the_rest, last)):
-            self.sheet.remark(_("Totals are not imported."), rows.pop().number)
-            for cells in self.cells.values():
-                cells.pop()
-
-    def _sums_the_rest(self, column: SheetColumn) -> bool:
-        *above, last = self.cells[column]
-        if column.holds is not Holds.AMOUNT or not last:
+    def _is_unlabelled_total(self, own: ByColumn) -> bool:
+        """Of all the rows so far, or of those since the last total."""
+        if not self.sheet.rows or not lines.has_only_figures(own):
             return False
-        readings = [figure.readings for figure in map(figure_in, above) if figure]
-        total = figure.readings if (figure := figure_in(last)) else {}
-        return isinstance(last, Broken) or any(
-            abs(sum(each.get(mark, 0) for each in readings) - total[mark]) < Decimal("0.01") for mark in total
+        amounts = [(self.cells[column], cell) for column, cell in own.items() if cell and column.holds is Holds.AMOUNT]
+        return any(
+            lines.is_sum_of(above[start:], cell) for above, cell in amounts for start in (0, self._rows_totalled)
         )

@@ -60,6 +60,8 @@ class SheetColumn:
     # Before a default is taken, an unused column with such a heading, or such a cell, is asked about.
     heading_clue: str = ""
     cell_clue: str = ""
+    mark_clue: str = ""  # The heading of a column that marks some rows, such as "Extornado". It is always asked about.
+    in_title: Callable[[str], str] | None = None  # What a title or a sheet's name says of it, if anything.
 
     @cached_property
     def labels(self) -> list[str]:

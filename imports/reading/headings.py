@@ -16,7 +16,7 @@ LONGEST_HEADING = 100
 # Under such a heading, "DNI" is not the member's and "Cuotas" is not the term.
 SOMEONE_ELSES = re.compile(
     r"\b(conyug|espos[ao]|convivient|aval|garant|fiador|codeudor|beneficiari|apoderad|representant|contacto de|spouse"
-    r"|guarantor)"
+    r"|guarantor|familiar|referencia personal)"
 )
 _ANOTHER_MATTER = re.compile(r"\b(atras|mora\b|moros|vencid|pagad|amortizad|arrears|overdue|paid|ultim|anterior)")
 _TITLE = re.compile(r"\d{2}|:|\b(reporte|padron|relacion|listado|anexo|coopac|cooperativa|cartera|planilla|report)\b")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from core.typed.text import Unreadable, fold
+from formulas.money import CENT
 from imports.reading.cells import Broken, Cell, cell_at
 from imports.reading.columns import RATES, WITH_DECIMALS, Holds, SheetColumn
 from imports.reading.figures import figure_in
@@ -57,6 +58,15 @@ def has_only_figures(by_column: dict[SheetColumn, Cell]) -> bool:
     return all(column.holds in (*WITH_DECIMALS, Holds.COUNT) for column, cell in by_column.items() if cell)
 
 
+def is_sum_of(above: Sequence[Cell], cell: Cell) -> bool:
+    """A broken formula under a column of amounts is taken for its sum."""
+    readings = [figure.readings for figure in map(figure_in, above) if figure]
+    total = figure.readings if (figure := figure_in(cell)) else {}
+    return isinstance(cell, Broken) or any(
+        abs(sum(each.get(mark, 0) for each in readings) - total[mark]) < CENT for mark in total
+    )
+
+
 def is_split_at_a_comma(cells: Sequence[Cell], layout: Layout) -> bool:
     """An unquoted 1,234.50 or "Av. Perú 450, Int. 2" pushes the rest of its row one cell to the right."""
     delimiter, width = layout.grid.delimiter, len(layout.headings)
@@ -98,21 +108,21 @@ def given_by_labels(cells: Sequence[Cell], columns: Sequence[SheetColumn]) -> li
     ]
 
 
-def currency_given_by(title: str, columns: Sequence[SheetColumn]) -> list[Given]:
-    foreign = re.search(r"moneda (extranjera|nacional)", fold(title))
-    currency = ("USD" if foreign[1] == "extranjera" else "PEN") if foreign else currency_in(title)
-    is_quoted = re.search(r"(\$|s/\.?) ?\d|cambio", fold(title))
-    return [Given(each, currency) for each in columns if each.holds is Holds.CURRENCY and currency and not is_quoted]
+def currency_in_title(title: str) -> str:
+    """An exchange rate or an amount in it is not the table's currency."""
+    return currency_in(re.sub(r"(tipo de cambio|\bt\.?c\b).*|(us)?(\$|s/\.?) ?[\d,]+\.\d+", "", fold(title)))
+
+
+def given_by_words(title: str, columns: Sequence[SheetColumn]) -> list[Given]:
+    """From "CARTERA EN DÓLARES AL 30/11/2026" or "CRÉDITOS CASTIGADOS"."""
+    return [Given(each, text) for each in columns if each.in_title and (text := each.in_title(title))]
 
 
 def given_by_title(title: str, columns: Sequence[SheetColumn]) -> list[Given]:
-    """From a title with no colon, such as "AGENCIA NORTE", "EN DÓLARES" or "CRÉDITOS CASTIGADOS"."""
-    first, _space, rest = title.partition(" ")
+    """From a section's title with no colon, which may also be such as "002 - AGENCIA NORTE"."""
+    first, _space, rest = re.sub(r"^\d+\W+", "", title).partition(" ")
     given = [Given(column, rest)] if rest and (column := _coded_column(first, columns)) else []
-    for each in columns:
-        if each.cell_clue and each.holds is Holds.TEXT and (clue := re.search(rf"\b({each.cell_clue})\b", fold(title))):
-            given.append(Given(each, clue[0].upper()))
-    return [*given, *currency_given_by(title, columns)]
+    return [*given, *given_by_words(title, columns)]
 
 
 def lone_title(cells: Sequence[Cell], by_column: dict[SheetColumn, Cell]) -> str:

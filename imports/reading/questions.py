@@ -13,9 +13,12 @@ from imports.reading.columns import SheetColumn
 from imports.reading.headings import SOMEONE_ELSES
 from imports.reading.layout import Layout
 from imports.reading.mapping import heading_keys
+from imports.reading.wording import words_meant
 
 # A heading, and what is wrong with it.
 Doubt = tuple[str, str]
+_UNMARKED = re.compile(r"|no?|false|falso|[-/ 0.,]+")
+_COLUMNS_OF_A_PERSON = 3
 
 
 def rival_headings(layout: Layout) -> Iterator[Doubt]:
@@ -37,6 +40,8 @@ def missing_columns(collector: Collector) -> Iterator[Doubt]:
 
 def _may_hold(column: SheetColumn, heading: str, cells: set[str], is_absent: bool) -> bool:
     """One telling cell is enough even beside a column that was found: it may mark a row as void."""
+    if column.mark_clue and re.search(column.mark_clue, heading):
+        return not all(_UNMARKED.fullmatch(fold(cell)) for cell in cells)
     if column.cell_clue and any(re.fullmatch(column.cell_clue, fold(cell)) for cell in cells):
         return is_absent or column.name == "status"
     is_misspelt = get_close_matches(heading, list(map(fold, column.labels)), n=1, cutoff=0.9)
@@ -57,3 +62,15 @@ def unused_columns(collector: Collector) -> Iterator[Doubt]:
                 )
                 yield heading, message % {"label": column.label}
                 break
+
+
+def columns_after_someone_else(layout: Layout) -> Iterator[Doubt]:
+    """In "Cónyuge | DNI | Teléfono", the last two are probably not the member's."""
+    keys = heading_keys(map(str, layout.headings))
+    for column, (position, *_others) in layout.found.items():
+        heading, before = layout.headings[position], layout.headings[max(0, position - _COLUMNS_OF_A_PERSON) : position]
+        is_personal = "titular" in column.subjects and not set(words_meant(str(heading))) & set(column.subjects.split())
+        other = next((each for each in before if SOMEONE_ELSES.search(fold(each.own))), None)
+        if other and is_personal and not heading.group and keys[position] not in layout.mapping.columns:
+            message = _("It comes after “%(other)s”, so it may not be the member's. Say what it is.")
+            yield str(heading), message % {"other": other}

@@ -114,7 +114,7 @@ def _read(sheet: Sheet, layout: Layout, reading: Reading) -> None:
         sheet.problems.clear()
         raise ValidationError(no_headings(sheet.columns))
     asked = [*questions.rival_headings(layout), *questions.missing_columns(collector)]
-    if asked := [*asked, *questions.unused_columns(collector)]:
+    if asked := [*asked, *questions.columns_after_someone_else(layout), *questions.unused_columns(collector)]:
         sheet.problems.clear()
         for heading, cause in asked:
             sheet.add_problem(layout.heading_row, heading, cause)

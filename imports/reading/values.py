@@ -131,6 +131,11 @@ def read_column(
         if cell and column.in_row_currency:
             for currency in dict.fromkeys(filter(None, (of_heading, marked))):
                 _note_currency(sheet, row, column, cell, currency)
+            if isinstance(cell, Number) and cell.format.has_dollar_sign and not (row.currency or row.doubt):
+                general = _(
+                    "These rows show a $ sign and give no currency. If they are dollars, add a currency column."
+                )
+                sheet.doubt(row, general, _("It shows a $ sign."))
 
 
 def style_in_words(column: SheetColumn, cells: Sequence[Cell], style: Style) -> str:

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from core.typed.text import fold
 
-_SOLES = r"\bs/\.?|\b(en )?soles\b|\bpen\b"
-_DOLLARS = r"\bus\$|\$|\b(en )?dolares\b|\busd\b|\bdollars\b"
+_SOLES = r"\bs/\.?|\b(en )?soles\b|\bpen\b|\bm\.?n\b\.?|\bmoneda nacional\b"
+_DOLLARS = r"\bus\$|\$|\b(en )?dolares\b|\busd\b|\bdollars\b|\bm\.?e\b\.?|\bmoneda extranjera\b"
 _HINTS = re.compile(rf"{_SOLES}|{_DOLLARS}|\bdd?\W?mm?\W?[ay]{{2,4}}\b|\b(obligatorio|opcional|required|optional)\b")
 # As in "Fecha de Nacimiento 3/", "Monto (2)" and "4. Moneda".
 _NUMBERING = re.compile(r"\s*(\b\d\d?/|\(\d\d?\))\s*$|^\d\d?[.)]-?\s+")
@@ -32,6 +32,7 @@ _ABBREVIATIONS = {
         "monto": "importe",
         "cuenta": "cta",
         "por": "x",
+        "pendientes": "pend",
         "capital": "cap",
         "interes": "int intereses",
         "installment": "instalment",

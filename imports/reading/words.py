@@ -10,8 +10,8 @@ from imports.reading.cells import Cell, Day, Number
 _DAMAGED = re.compile("\ufffd|Ã[¡©³º±‘“š‰¼]|[a-z]Ã")
 _EXCEL_DIGITS = 15
 _CURRENCIES = {
-    "PEN": ("pen", "s/", "sol", "soles", "nuevos soles", "nuevo sol", "mn", "moneda nacional", "soles (s/)"),
-    "USD": ("usd", "us$", "$", "dolar", "dolares", "dolares americanos", "dollar", "dollars", "us dollars", "me"),
+    "PEN": ("pen", "s", "s/", "sol", "soles", "nuevos soles", "nuevo sol", "mn", "moneda nacional", "soles (s/)"),
+    "USD": ("usd", "d", "us$", "$", "dolar", "dolares", "dolares americanos", "dollar", "dollars", "us dollars", "me"),
 }
 _ANSWERS = {True: ("si", "s", "yes", "y", "x", "1", "true", "verdadero"), False: ("no", "n", "0", "false", "falso")}
 

@@ -168,3 +168,60 @@ def test_a_monthly_rate():
     assert column("tem", "loans", with_column(rows, "TEM", "1.8")) == [Decimal("1.8")]
     assert places(read("loans", with_column(rows, "TEM", "0.018"))) == [(2, "TEM")]
     assert places(read("loans", with_column(LOANS, "TEM", "3.00%", "3.00%"))) == [(3, "TEM")]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["SALDOS EN US$ 30/11/2026", "CARTERA EN DOLARES - TIPO DE CAMBIO S/ 3.75", "CARTERA M.E.", "Moneda extranjera"],
+)
+def test_a_title_in_dollars(title):
+    rows = table(f"EN M.N.\n{LOAN_HEADINGS}\nB-1;{LOAN}\n{title}\n{LOAN_HEADINGS}\nB-2;{LOAN}\nEN M.N.\nB-3;{LOAN}")
+    assert column("currency", "loans", rows) == ["PEN", "USD", "PEN"]
+    assert column("currency", "loans", [[title], *rows[1:3]]) == ["USD"]
+
+
+def test_dollars_in_a_sheets_name_or_a_cells_format():
+    rows = table(f"{LOAN_HEADINGS}\nB-1;{LOAN}")
+    assert column("currency", "loans", as_xlsx(sheets={"DOLARES": rows})) == ["USD"]
+    assert column("currency", "loans", as_xlsx(with_column(rows, "Monto", Shown(5000, "[$$-409]#,##0.00")))) == ["USD"]
+    assert noted(read("loans", as_xlsx(with_column(rows, "Monto", Shown(5000, '"$"#,##0.00')))), "show a $ sign")
+
+
+def test_a_titles_status_lasts_until_another_status():
+    rows = table(f"""
+        REPORTE DE CREDITOS CANCELADOS
+        {LOAN_HEADINGS}
+        Analista: Juan Ejemplo
+        B-1;{LOAN}
+        CREDITOS VIGENTES EN SOLES
+        B-2;{LOAN}
+        CREDITOS NO REFINANCIADOS
+        B-3;{LOAN}
+    """)
+    assert column("code", "loans", rows) == ["B-2", "B-3"]
+    assert understood("payments", [["RELACION DE NO DESCONTADOS"], *PAYMENTS]) == []
+    assert places(read("payments", [*PAYMENTS[:2], ["EXTORNOS"], PAYMENTS[2]])) == [(4, "Status")]
+
+
+def test_a_document_after_someone_elses_name_is_asked_about():
+    rows = table("Documento;Apellidos;Nombres;Cónyuge;DNI\n45110021;Ticona Laura;Elsa;Raúl;45110099")
+    assert (1, "DNI") in places(read("members", rows))
+
+
+@pytest.mark.parametrize(
+    ("heading", "harmless", "telling"),
+    [("Tipo de movimiento", "PAGO", "EXTORNO PAGO"), ("Extorno", "N", "S"), ("Fecha anulación", "", "16/03/2014")],
+)
+def test_a_column_that_marks_reversals(heading, harmless, telling):
+    assert len(understood("payments", with_column(PAYMENTS, heading, harmless))) == 1
+    assert places(read("payments", with_column(PAYMENTS, heading, harmless, telling))) == [(1, heading)]
+
+
+def test_a_total_that_may_include_the_itf():
+    rows = table("Código;Fecha;Monto;ITF;Total pagado\nA-1;15/03/2014;2000.00;0.10;2000.10")
+    assert "may include the ITF" in read("payments", rows).problems[0].cause
+
+
+def test_subtotals_with_no_label():
+    rows = table(f"{LOAN_HEADINGS}\nB-1;{LOAN}\n;;;5000\nB-2;{LOAN}\nB-3;{LOAN}\n;;;10000\n;;;15000")
+    assert column("code", "loans", rows) == ["B-1", "B-2", "B-3"]

@@ -237,3 +237,42 @@ def test_the_command(tmp_path, capsys):
     call_command("import_sheet", "live_loans", tmp_path / "saldos.csv", "--schedules", tmp_path / "cuotas.csv")
     assert "Total in soles (2): S/\u00a07,671.39" in capsys.readouterr().out
     assert owed() == OWED
+
+
+def test_a_single_payment_keeps_its_interest(supervisor):
+    rows = table("""
+        Código;DNI;Producto;Saldo;TEM;Cuota;Cuotas pendientes;Próximo vencimiento;Fecha de desembolso;Seguro opcional
+        V-9;09900011;emprendedor;3000.00;2.5%;3479.08;1;10/03/2027;10/09/2026;no
+    """)
+    imported(supervisor, "live_loans", rows)
+    loan = Loan.objects.get()
+    assert loan.next_due_amount == Decimal("3479.08")
+    assert 250 < loan.accrued_interest < 280
+
+
+def test_a_title_gives_the_cut_over_and_a_written_off_loan_needs_no_instalments(supervisor):
+    rows = table("CASTIGADOS AL 30/11/2026\nCódigo;DNI;Producto;Saldo;TEA\nV-9;09900011;emprendedor;850.00;40")
+    imported(supervisor, "live_loans", rows)
+    loan = Loan.objects.get()
+    assert (loan.written_off, loan.moved_in_on) == (850, date(2026, 11, 30))
+    call_command("verify")
+
+
+def test_what_was_paid_on_a_row_is_taken_off(supervisor):
+    imported(supervisor, "live_loans", BY_ROWS, schedules=with_column(SCHEDULES, "A cuenta", "35.00", "", ""))
+    assert owed() == {"V-0002": ("1530.40", "502.41")}
+
+
+def test_days_late_are_not_taken_for_money_and_are_compared(supervisor):
+    assert (
+        "days, or money" in send(supervisor, "live_loans", with_column(BY_INSTALLMENT, "Mora", "44")).problems[0].cause
+    )
+    assert (
+        "oldest unpaid"
+        in send(supervisor, "live_loans", with_column(BY_INSTALLMENT, "Días de atraso", "75")).rows[0].doubt
+    )
+
+
+def test_a_payment_with_another_members_document_is_refused(supervisor, moved_in):
+    rows = table("Código;DNI;Fecha;Monto;Referencia\nV-0002;09900011;21/12/2026;100.00;OP-1")
+    assert places(send(supervisor, "payments", rows, channel=Channel.TRANSFER)) == [(2, "DNI")]

@@ -47,7 +47,7 @@ def _format_shown(text: str, kind: str, currency: str) -> NumberFormat:
     digits = len(text) if re.fullmatch(r"0\d{1,29}", text) else 0
     decimals = 2 if re.search(r"[.,]\d\d\D*$", text) else None
     return NumberFormat(
-        100 if kind == "percentage" else 1, "%" in text or kind == "percentage", digits, marked, decimals
+        100 if kind == "percentage" else 1, "%" in text or kind == "percentage", digits, marked, decimals, "$" in text
     )
 
 
