@@ -23,6 +23,8 @@ Record = TypeVar("Record", bound=Model)
 
 EVERYONE = tuple(Role)
 COUNTER = (Role.TELLER, Role.SUPERVISOR)
+# Those who register members, form groups and take applications.
+LENDERS = (Role.OFFICER, *COUNTER)
 OVERSEERS = (Role.SUPERVISOR, Role.COMPLIANCE, Role.ADMINISTRATOR)
 PUBLIC = "public"
 

@@ -49,8 +49,8 @@ def format_amount(amount: Decimal) -> str:
 
 
 def format_money(amount: Decimal, currency: str) -> str:
-    """S/ 1,234.50"""
-    return f"{SYMBOLS[str(currency)]}{NO_BREAK_SPACE}{format_amount(amount)}"
+    """S/ 1,234.50 or −S/ 1,234.50"""
+    return f"{'−' if amount < 0 else ''}{SYMBOLS[str(currency)]}{NO_BREAK_SPACE}{format_amount(abs(amount))}"
 
 
 def format_rate(percentage: Decimal) -> str:

@@ -3,6 +3,7 @@ from django.urls import path
 from django.views.i18n import set_language
 
 from core.access import public
+from core.authorizations import views as authorizations
 from core.organization import views as organization
 from core.signin import views as signin
 from core.trail import views as trail
@@ -28,6 +29,9 @@ urlpatterns = [
     path("agencias/nueva/", organization.branch_new, name="branch_new"),
     path("agencias/<int:pk>/", organization.branch_edit, name="branch"),
     path("institucion/", organization.institution, name="institution"),
+    path("institucion/controles/", organization.controls, name="controls"),
+    path("autorizaciones/", authorizations.authorization_list, name="authorizations"),
+    path("autorizaciones/<int:pk>/", authorizations.authorization_page, name="authorization"),
     path("auditoria/", trail.trail, name="audit"),
     path("auditoria/<int:pk>/", trail.record_page, name="audit_record"),
 ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.access import may_open
+from core.models import Role
 
 SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
     (
@@ -19,10 +20,12 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
             ("members:list", _("Members")),
             ("products:simulator", _("Simulator")),
             ("loans:list", _("Loans")),
+            ("loans:arrears", _("Collections")),
             ("groups:list", _("Groups")),
             ("savings:list", _("Savings")),
             ("ledger:till", _("My till")),
             ("ledger:receipts", _("Receipts")),
+            ("core:authorizations", _("Authorizations")),
         ],
     ),
     (
@@ -51,6 +54,9 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
     ),
 ]
 
+# An officer can open more, and seldom needs to.
+_AN_OFFICERS = {"desk:home", "members:list", "products:simulator", "loans:list", "loans:arrears", "groups:list"}
+
 
 @dataclass
 class MenuItem:
@@ -59,9 +65,14 @@ class MenuItem:
     current: bool = False
 
 
+def _is_listed(user: Any, route: str) -> bool:
+    is_only_an_officer = user.is_authenticated and set(user.roles) == {Role.OFFICER}
+    return may_open(user, route) and (route in _AN_OFFICERS or not is_only_an_officer)
+
+
 def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[MenuItem]]]:
     sections = [
-        (title, [MenuItem(label, reverse(route)) for route, label in routes if may_open(request.user, route)])
+        (title, [MenuItem(label, reverse(route)) for route, label in routes if _is_listed(request.user, route)])
         for title, routes in SECTIONS
     ]
     above = [

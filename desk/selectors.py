@@ -1,5 +1,6 @@
 """What the search box finds, and what a member has and owes, across every kind of contract."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
@@ -7,10 +8,22 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 from djmoney.money import Money
 
+from core.models import Branch
 from core.money import Currency
 from ledger.contracts import Hit, Holdings, Total, kinds
 from ledger.models import Receipt
 from members.search import find_members
+
+
+def _receipt_numbers(text: str) -> list[str]:
+    """`1-57` is 001-00000057, and `57` is that receipt of any branch. Eight digits alone are a DNI."""
+    typed = re.fullmatch(r"(?:(\w{1,4}) ?- ?([0-9]{1,8})|([0-9]{1,7}))", text, re.ASCII)
+    if not typed:
+        return []
+    codes = (
+        [typed[1].upper(), typed[1].lstrip("0").zfill(3)] if typed[1] else Branch.objects.values_list("code", flat=True)
+    )
+    return [f"{code}-{int(typed[2] or typed[3]):08}" for code in codes]
 
 
 def find(text: str, limit: int) -> list[Hit]:
@@ -21,7 +34,7 @@ def find(text: str, limit: int) -> list[Hit]:
     ]
     # A kind that is found by name may take half the list, or whatever the members leave free.
     hits = [hit for kind in kinds() for hit in kind.find(text, max(limit // 2, limit - len(members)))]
-    for receipt in Receipt.objects.filter(number=text):
+    for receipt in Receipt.objects.filter(number__in=_receipt_numbers(text)):
         hits.append(Hit(f"{_('Receipt')} {receipt.number}", receipt.holder, receipt.get_absolute_url()))
     return sorted([*hits, *members], key=lambda hit: hit.by_name)[:limit]
 

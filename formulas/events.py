@@ -99,7 +99,7 @@ class Outcome:
     """`parts` adds up to `applied`, which for a waiver is the amount forgiven.
 
     A prepayment or payoff takes back money that had been paid ahead (`reapplied`) and applies it anew, so one of the
-    `parts` can be negative. Receipts show `gross`, the parts before that subtraction, and `reapplied` as one line.
+    `parts` can be negative. Only then does a receipt show the parts before that subtraction, and `reapplied` as a line.
     """
 
     kind: Effect
@@ -117,6 +117,12 @@ class Outcome:
     @property
     def gross(self) -> Parts:
         return self.parts + self.reapplied
+
+    @property
+    def shown(self) -> tuple[Parts, Parts]:
+        """The parts for a receipt, and what to take from them as already paid."""
+        has_negative = min(*self.parts.in_order(), *self.charges.values()) < 0
+        return (self.gross, self.reapplied) if has_negative else (self.parts, NOTHING)
 
 
 def before_opening(path: str, terms: LoanTerms) -> Problem:

@@ -23,13 +23,18 @@ def deferred_debt(state: LoanState, index: int) -> Parts:
     return Parts.deferred_in(state.rows[index]) - state.account(index).deferred
 
 
+def charged_since(state: LoanState, index: int) -> date:
+    """The day from which a row's late charges now run."""
+    return max(state.account(index).fixed_on or date.min, state.late_after(state.rows[index].due_on))
+
+
 @exact
 def own_debt(state: LoanState, index: int, on: date) -> Parts:
     """Without the debt that was deferred into the row."""
     row, account, tariff = state.rows[index], state.account(index), state.terms.tariff
     principal, interest = row.principal - account.paid.principal, row.interest - account.paid.interest
     moratory = overdue_interest = ZERO
-    days = (on - (account.fixed_on or row.due_on)).days
+    days = (on - charged_since(state, index)).days
     if days > 0 and (principal or interest):
         if tariff.overdue_interest:
             overdue_interest = cents((principal + interest) * tariff.factor(days))

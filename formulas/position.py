@@ -53,7 +53,7 @@ def due(state: LoanState, on: date) -> Parts:
 
 
 def days_late(state: LoanState, on: date) -> int:
-    return max(0, (max(on, state.last_on) - state.next_due_on).days) if state.next_due_on else 0
+    return max(0, (max(on, state.last_on) - state.late_after(state.next_due_on)).days) if state.next_due_on else 0
 
 
 @exact
@@ -72,17 +72,17 @@ def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
         account, number = state.account(index), state.number_of(index)
         paid = account.paid + account.deferred
         if index < state.cleared:
-            late = max(0, ((account.paid_on or row.due_on) - row.due_on).days)
+            late = max(0, ((account.paid_on or row.due_on) - state.late_after(row.due_on)).days)
             statuses.append(RowStatus(number, row, RowProgress.PAID, paid, NOTHING, late, account.paid_on))
             continue
         unpaid = owed_on_row(state, index, on)
         if not unpaid.total:
             status = RowProgress.PAID
         elif row.due_on <= on:
-            status = RowProgress.OVERDUE if row.due_on < on else RowProgress.DUE
+            status = RowProgress.OVERDUE if state.late_after(row.due_on) < on else RowProgress.DUE
         else:
             status = RowProgress.PARTIAL if account.paid_on else RowProgress.PENDING
-        late = (on - row.due_on).days if status == RowProgress.OVERDUE else 0
+        late = (on - state.late_after(row.due_on)).days if status == RowProgress.OVERDUE else 0
         statuses.append(RowStatus(number, row, status, paid, unpaid, late, None))
     return statuses
 

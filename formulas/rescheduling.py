@@ -174,7 +174,7 @@ def reschedule(state: LoanState, event: Reschedule) -> tuple[LoanState, Outcome]
     agreements = (*(state.agreements or [Agreement(0, state.terms)]), Agreement(len(rows), terms, cost.tcea, cost.tcem))
     all_rows, paid = (*rows, *new), tuple(accounts)
     cleared = count_cleared(all_rows, paid, len(rows))
-    after = LoanState(terms, all_rows, schedule.level, paid, cleared, on, state.payments, agreements)
+    after = LoanState(terms, all_rows, schedule.level, paid, cleared, on, state.payments, agreements, state.excused)
     return after, Outcome(Effect.RESCHEDULE, ZERO, ZERO, ZERO, moved, charges, ())
 
 

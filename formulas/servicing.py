@@ -65,7 +65,7 @@ class _Allocator:
         if is_paid:
             account = replace(account, paid=before.paid + own, paid_on=self.on)
             self._move_charges(row, before, account)
-        days_late = max(0, (self.on - row.due_on).days)
+        days_late = max(0, (self.on - state.late_after(row.due_on)).days)
         if days_late:
             left = owed - own
             account = replace(account, fixed=Parts(left.moratory, left.overdue_interest), fixed_on=self.on)

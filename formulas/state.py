@@ -111,6 +111,7 @@ class LoanState:
     last_on: date
     payments: int = 0
     agreements: tuple[Agreement, ...] = ()
+    excused: tuple[tuple[date, date], ...] = ()  # Those of the first terms, which outlive any new ones.
 
     @property
     def settled(self) -> bool:
@@ -129,6 +130,10 @@ class LoanState:
 
     def account(self, index: int) -> RowAccount:
         return self.accounts[index] if index < len(self.accounts) else UNTOUCHED
+
+    def late_after(self, due_on: date) -> date:
+        """The last day on which an instalment with this date is on time."""
+        return dict(self.excused).get(due_on, due_on) if self.excused else due_on
 
     def running_index(self, on: date) -> int:
         """The first row dated on or after a day; past the last row, their count."""
@@ -178,4 +183,13 @@ def _opening_accounts(terms: LoanTerms, rows: tuple[Row, ...]) -> tuple[RowAccou
 def open_loan(terms: LoanTerms, schedule: Schedule) -> LoanState:
     rows, accounts = schedule.rows, _opening_accounts(terms, schedule.rows)
     cleared = count_cleared(rows, accounts, 0)
-    return LoanState(terms, rows, schedule.level, accounts, cleared, terms.opens_on, agreements=schedule.agreements)
+    return LoanState(
+        terms,
+        rows,
+        schedule.level,
+        accounts,
+        cleared,
+        terms.opens_on,
+        agreements=schedule.agreements,
+        excused=terms.excused,
+    )

@@ -43,6 +43,7 @@ def dump_terms(terms: LoanTerms) -> Json:
         ],
         "level": _dump_figure(terms.level),
         "first_number": terms.first_number if terms.first_number != 1 else None,
+        "excused": [[day.isoformat() for day in pair] for pair in terms.excused],
         "origin": terms.origin and _dump_origin(terms.origin),
     }
     return data | {key: value for key, value in rare.items() if value}
@@ -66,6 +67,7 @@ def load_terms(data: Mapping[str, Any]) -> LoanTerms:
         _load_figure(data.get("level")),
         data.get("first_number", 1),
         _load_origin(data["origin"]) if "origin" in data else None,
+        tuple((date.fromisoformat(day), date.fromisoformat(until)) for day, until in data.get("excused", ())),
     )
 
 
@@ -160,9 +162,9 @@ def load_state(terms: LoanTerms, data: Mapping[str, Any]) -> LoanState:
     accounts = tuple([_load_account(*account) for account in data["accounts"]])
     rows, last_on = load_rows(data["rows"]), date.fromisoformat(data["last_on"])
     agreements = _load_agreements(data)
-    terms = agreements[-1].terms if agreements else terms
+    excused, terms = terms.excused, agreements[-1].terms if agreements else terms
     return LoanState(
-        terms, rows, Decimal(data["level"]), accounts, data["cleared"], last_on, data["payments"], agreements
+        terms, rows, Decimal(data["level"]), accounts, data["cleared"], last_on, data["payments"], agreements, excused
     )
 
 

@@ -176,6 +176,7 @@ class LoanTerms:
     level: Decimal | None = None
     first_number: int = 1
     origin: Origin | None = None
+    excused: tuple[tuple[date, date], ...] = ()  # A due date on a day that the lender closed, and the day it reopened.
 
     @property
     def is_given(self) -> bool:

@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.utils.translation import gettext as _
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError
+from django.utils.translation import gettext as _, gettext_lazy
 
 from groups.models import Cycle, Group
 from groups.papers import cycle_receipt_links
 from groups.selectors import matching, stays_of
 from groups.services.reversal import reverse_shares
-from ledger.contracts import ContractKind, Hit, Holdings, Link, register
+from ledger.contracts import ContractKind, HandOver, Hit, Holdings, Link, register
 from ledger.models import Receipt
 from loans import papers as loan_papers
+from loans.contract import SETTLED
 from loans.models import Loan
 
 
 class GroupLoans(ContractKind):
     name, position, model = "groups", 20, Cycle
+    label = gettext_lazy("Groups")
     reverse = staticmethod(reverse_shares)
 
     def owns(self, receipt: Receipt) -> bool:
@@ -34,6 +38,17 @@ class GroupLoans(ContractKind):
 
     def holdings(self, member_id: int, today: date) -> Holdings:
         return Holdings("groups/member_groups.html", stays_of(member_id))
+
+    def hand_over(self, moving: HandOver) -> int:
+        """A group moves whole, and so not with one of its members."""
+        groups = [] if moving.member_id else list(moving.among(Group.objects.all()).values_list("pk", flat=True))
+        shares = Loan.objects.filter(share__cycle__group__in=groups).exclude(status__in=SETTLED)
+        moving.apply_to(shares)
+        try:
+            return moving.apply_to(Group.objects.filter(pk__in=groups))
+        except IntegrityError:
+            message = _("The other branch has a group of the same name. Rename one of them first.")
+            raise ValidationError(message) from None
 
 
 register(GroupLoans())

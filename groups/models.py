@@ -122,3 +122,18 @@ class Cover(Posted):
 
     def __str__(self) -> str:
         return f"{self.paid_by}: {self.amount}"
+
+
+class Attendance(models.Model):
+    """Whether a member came to one meeting."""
+
+    cycle = models.ForeignKey(Cycle, models.PROTECT, related_name="attendance", db_index=False)
+    day = models.DateField()
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    was_absent = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["cycle", "day", "member"], name="one_mark_a_meeting")]
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.day:%d/%m/%Y}"

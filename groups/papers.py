@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from formulas.events import Effect
 from groups.models import Cycle
+from groups.selectors import loans_of
+from groups.services.saving import deposits_beside
 from ledger.contracts import Link
 from ledger.models import Receipt
 from loans.models import Movement, Paper
@@ -18,6 +20,7 @@ from loans.papers import WITH_NEW_SCHEDULE, paper_of, papers_due
 TITLES = {
     Paper.Kind.AGREEMENT: _("Rescheduling agreements"),
     Paper.Kind.SUMMARY: _("Summary sheets"),
+    Paper.Kind.NOTE: _("Promissory notes"),
     Paper.Kind.CHOICE: _("Records of the choice"),
     Paper.Kind.CLEARANCE: _("Certificates of no debt"),
 }
@@ -61,4 +64,5 @@ def cycle_receipt_links(cycle: Cycle, receipt: Receipt) -> list[Link]:
     links = paper_links(cycle, movements, f"?receipt={receipt.number}")
     if movements.filter(effect__in=WITH_NEW_SCHEDULE).exists():
         links.append((_("Payment plan"), reverse("groups:plan", args=[cycle.group.number, cycle.pk])))
-    return links
+    deposits = deposits_beside(receipt.key, list(loans_of(cycle)))
+    return [*links, *((f"{_('Savings')}: {each.holder}", each.get_absolute_url()) for each in deposits)]

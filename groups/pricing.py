@@ -17,6 +17,7 @@ from formulas.terms import Tariff
 from groups.models import OPEN, Cycle, Group
 from groups.rows import Refusals, row_field
 from groups.selectors import roster_of, shares_held
+from loans.services.approval import check_adult
 from members.models import Member
 from products.conditions import VEHICLE_FIELDS, Every, Frequency, LoanConditions
 from products.models import Product
@@ -45,6 +46,7 @@ class Ask(NamedTuple):
     amount: Decimal
     tea: Decimal | None = None
     insurance_consent: bool = True
+    covers: frozenset[str] | None = None  # As in a `LoanRequest`.
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,9 @@ class CycleOffer:
 
 
 def request_of(terms: CycleTerms, ask: Ask) -> LoanRequest:
-    return LoanRequest(**vars(terms), amount=ask.amount, tea=ask.tea, insurance_consent=ask.insurance_consent)
+    return LoanRequest(
+        **vars(terms), amount=ask.amount, tea=ask.tea, insurance_consent=ask.insurance_consent, covers=ask.covers
+    )
 
 
 def _first_meeting(group: Group, terms: CycleTerms, frequency: Frequency) -> date:
@@ -168,5 +172,6 @@ def price_cycle(
         with refusals.of_row(ask.member.pk, OWN_CELLS):
             offers[ask.member.pk] = pricer.price(request_of(dated, ask))
             _check_window(offers[ask.member.pk], frequency)
+            check_adult(ask.member, terms.disbursed_on, NON_FIELD_ERRORS)
     refusals.raise_any()
     return CycleOffer(offers)

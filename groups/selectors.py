@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
 
 from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 
@@ -66,14 +68,13 @@ def shares_held(member_ids: Iterable[int], statuses: Iterable[str]) -> QuerySet[
 def meetings_due(day: date) -> QuerySet[Cycle]:
     """Cycles with a share whose oldest unpaid instalment falls on a day or before it.
 
-    Each has `payers`, `oldest_due_on`, `currency` and `amount_due`: those instalments, without late charges.
+    Each has `payers`, `oldest_due_on` and `currency`.
     """
     owing = Cycle.objects.filter(shares__loan__status=Status.ACTIVE, shares__loan__next_due_on__lte=day)
     summed = owing.annotate(
         payers=Count("shares"),
         oldest_due_on=Min("shares__loan__next_due_on"),
         currency=Max("shares__loan__currency"),
-        amount_due=Sum("shares__loan__next_due_amount"),
     )
     return summed.select_related("group__officer").order_by("group__meeting_time", "group__search_name")
 
@@ -108,3 +109,12 @@ def cycles_of(group: Group) -> list[tuple[Cycle, Loan.Status]]:
         disbursed_on=Min("shares__loan__disbursed_on"),
     )
     return [(cycle, cycle_status(statuses[cycle.pk])) for cycle in cycles.order_by("-pk")]
+
+
+def attendance_of(cycle: Cycle) -> list[tuple[date, int, list[str]]]:
+    """Each meeting, newest first, with how many came and the names of those who did not."""
+    marks = cycle.attendance.order_by("-day", "member__search_name").values_list("day", "member__name", "was_absent")
+    by_day = [(day, list(own)) for day, own in groupby(marks, key=itemgetter(0))]
+    return [
+        (day, sum(not mark[2] for mark in own), [name for _day, name, absent in own if absent]) for day, own in by_day
+    ]

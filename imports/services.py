@@ -3,12 +3,13 @@
 import hashlib
 from datetime import date
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import translation
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
-from core.models import Role, Staff
+from core.models import Controls, Role, Staff
 from core.numbering import take_numbers
 from core.outbox.queue import queue
 from core.trail import audit
@@ -50,6 +51,17 @@ def draft_batch(
         decimal_mark=decimal_mark,
         language=translation.get_language(),
     )
+
+
+def check_may_confirm(staff: Staff, batch: Batch, *, in_browser: bool = True) -> None:
+    """An administrator may prepare any file. One that gives a client money, or lowers a debt, takes a supervisor.
+
+    Whoever runs a command can name any user, so there the control of opening balances would guard nothing.
+    """
+    is_guarded = in_browser and batch.kind in ("savings", "payments") and Controls.current().guards_imports
+    has_supervisors = Staff.objects.filter(is_supervisor=True, is_active=True).exists()
+    if not staff.is_supervisor and (batch.kind == "payment_orders" or (is_guarded and has_supervisors)):
+        raise ValidationError(_("This file moves money, so a supervisor must confirm it."))
 
 
 def _load(batch: Batch, sheet: Sheet, *, staff: Staff, today: date, writes: bool, report: OnProgress) -> Made:

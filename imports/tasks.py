@@ -83,6 +83,7 @@ def undo(*, staff: Staff, batch: Batch, reason: str) -> None:
 @transaction.atomic
 def confirm(*, staff: Staff, batch: Batch) -> None:
     require(staff, *IMPORTERS)
+    services.check_may_confirm(staff, batch)
     if not _move(batch, [Batch.Status.READY], status=Batch.Status.RUNNING, staff=staff):
         raise ValidationError(_("This file is not waiting to be confirmed."))
     progress.report(batch.pk, 0, 0)

@@ -17,6 +17,7 @@ from django.utils.module_loading import autodiscover_modules
 from django_stubs_ext import StrOrPromise
 from djmoney.money import Money
 
+from core.models import Branch, Staff
 from ledger.findings import Check, Finding
 from ledger.journal import BookingLine
 from ledger.models import LedgerAccount, Receipt
@@ -53,8 +54,26 @@ class Holdings(NamedTuple):
     days_late: int = 0
 
 
+class HandOver(NamedTuple):
+    """Contracts that match every filter given go to an officer, and to that officer's branch."""
+
+    to: Staff
+    officer_id: int | None = None
+    branch_id: int | None = None
+    member_id: int | None = None
+
+    def among(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        filters = {"officer": self.officer_id, "branch": self.branch_id, "member": self.member_id}
+        return records.filter(**{name: value for name, value in filters.items() if value})
+
+    def apply_to(self, records: QuerySet[Any]) -> int:
+        moved = records.exclude(officer=self.to, branch=self.to.branch_id)
+        return moved.update(officer=self.to, branch=self.to.branch_id)
+
+
 class ContractKind(ABC):
     name: str  # It is stored, so it never changes.
+    label: StrOrPromise = ""  # In the plural.
     position: int  # Kinds are listed, closed and verified in this order.
     model: type[Model]  # The subject of its receipts.
 
@@ -74,6 +93,14 @@ class ContractKind(ABC):
     def receipt_links(self, receipt: Receipt) -> list[Link]:
         """What to print beside a receipt."""
         return []
+
+    def live_in(self, branch: Branch) -> int:
+        """How many keep a branch from closing."""
+        return 0
+
+    def hand_over(self, moving: HandOver) -> int:
+        """Move those that are not settled, and say how many."""
+        return 0
 
 
 class BalanceKind(ContractKind):

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -7,14 +6,14 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from core.access import StaffRequest
-from core.money import Currency
+from core.confirming import confirmed_in
 from core.pages.forms import ReasonForm
 from core.typed.fields import AmountField, KeyField, new_key
-from formulas.money import ZERO
 from ledger.cash import Cash, in_cash
 from ledger.contracts import paying_kind
-from ledger.models import Channel
+from ledger.models import Channel, Receipt
 from ledger.orders import Order
+from ledger.references import with_reference
 
 
 class OrderForm(forms.Form):
@@ -23,7 +22,13 @@ class OrderForm(forms.Form):
     key = KeyField()
 
     def order(self, request: StaffRequest) -> Order:
-        return Order(staff=request.user, key=self.cleaned_data["key"], today=request.today, channel=Channel.NONE)
+        return Order(
+            staff=request.user,
+            key=self.cleaned_data["key"],
+            today=request.today,
+            channel=Channel.NONE,
+            confirmed=confirmed_in(self.data),
+        )
 
     @property
     def is_unfinished(self) -> bool:
@@ -45,6 +50,15 @@ class MoneyForm(OrderForm):
     tendered = AmountField(label=_("Cash handed in"), required=False, help_text=_("Optional, to work out the change."))
     reference = forms.CharField(label=_("Transfer reference"), max_length=60, required=False)
     account = forms.TypedChoiceField(label=_("Savings account"), coerce=int, empty_value=None, required=False)
+    # These show only once the service has asked for them.
+    source = forms.CharField(label=_("Source or use of the funds"), max_length=200, required=False)
+    bearer = forms.CharField(
+        label=_("Brought or taken by"),
+        help_text=_("Name and document, if it is not the holder."),
+        max_length=200,
+        required=False,
+    )
+
     own_account_id: int | None = None  # The account that the form itself moves, which cannot be its other side.
 
     def __init__(
@@ -86,7 +100,15 @@ class MoneyForm(OrderForm):
             reference=data.get("reference", ""),
             tendered=data.get("tendered"),
             account_id=data.get("account"),
+            source=data["source"],
+            bearer=data["bearer"],
+            confirmed=confirmed_in(self.data),
         )
+
+    def same_reference(self) -> Receipt | None:
+        """For a preview: the first receipt that already has this transfer's reference."""
+        is_transfer = self["channel"].value() == Channel.TRANSFER
+        return with_reference(str(self["reference"].value() or "").replace("\0", "")).first() if is_transfer else None
 
     def cash(self, amount: Decimal) -> Cash | None:
         """For a preview: the rounding and the change, if this amount comes in or goes out in cash."""
@@ -104,40 +126,3 @@ class MoneyForm(OrderForm):
 
 class CorrectionForm(OrderForm, ReasonForm):
     """A form that posts, and says why."""
-
-
-class CashForm(forms.Form):
-    """An amount of cash in each currency."""
-
-    PEN = AmountField(label=Currency.PEN.label, currency=Currency.PEN, allow_zero=True, required=False)
-    PEN.widget.attrs["autofocus"] = True
-    USD = AmountField(label=Currency.USD.label, currency=Currency.USD, allow_zero=True, required=False)
-
-    def amounts(self) -> dict[str, Decimal]:
-        return {currency: self.cleaned_data[currency] or ZERO for currency in Currency.values}
-
-
-class CountForm(CashForm):
-    reason = forms.CharField(label=_("Reason for a difference"), max_length=300, required=False, widget=forms.Textarea)
-
-    def __init__(self, *args: Any, held: Mapping[str, Decimal], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # Read as zero, a forgotten currency would be booked as missing, under the reason given for the other.
-        for currency, amount in held.items():
-            self.fields[currency].required = bool(amount)
-            self.fields[currency].error_messages["required"] = _("Enter what you counted, or 0 if there is none.")
-
-
-class VaultForm(OrderForm):
-    direction = forms.ChoiceField(
-        label=_("Direction"),
-        choices=[("in", _("From the vault to my till")), ("out", _("From my till to the vault"))],
-        initial="in",
-        widget=forms.RadioSelect,
-    )
-    currency = forms.ChoiceField(label=_("Currency"), choices=Currency, initial=Currency.PEN, widget=forms.RadioSelect)
-    amount = AmountField(label=_("Amount"))
-
-    def signed_amount(self) -> Decimal:
-        amount: Decimal = self.cleaned_data["amount"]
-        return amount if self.cleaned_data["direction"] == "in" else -amount

@@ -8,7 +8,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext, gettext_lazy as _
+from django.utils.translation import gettext, gettext_lazy as _, pgettext_lazy
 
 from core.models import Branch, Staff
 from core.money import CentsField, Currency
@@ -35,6 +35,8 @@ class LedgerAccount(models.TextChoices):
     WRITE_OFFS = "write_offs", _("Loans written off")
     ROUNDING = "rounding", _("Cash rounding")
     CASH_DIFFERENCES = "cash_differences", _("Cash count differences")
+    SUNDRY_INCOME = "sundry_income", _("Sundry income")
+    SUNDRY_EXPENSES = "sundry_expenses", _("Sundry expenses")
 
 
 class Channel(models.TextChoices):
@@ -74,6 +76,8 @@ class TillCount(Posted):
     expected = CentsField()
     counted = CentsField()
     reason = models.CharField(max_length=300, blank=True)
+    pieces = models.JSONField(default=dict)  # How many of each note and coin, if they were counted so.
+    signed_off_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         constraints = [
@@ -85,6 +89,27 @@ class TillCount(Posted):
 
     def __str__(self) -> str:
         return f"{self.till} · {self.currency}"
+
+    @property
+    def difference(self) -> Decimal:
+        return self.counted - self.expected
+
+
+class VaultCount(Posted):
+    """The first of a branch and currency sets the opening balance. A later difference is a loss or a gain."""
+
+    branch = models.ForeignKey(Branch, models.PROTECT, related_name="+")
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="+", db_index=False)
+    counted_at = models.DateTimeField()
+    currency = models.CharField(max_length=3, choices=Currency)
+    expected = CentsField()
+    counted = CentsField()
+    is_first = models.BooleanField()
+    reason = models.CharField(max_length=300, blank=True)
+    pieces = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{self.branch} · {self.currency}"
 
     @property
     def difference(self) -> Decimal:
@@ -112,6 +137,10 @@ class Receipt(Posted):
         ACCOUNT_CLOSURE = "account_closure", _("Account closure")
         FROM_VAULT = "from_vault", _("Cash from the vault")
         TO_VAULT = "to_vault", _("Cash to the vault")
+        FROM_BANK = "from_bank", _("Cash from the bank")
+        TO_BANK = "to_bank", _("Cash to the bank")
+        INCOME = "income", pgettext_lazy("receipt", "Sundry income")
+        EXPENSE = "expense", pgettext_lazy("receipt", "Sundry expense")
         REVERSAL = "reversal", _("Reversal")
 
     number = models.CharField(_("receipt"), max_length=20, unique=True)
@@ -144,7 +173,11 @@ class Receipt(Posted):
 
     class Meta:
         verbose_name = _("receipt")
-        indexes = [models.Index(fields=["subject_type", "subject_id"]), models.Index(fields=["contract"])]
+        indexes = [
+            models.Index(fields=["subject_type", "subject_id"]),
+            models.Index(fields=["contract"]),
+            models.Index(fields=["reference"], name="receipts_by_reference"),
+        ]
 
     def __str__(self) -> str:
         return self.number
@@ -174,6 +207,17 @@ class Receipt(Posted):
         if self.channel == Channel.OPENING:
             return gettext("Total")
         return gettext("Total received") if self.amount > 0 else gettext("Total handed over")
+
+
+class LargeCash(Posted):
+    """A line of the register of large cash operations."""
+
+    receipt = models.OneToOneField(Receipt, models.PROTECT, primary_key=True, related_name="large_cash")
+    source = models.CharField(_("source or use of the funds"), max_length=200)
+    bearer = models.CharField(_("brought or taken by"), max_length=200, blank=True)  # Empty if it was the holder.
+
+    def __str__(self) -> str:
+        return str(self.receipt)
 
 
 def time_ordered_id() -> uuid.UUID:
@@ -222,7 +266,10 @@ class JournalLine(Posted):
     till = models.ForeignKey(Till, models.PROTECT, null=True, related_name="lines")
 
     class Meta:
-        indexes = [models.Index(fields=["contract"])]
+        indexes = [
+            models.Index(fields=["contract"]),
+            models.Index(fields=["entry"], condition=models.Q(account="vault"), name="lines_of_vaults"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.account} {self.amount}"

@@ -8,12 +8,17 @@ from decimal import Decimal
 from typing import Self
 
 from django.core.exceptions import ValidationError
+from django.db.models import Model
 from django.utils.html import format_html
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import COUNTER, require
-from core.models import Staff
+from core.confirming import Confirmed
+from core.models import Authorization, Staff
+from core.needs import Need, use_grant
 from ledger.models import Channel, Receipt
+
+_SUPERVISORS_DATE = gettext_noop("Only a supervisor can post on a past date.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +30,9 @@ class Order:
     reference: str = ""
     tendered: Decimal | None = None
     account_id: int | None = None
+    source: str = ""  # Of the funds, in a large cash operation.
+    bearer: str = ""
+    confirmed: Confirmed = None
     fingerprint: str = ""
 
     def asking(self, *content: object) -> Self:
@@ -54,18 +62,28 @@ def already_posted(order: Order) -> Receipt | None:
 
 def check_may_backdate(staff: Staff, day: date, today: date, field: str) -> None:
     if day < today and not staff.is_supervisor:
-        raise ValidationError({field: _("Only a supervisor can post on a past date.")})
+        raise ValidationError({field: _(_SUPERVISORS_DATE)})
 
 
-def check_may_post(order: Order, on: date, reason: str, field: str = "on") -> None:
+def use_grant_for(order: Order, kind: Authorization.Kind, subject: Model, why: str) -> None:
+    """A teller needs a supervisor's grant for this very order."""
+    assert order.fingerprint or order.staff.is_supervisor
+    use_grant(order.staff, order.today, why, Need(kind=kind, subject=subject, fingerprint=order.fingerprint))
+
+
+def check_may_post(order: Order, subject: Model, on: date, reason: str, field: str = "on") -> None:
     """Counter staff post on today's date. A past one takes a supervisor and a reason, except in imported history."""
     if on > order.today:
         raise ValidationError({field: _("A future date gives a quote only: nothing can be posted on it.")})
     if order.channel != Channel.OPENING:
         require(order.staff, *COUNTER)
-        check_may_backdate(order.staff, on, order.today, field)
-        if on < order.today and not reason.strip():
-            raise ValidationError({"reason": _("Say why this is posted on a past date.")})
+        if on < order.today:
+            if not reason.strip():
+                refusal = {"reason": _("Say why this is posted on a past date.")}
+                raise ValidationError(
+                    refusal if order.staff.is_supervisor else {field: _(_SUPERVISORS_DATE), **refusal}
+                )
+            use_grant_for(order, Authorization.Kind.PAST_DATE, subject, _(_SUPERVISORS_DATE))
 
 
 def check_reason(reason: str) -> None:

@@ -16,10 +16,11 @@ from django_stubs_ext import StrOrPromise
 
 from core.numbering import take_numbers
 from formulas.money import ZERO
-from ledger.cash import check_cash_held, closed_till, in_cash, open_till_of
+from ledger.cash import check_cash_held, closed_till, in_cash, in_cash_each, open_till_of
 from ledger.contracts import paying_kind
 from ledger.journal import BookingLine, write_entries
-from ledger.models import Channel, JournalEntry, LedgerAccount, Receipt, Till
+from ledger.large_cash import large_cash_of
+from ledger.models import Channel, JournalEntry, LargeCash, LedgerAccount, Receipt, Till
 from ledger.orders import Order, key_conflict
 
 
@@ -50,6 +51,7 @@ class Posting:
     items: Sequence[ReceiptLine] = ()
     notes: Sequence[StrOrPromise] = ()
     reverses: Receipt | None = None
+    shares: Sequence[Decimal] = ()  # Of `amount`, where cash is handed to several people and each needs whole coins.
 
 
 def _unsaved_receipt(posting: Posting) -> Receipt:
@@ -79,14 +81,16 @@ def _unsaved_receipt(posting: Posting) -> Receipt:
     )
 
 
-def _take_cash(receipt: Receipt, order: Order) -> None:
+def _take_cash(receipt: Receipt, posting: Posting) -> None:
+    order = posting.order
     if original := receipt.reverses:
         # The cash goes back through the drawer that handled it, while that teller has one open.
         assert original.till is not None
         receipt.till = open_till_of(original.till.staff, lock=True)
         receipt.rounding = -original.rounding
     else:
-        receipt.rounding = in_cash(receipt.amount, receipt.currency, order.tendered).rounding
+        cash = in_cash(receipt.amount, receipt.currency, order.tendered)
+        receipt.rounding = (in_cash_each(posting.shares, receipt.currency) if posting.shares else cash).rounding
         receipt.tendered = order.tendered if receipt.amount > 0 else None
     till: Till | None = receipt.till or open_till_of(order.staff, lock=True)
     if till is None:
@@ -102,7 +106,7 @@ def _prepare_channel(receipt: Receipt, posting: Posting) -> int | None:
     """Lock and check what the money passes through. Gives the savings account's id, if it is one."""
     order = posting.order
     if receipt.channel == Channel.CASH:
-        _take_cash(receipt, order)
+        _take_cash(receipt, posting)
     elif receipt.channel == Channel.TRANSFER and not order.reference.strip():
         raise ValidationError({"reference": _("Give the transfer's reference.")})
     elif receipt.channel == Channel.ACCOUNT:
@@ -130,7 +134,7 @@ def _channel_lines(receipt: Receipt, account_id: int | None) -> list[BookingLine
     ]
 
 
-def _booked_at(receipt: Receipt) -> int:
+def booked_at(receipt: Receipt) -> int:
     """Imported history passed through no counter, so it opens the books of its contract's branch."""
     if receipt.channel == Channel.OPENING:
         return getattr(receipt.subject, "branch_id", receipt.branch_id)
@@ -161,15 +165,17 @@ def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     """Post in bulk. Locks are always taken in one order: loans, savings accounts, the till, the receipt series."""
     receipts = [_unsaved_receipt(posting) for posting in postings]
     account_ids = [_prepare_channel(receipt, posting) for receipt, posting in zip(receipts, postings, strict=True)]
+    large = large_cash_of([(receipt, posting.order) for receipt, posting in zip(receipts, postings, strict=True)])
     _number(receipts)
     _save(receipts)
+    LargeCash.objects.bulk_create(large)
     entries = []
     with translation.override("es"):
         memos = {kind: str(Receipt.Kind(kind).label) for kind in {receipt.kind for receipt in receipts}}
     for receipt, posting, account_id in zip(receipts, postings, account_ids, strict=True):
         entry = JournalEntry(
             receipt=receipt,
-            branch_id=_booked_at(receipt),
+            branch_id=booked_at(receipt),
             booked_on=receipt.booked_on,
             value_date=receipt.value_date,
             currency=receipt.currency,
@@ -184,7 +190,9 @@ def post(posting: Posting) -> Receipt:
     return post_all([posting])[0]
 
 
-def reversal_of(original: Receipt, *, order: Order, lines: Sequence[BookingLine], reason: str) -> Posting:
+def reversal_of(
+    original: Receipt, *, order: Order, lines: Sequence[BookingLine], reason: str, notes: Sequence[StrOrPromise] = ()
+) -> Posting:
     """A negated copy of a receipt. The money goes back the way it came; `lines` are what the replay changed."""
     assert original.subject is not None
     return Posting(
@@ -199,6 +207,6 @@ def reversal_of(original: Receipt, *, order: Order, lines: Sequence[BookingLine]
         holder=original.holder,
         holder_document=original.holder_document,
         items=[ReceiptLine(item["label"], Decimal(item["amount"]), item.get("detail", "")) for item in original.items],
-        notes=[f"Anula el comprobante {original.number}. Motivo: {reason}"],
+        notes=[f"Anula el comprobante {original.number}. Motivo: {reason}", *notes],
         reverses=original,
     )

@@ -21,6 +21,7 @@ class ReceiptTable(Table):
     holder = tables.Column()
     contract = tables.Column(attrs={"td": {"class": "text-nowrap"}})
     channel = tables.Column()
+    reference = tables.Column(visible=False)
     currency = tables.Column(visible=False)
     amount = AmountColumn(currency="currency")
     staff = tables.Column(visible=False)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ledger.views import receipts, tills
+from ledger.views import receipts, tills, vaults
 
 app_name = "ledger"
 urlpatterns = [
@@ -13,4 +13,10 @@ urlpatterns = [
     path("cajas/", tills.till_list, name="tills"),
     path("cajas/<int:pk>/", tills.till_detail, name="till_detail"),
     path("cajas/<int:pk>/arqueo/", tills.close, name="close_till"),
+    path("cajas/<int:pk>/hoja-de-cierre/", tills.closing_sheet, name="closing_sheet"),
+    path("caja/varios/", tills.sundry, name="sundry"),
+    path("cajas/bovedas/<int:pk>/", vaults.vault_page, name="vault_of"),
+    path("cajas/bovedas/<int:pk>/arqueo/", vaults.count, name="count_vault"),
+    path("cajas/bovedas/banco/", vaults.bank, name="bank"),
+    path("cajas/operaciones-grandes/", vaults.large_cash, name="large_cash"),
 ]

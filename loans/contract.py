@@ -10,8 +10,9 @@ from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext_lazy as _
 from djmoney.money import Money
 
+from core.models import Branch
 from formulas.money import ZERO
-from ledger.contracts import BalanceKind, BranchDay, Hit, Holdings, Total, register
+from ledger.contracts import BalanceKind, BranchDay, HandOver, Hit, Holdings, Total, register
 from ledger.findings import Check, sum_of
 from ledger.models import LedgerAccount, Receipt
 from loans import papers, selectors, verification
@@ -21,12 +22,14 @@ from loans.services.closing import close_loans
 from loans.services.reversal import reverse_movements
 
 LOANS_AT_ONCE = 400
+SETTLED = (Loan.Status.PAID, Loan.Status.REJECTED)
 
 
 class Loans(BalanceKind):
     name, position, model = "loans", 10, Loan
     _meaning = _("Each schedule, payment split and balance is worked out again, and compared with the journal.")
     check = Check("loans", _("Loans"), _meaning, verification.differences, Loan, chunk_size=250)
+    label = _("Loans")
     behind = staticmethod(selectors.loans_behind)
     close = staticmethod(close_loans)
     reverse = staticmethod(reverse_movements)
@@ -46,6 +49,13 @@ class Loans(BalanceKind):
             figures = {Total.DUE: due, Total.OWED: loan.balance, Total.WRITTEN_OFF: written_off}
             amounts += [(total, Money(amount, loan.currency)) for total, amount in figures.items()]
         return Holdings("loans/member_loans.html", debts, amounts, max((debt.days_late for debt in debts), default=0))
+
+    def live_in(self, branch: Branch) -> int:
+        return Loan.objects.filter(branch=branch).exclude(status__in=[*SETTLED, Loan.Status.WRITTEN_OFF]).count()
+
+    def hand_over(self, moving: HandOver) -> int:
+        """A share of a group loan moves with its group."""
+        return moving.apply_to(moving.among(Loan.objects.filter(share=None).exclude(status__in=SETTLED)))
 
     def control_totals(self, currency: str) -> dict[LedgerAccount, Decimal]:
         loans = Loan.objects.filter(currency=currency)

@@ -18,7 +18,7 @@ from formulas.state import schedule_of
 from ledger.contracts import Link
 from ledger.models import Receipt
 from loans.booking.draft import LoanDraft, lock_loan
-from loans.booking.replay import payment_of
+from loans.booking.replay import Standing, payment_of
 from loans.comparison import compare_schedules
 from loans.models import Loan, Movement, Paper
 from loans.schedules import agreed_offer, whole_offer
@@ -30,6 +30,7 @@ WITH_NEW_SCHEDULE = (
 WITH_SUMMARY = (Movement.Kind.DISBURSEMENT, Movement.Kind.RESCHEDULE)
 FILE_NAMES = {
     Paper.Kind.SUMMARY: "hoja resumen",
+    Paper.Kind.NOTE: "pagaré",
     Paper.Kind.AGREEMENT: "acuerdo de nuevo cronograma",
     Paper.Kind.CHOICE: "constancia de elección",
     Paper.Kind.CLEARANCE: "constancia de no adeudo",
@@ -37,7 +38,11 @@ FILE_NAMES = {
 
 
 def closing_movement(loan: Loan, movements: Iterable[Movement]) -> Movement | None:
-    """The payoff, or the restatement to nothing, that ended the loan."""
+    """The payoff, the restatement to nothing, or the last recovery, that ended the debt."""
+    if loan.status == Loan.Status.WRITTEN_OFF and loan.recovered:
+        last = loan.movements.filter(kind=Movement.Kind.RECOVERY, reversed_by=None).latest("sequence")
+        is_cleared = Standing.stored_in(Loan.objects.get(pk=loan.pk)).is_cleared
+        return next((each for each in movements if each == last), None) if is_cleared else None
     if loan.status != Loan.Status.PAID:
         return None
     endings = [
@@ -54,6 +59,7 @@ def papers_due(loan: Loan, movements: Iterable[Movement]) -> list[tuple[Paper.Ki
     live = [each for each in movements if not each.reversed_by_id]
     due = [(Paper.Kind.AGREEMENT, each) for each in live if each.kind == Movement.Kind.RESCHEDULE]
     due += [(Paper.Kind.SUMMARY, each) for each in live if each.kind in WITH_SUMMARY]
+    due += [(Paper.Kind.NOTE, each) for each in live if "note" in (each.details or ())]
     due += [(Paper.Kind.CHOICE, each) for each in live if each.needs_record]
     if closing := closing_movement(loan, live):
         due.append((Paper.Kind.CLEARANCE, closing))

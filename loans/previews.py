@@ -20,11 +20,12 @@ from formulas.terms import LoanTerms
 from ledger.models import Channel
 from ledger.posting import ReceiptLine
 from loans.booking.draft import LoanDraft
-from loans.booking.receipt_lines import aftermath, items_of, renewal_items
+from loans.booking.receipt_lines import aftermath, items_of, recast_notes, renewal_items
 from loans.booking.replay import Standing, payment_of
 from loans.comparison import SideBySide, compare_schedules
 from loans.models import Loan, Movement
 from loans.selectors import renewed_by
+from loans.services.approval import changes_since_approval
 from loans.services.disbursements import offer_on, stage_renewal
 from loans.services.moving_in import stage_restatement
 from loans.services.payments import Tender, stage_payment
@@ -60,6 +61,7 @@ class PaymentPreview(NamedTuple):
     why_ordinary: str | None  # Why a prepayment that was asked for is an ordinary payment.
     not_taken: Decimal | None  # What was offered beyond the payoff.
     corrected: int
+    recast: list[StrOrPromise]
     options: tuple[PrepaymentOption, ...] | None
 
 
@@ -76,6 +78,7 @@ def preview_payment(draft: LoanDraft, tender: Tender, channel: Channel) -> Payme
         why_ordinary=problem_text(outcome.note) if outcome.note else None,
         not_taken=tender.amount and tender.amount - movement.amount,
         corrected=len(change.corrected),
+        recast=list(recast_notes([change])),
         options=prepayment_options(change.before.state, payment_of(movement)),
     )
 
@@ -84,6 +87,7 @@ class DisbursementPreview(NamedTuple):
     offer: Offer
     items: list[ReceiptLine]
     total: Decimal  # What the client is handed.
+    shifts: list[str]  # Since the approval.
 
 
 def preview_disbursement(loan: Loan, on: date, first_due_on: date | None, channel: Channel) -> DisbursementPreview:
@@ -91,7 +95,9 @@ def preview_disbursement(loan: Loan, on: date, first_due_on: date | None, channe
     earlier = [LoanDraft(each) for each in renewed_by(loan)]
     change, payoffs = stage_renewal(LoanDraft(copy(loan)), offer, earlier, channel=channel)
     total = ZERO - add_up(each.money for each in (change, *payoffs))
-    return DisbursementPreview(offer, [*items_of(change), *renewal_items(payoffs)], total)
+    return DisbursementPreview(
+        offer, [*items_of(change), *renewal_items(payoffs)], total, list(changes_since_approval(loan, offer))
+    )
 
 
 class RenewalPreview(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
@@ -78,7 +78,18 @@ def debt_of(loan: Loan, today: date) -> Debt:
 
 
 def debts_of(member_id: int, today: date) -> list[Debt]:
-    """Newest first, with those that are over at the end."""
+    """The most overdue first, then what is due soonest, then the newest, with those that are over at the end."""
     loans = Loan.objects.filter(member=member_id).select_related("product").order_by("-pk")
     over = (Loan.Status.PAID, Loan.Status.REJECTED)
-    return sorted((debt_of(loan, today) for loan in loans), key=lambda debt: debt.loan.status in over)
+    return sorted(
+        (debt_of(loan, today) for loan in loans),
+        key=lambda debt: (debt.loan.status in over, debt.loan.next_due_on or date.max),
+    )
+
+
+def dossier_of(loan: Loan) -> dict[str, Any]:
+    return {
+        "guarantors": list(loan.guarantors.select_related("member")),
+        "collateral": list(loan.collateral.filter(released_on=None)),
+        "attachments": list(loan.attachments.defer("content")),
+    }

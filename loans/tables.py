@@ -4,6 +4,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
@@ -43,6 +44,14 @@ class LoanTable(Table):
 
     class Meta(Table.Meta):
         empty_text = _("No loans yet. Start one from the simulator, or from a member's page.")
+
+    def render_status(self, value: str, record: Loan) -> str:
+        is_late = record.next_due_on is not None and record.next_due_on < self.request.today
+        tone, label = ("overdue", _("Overdue")) if is_late else (record.status, value)
+        return format_html('<span class="status status-{}">{}</span>', tone, label)
+
+    def value_status(self, value: str) -> str:
+        return value
 
     def value_currency(self, record: Loan) -> str:
         return record.currency

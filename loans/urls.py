@@ -1,11 +1,26 @@
 from django.urls import include, path
 
-from loans.views import applications, corrections, documents, explanations, pages, payments, rescheduling
+from loans.views import (
+    applications,
+    collecting,
+    corrections,
+    documents,
+    dossier,
+    explanations,
+    pages,
+    payments,
+    rescheduling,
+)
 
 app_name = "loans"
 one_loan = [
     path("", pages.detail, name="detail"),
     path("aprobar/", applications.approve, name="approve"),
+    path("editar/", applications.edit, name="edit"),
+    path("desistir/", applications.withdraw, name="withdraw"),
+    path("expediente/", dossier.dossier_page, name="dossier"),
+    path("expediente/<int:pk>/", dossier.attachment, name="attachment"),
+    path("gestion/", collecting.follow_up, name="follow_up"),
     path("rechazar/", applications.reject, name="reject"),
     path("desembolsar/", applications.disbursement, name="disburse"),
     path("pagar/", payments.pay, name="pay"),
@@ -22,6 +37,8 @@ one_loan = [
 ]
 urlpatterns = [
     path("creditos/", pages.loan_list, name="list"),
+    path("cobranza/", collecting.arrears, name="arrears"),
+    path("cobranza/ruta/", collecting.route, name="route"),
     path("creditos/nuevo/", applications.apply, name="apply"),
     path("creditos/<slug:number>/", include(one_loan)),
 ]

@@ -2,23 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from typing import Any, assert_never
 
 from django.db.models import Sum
 from django.utils.translation import gettext as _, gettext_lazy
 
-from formulas.money import ZERO, itf
+from formulas.money import ZERO, add_up, itf
 from formulas.schedule import build_schedule
 from formulas.storage import dump_rows, load_terms
 from ledger.findings import UNREADABLE, Finding, mismatch, unreadable
-from ledger.journal import BookingLine
 from ledger.models import JournalLine, LedgerAccount, Receipt
 from loans.booking.draft import LoanDraft, load_histories
 from loans.booking.journal_lines import lines_of
 from loans.booking.replay import NOT_DISBURSED, Turn
 from loans.models import Loan, Movement
 
+# By account, charge and value date.
+Booked = dict[tuple[str, str, date], Decimal]
 LABELS = {
     "amount": gettext_lazy("Amount"),
     "currency": gettext_lazy("Currency"),
@@ -61,10 +64,11 @@ def differences(loan_ids: Sequence[int]) -> Iterator[Finding]:
         except UNREADABLE as error:
             yield Finding(loan.number, unreadable(error), loan.get_absolute_url())
     load_histories(drafts)
-    journal: dict[str, dict[tuple[str, str], Decimal]] = defaultdict(dict)
+    journal: dict[str, Booked] = defaultdict(dict)
     lines = JournalLine.objects.filter(contract__in=[draft.loan.number for draft in drafts])
-    for number, account, detail, total in lines.values_list("contract", "account", "detail").annotate(Sum("amount")):
-        journal[number][account, detail] = total
+    sums = lines.values_list("contract", "account", "detail", "entry__value_date").annotate(Sum("amount"))
+    for number, account, detail, day, total in sums:
+        journal[number][account, detail, day] = total
     for draft in drafts:
         try:
             found = list(_loan_differences(draft, journal[draft.loan.number]))
@@ -84,7 +88,7 @@ def _compare(record: object, computed: dict[str, Any]) -> Iterator[str]:
             yield _("%(what)s: %(stored)s is recorded, and it should be %(expected)s.") % values
 
 
-def _loan_differences(draft: LoanDraft, journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
+def _loan_differences(draft: LoanDraft, journal: Booked) -> Iterator[str]:
     loan, terms = draft.loan, load_terms(draft.loan.terms)
     yield from _compare(loan.amount, {"amount": terms.lent})
     dates = {"disbursed_on": terms.first_disbursed_on, "moved_in_on": terms.origin and terms.opens_on}
@@ -104,8 +108,7 @@ def _loan_differences(draft: LoanDraft, journal: dict[tuple[str, str], Decimal])
         yield _("It has no disbursement.")
     else:
         yield from _compare(loan, {**NOT_DISBURSED, "status": loan.status})
-    lines = [line for movement in draft.movements for line in lines_of(movement, loan.number)]
-    yield from _journal_differences(lines, journal)
+    yield from _journal_differences(draft, journal)
 
 
 def _signing_differences(draft: LoanDraft, disbursement: Movement) -> Iterator[str]:
@@ -134,16 +137,26 @@ def _movement_columns(turn: Turn) -> dict[str, Any]:
     return {**turn.split(), "itf": tax}
 
 
-def _journal_differences(lines: list[BookingLine], journal: dict[tuple[str, str], Decimal]) -> Iterator[str]:
-    expected: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
-    for line in lines:
-        if line.contract:
-            expected[line.account.value, line.detail] += line.amount
-    for key in sorted({*expected, *journal}):
-        if expected[key] != journal.get(key, ZERO):
-            account = f"{LedgerAccount(key[0]).label} {key[1]}".strip()
-            values = {"account": account, "booked": journal.get(key, ZERO), "computed": expected[key]}
-            yield _("The journal has %(booked)s on %(account)s, and the movements come to %(computed)s.") % values
+def _journal_differences(draft: LoanDraft, journal: Booked) -> Iterator[str]:
+    """First in all, and then day by day, so that a report agrees with the journal on any value date."""
+    expected: Booked = defaultdict(lambda: ZERO)
+    for movement in draft.movements:
+        for line in lines_of(movement, draft.loan.number):
+            if line.contract:
+                expected[line.account.value, line.detail, movement.value_date] += line.amount
+    differing = sorted(key for key in {*expected, *journal} if expected[key] != journal.get(key, ZERO))
+    for (account, detail), keys in groupby(differing, lambda key: key[:2]):
+        booked, computed = (
+            add_up(sums[key] for key in sums if key[:2] == (account, detail)) for sums in (journal, expected)
+        )
+        name = f"{LedgerAccount(account).label} {detail}".strip()
+        if booked == computed:
+            if draft.loan.has_undated_corrections:
+                continue
+            first = next(keys)
+            name, booked, computed = f"{name} ({first[2]:%d/%m/%Y})", journal.get(first, ZERO), expected[first]
+        values = {"account": name, "booked": booked, "computed": computed}
+        yield _("The journal has %(booked)s on %(account)s, and the movements come to %(computed)s.") % values
 
 
 def _money_in(kind: Movement.Kind, amount: Decimal) -> Decimal:

@@ -1,9 +1,11 @@
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from core.confirming import confirmed_in
 from core.models import Branch, Staff
 from core.typed.fields import DateField
 from members import documents
@@ -32,10 +34,20 @@ class MemberForm(forms.Form):
     phone = _text(_("Phone"), inputmode="tel")
     email = _text(_("Email"), inputmode="email")
     address = _text(_("Address"))
+    district = _text(_("District"))
+    sex = forms.ChoiceField(label=_("Sex"), choices=[("", "—"), *Member.Sex.choices], required=False)
+    marital_status = forms.ChoiceField(
+        label=_("Marital status"), choices=[("", "—"), *Member.MaritalStatus.choices], required=False
+    )
+    occupation = _text(_("Occupation"))
+    reason = _text(_("Reason"), _("For a change of name, document or date of birth."), maxlength=300)
     branch = forms.ModelChoiceField(Branch.objects.none(), label=_("Branch"), required=False, empty_label=None)
 
-    def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, staff: Staff, today: date, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["birth_date"].latest_year = today.year  # type: ignore[attr-defined]
+        if "document_number" not in self.initial:
+            del self.fields["reason"]
         if staff.is_supervisor or staff.sees_all_branches:
             offered = Branch.objects.filter(Q(is_active=True) | Q(pk=self.initial["branch"]))
             self.fields["branch"].queryset = offered  # type: ignore[attr-defined]
@@ -57,7 +69,8 @@ class MemberForm(forms.Form):
     def details(self) -> dict[str, Any]:
         """The arguments for the services."""
         unset = () if self.cleaned_data.get("branch") else ("branch",)
-        return {field: value for field, value in self.cleaned_data.items() if field not in ("kind", *unset)}
+        typed = {field: value for field, value in self.cleaned_data.items() if field not in ("kind", *unset)}
+        return {**typed, "confirmed": confirmed_in(self.data)}
 
     @property
     def duplicate(self) -> Member | None:

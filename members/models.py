@@ -16,6 +16,18 @@ class Member(models.Model):
         PERSON = "person", _("Person")
         FIRM = "firm", _("Firm")
 
+    class Sex(models.TextChoices):
+        FEMALE = "female", _("Female")
+        MALE = "male", _("Male")
+
+    class MaritalStatus(models.TextChoices):
+        SINGLE = "single", _("Single")
+        MARRIED = "married", _("Married")
+        PARTNERED = "partnered", _("Living with a partner")
+        SEPARATED = "separated", _("Separated")
+        DIVORCED = "divorced", _("Divorced")
+        WIDOWED = "widowed", _("Widowed")
+
     kind = models.CharField(_("kind of member"), max_length=6, choices=Kind, editable=False)
     document_type = models.CharField(_("type of document"), max_length=3, choices=DocumentType)
     document_number = models.CharField(_("document number"), max_length=12, db_index=True)
@@ -26,8 +38,13 @@ class Member(models.Model):
     legal_name = models.CharField(_("legal name"), max_length=200, blank=True)
     birth_date = models.DateField(_("date of birth"), null=True, blank=True)
     phone = models.CharField(_("phone"), max_length=40, blank=True)
+    phone_digits = models.CharField(max_length=40, blank=True, editable=False, db_index=True)  # Of its first number.
     email = models.EmailField(_("email"), blank=True)
     address = models.CharField(_("address"), max_length=200, blank=True)
+    district = models.CharField(_("district"), max_length=80, blank=True)
+    sex = models.CharField(_("sex"), max_length=6, choices=Sex, blank=True)
+    marital_status = models.CharField(_("marital status"), max_length=10, choices=MaritalStatus, blank=True)
+    occupation = models.CharField(_("occupation"), max_length=80, blank=True)
     branch = models.ForeignKey(Branch, models.PROTECT, related_name="members", verbose_name=_("branch"))
     name = models.CharField(_("name"), max_length=200, editable=False)
     search_name = models.CharField(max_length=200, editable=False)
@@ -50,6 +67,10 @@ class Member(models.Model):
     @property
     def document(self) -> str:
         return f"{self.document_type} {self.document_number}"
+
+    @property
+    def whole_address(self) -> str:
+        return ", ".join(filter(None, (self.address, self.district)))
 
 
 class NameWord(models.Model):

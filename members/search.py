@@ -1,4 +1,4 @@
-"""Find members by document, or by the beginnings of their name's words in any order."""
+"""Find members by document, by phone, or by the beginnings of their name's words in any order."""
 
 import re
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from core.typed.text import fold
 from members.documents import DocumentType, compact, identity
 from members.models import LONGEST_WORD, Member, NameWord
+from members.phones import digits_of
 
 MOST_WORDS = 8
 SHORTEST_DOCUMENT_PREFIX = 3
@@ -63,13 +64,20 @@ def _document_prefix(text: str) -> Q | None:
     return _starts("document_number", typed["number"], "Z")
 
 
+def _phone(text: str) -> Q | None:
+    digits = "" if re.search(r"[^0-9 ()+.-]", text) else digits_of(text)
+    return Q(phone_digits=digits) if digits else None
+
+
 def find_members(text: str, limit: int = 10) -> list[Member]:
-    """The best matches first: the exact document, documents that start so, then names."""
+    """The best matches first: the exact document, documents that start so, phones, then names."""
     members = Member.objects.select_related("branch")
     found: list[Member] = []
     if prefix := _document_prefix(text):
         found += with_document(text).select_related("branch")
         found += members.filter(prefix).order_by("document_number")[:limit]
+    if phone := _phone(text):
+        found += members.filter(phone)[:limit]
     if len(set(found)) < limit:
         # Two words of one name can match, as in Mamani Mamaní, so read more rows than are needed.
         rows = _name_matches(text).order_by("word", "all_words").values_list("member_id", flat=True)[: limit * 3]
@@ -84,4 +92,6 @@ def matching(text: str, field: str = "pk") -> Q:
     ids = _name_matches(text).values("member_id")
     if prefix := _document_prefix(text):
         ids = ids.union(Member.objects.filter(prefix).values("pk"), with_document(text).values("pk"), all=True)
+    if phone := _phone(text):
+        ids = ids.union(Member.objects.filter(phone).values("pk"), all=True)
     return Q(**{f"{field}__in": ids})

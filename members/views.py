@@ -42,7 +42,7 @@ def _with_member(address: str, member: Member) -> str:
 @allow(*REGISTRARS)
 def new(request: StaffRequest) -> HttpResponse:
     initial = {"kind": Member.Kind.PERSON, "document_type": DocumentType.DNI, "branch": request.user.branch_id}
-    form = MemberForm(request.POST or None, staff=request.user, initial=initial)
+    form = MemberForm(request.POST or None, staff=request.user, today=request.today, initial=initial)
     came_from = _return_address(request)
     if form.is_valid():
         with refusals_shown_on(form):
@@ -63,7 +63,7 @@ def new(request: StaffRequest) -> HttpResponse:
 def edit(request: StaffRequest, pk: int) -> HttpResponse:
     member = get_object_or_404(Member, pk=pk)
     initial = {field: member.serializable_value(field) for field in ("kind", *DETAILS)}
-    form = MemberForm(request.POST or None, staff=request.user, initial=initial)
+    form = MemberForm(request.POST or None, staff=request.user, today=request.today, initial=initial)
     if form.is_valid():
         with refusals_shown_on(form):
             update_member(staff=request.user, member=member, today=request.today, **form.details)

@@ -284,6 +284,7 @@ class Holiday(models.Model):
 
     day = models.DateField(_("date"), unique=True)
     name = models.CharField(_("name"), max_length=80)
+    excuses_dues = models.BooleanField(_("excuses that day's instalments"), default=False)
 
     class Meta:
         ordering = ["day"]

@@ -2,6 +2,7 @@
 
 import hashlib
 from bisect import bisect_left
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -13,13 +14,14 @@ from django.utils.translation import gettext as _, gettext_noop
 from core.access import require
 from core.models import Role, Staff
 from core.trail import audit
-from formulas.money import ZERO, cents
+from formulas.money import ZERO, add_up, cents
+from loans.models import Collateral
 from products.models import Product
 from reports.models import ArrearsRule, Grade, Position
 
 CreditType = Product.CreditType
 
-# Res. SBS 11356-2008, for loans with no collateral. It applies until an administrator adds a dated rule.
+# Res. SBS 11356-2008. It applies until an administrator adds a dated rule.
 _RATES = tuple(map(Decimal, (5, 25, 60, 100)))
 _SHIPPED = {
     CreditType.CONSUMER: (8, 30, 60, 120, Decimal(1), *_RATES, 30, 90),
@@ -32,7 +34,7 @@ _SHIPPED = {
 def shipped_rules() -> list[ArrearsRule]:
     """Unsaved, and with no date."""
     return [
-        ArrearsRule(credit_type=credit_type, **dict(zip(ArrearsRule.FIGURES, (*figures, 0), strict=True)))
+        ArrearsRule(credit_type=credit_type, **dict(zip(ArrearsRule.FIGURES, figures, strict=False)))
         for credit_type, figures in _SHIPPED.items()
     ]
 
@@ -52,9 +54,16 @@ def grade_of(rule: ArrearsRule, days_late: int) -> Grade:
     return Grade(bisect_left([getattr(rule, name) for name in rule.DAYS], days_late))
 
 
-def provide_for(position: Position, rule: ArrearsRule, debtors_grade: int) -> None:
-    position.grade, position.provision_rate = debtors_grade, getattr(rule, rule.RATES[debtors_grade])
-    position.provision = cents(position.balance * position.provision_rate / 100)
+def provide_for(position: Position, rule: ArrearsRule, debtors_grade: int, pledged: Mapping[str, Decimal]) -> None:
+    """`pledged` is the collateral's value by kind. A deposit covers first. Only it counts for consumer credit."""
+    rate = getattr(rule, rule.RATES[debtors_grade])
+    by_deposit = min(position.balance, pledged.get(Collateral.Kind.DEPOSIT, ZERO))
+    preferred = add_up(pledged.get(kind, ZERO) for kind in Collateral.PREFERRED)
+    counts = debtors_grade != Grade.NORMAL and rule.credit_type != CreditType.CONSUMER
+    by_preferred = min(position.balance - by_deposit, preferred) if counts else ZERO
+    position.grade, position.provision_rate, position.covered = debtors_grade, rate, by_deposit + by_preferred
+    at_full_rate = position.balance - position.covered + by_preferred * rule.preferred_share / 100
+    position.provision = cents((at_full_rate * rate + by_deposit * min(rate, rule.deposit_rate)) / 100)
     if position.days_late > rule.whole_past_due_days:
         position.past_due = position.balance
     else:

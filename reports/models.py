@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import get_language, gettext_lazy as _
@@ -38,10 +40,18 @@ class ArrearsRule(models.Model):
 
     on_time_days = models.PositiveSmallIntegerField(_("after a refinancing, on time means up to day"), default=0)
 
+    preferred_share = models.DecimalField(
+        _("preferred collateral: share of the provision"), max_digits=7, decimal_places=4, default=Decimal(50)
+    )
+    deposit_rate = models.DecimalField(
+        _("pledged deposit: provision"), max_digits=7, decimal_places=4, default=Decimal(1)
+    )
+
+    SECURED = ("preferred_share", "deposit_rate")
     DAYS = ("normal_days", "potential_days", "substandard_days", "doubtful_days")
     RATES = ("normal_rate", "potential_rate", "substandard_rate", "doubtful_rate", "loss_rate")
     PAST_DUE = ("part_past_due_days", "whole_past_due_days")
-    FIGURES = (*DAYS, *RATES, *PAST_DUE, "on_time_days")
+    FIGURES = (*DAYS, *RATES, *PAST_DUE, "on_time_days", *SECURED)
 
     class Meta:
         verbose_name = _("provision rule")
@@ -78,6 +88,7 @@ class Position(models.Model):
     grade = models.PositiveSmallIntegerField(choices=Grade)  # The debtor's: the worst among their loans.
     provision_rate = models.DecimalField(max_digits=7, decimal_places=4)
     provision = CentsField()
+    covered = CentsField(default=ZERO)  # The part of the balance whose collateral counts.
     past_due = CentsField()
     refinanced = models.BooleanField(default=False)
 

@@ -8,16 +8,17 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from functools import reduce
 from operator import or_
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, Sum
 
 from core.outbox.queue import queue, queue_once
 from core.storage.snapshot import snapshot
 from loans.history import live_on, past_loans
-from loans.models import Loan
+from loans.models import Collateral, Loan
 from reports.classification import fingerprint, grade_of, provide_for, rules_on
 from reports.models import Position, PositionDay
 from reports.refinancing import KeptClass, kept_class
@@ -40,6 +41,10 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
     prints = {kind: fingerprint(rule) for kind, rule in rules.items()}
     with snapshot():
         loans = list(live_on(day).filter(member__in=member_ids).select_related("product").order_by("pk"))
+        held = Collateral.objects.filter(loan__in=loans, recorded_on__lte=day).exclude(released_on__lte=day)
+        pledged: dict[int, dict[str, Decimal]] = defaultdict(dict)
+        for loan_id, kind, value in held.order_by().values_list("loan", "kind").annotate(Sum("value")):
+            pledged[loan_id][kind] = value
         stood = past_loans(loans, [day])
         kept = [
             KeptClass() if each.unreadable else kept_class(each.loan, day, rules[each.loan.product.credit_type])
@@ -63,7 +68,12 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
     for position in positions:
         worst[position.loan.member_id] = max(worst[position.loan.member_id], position.own_grade)
     for position in positions:
-        provide_for(position, rules[position.loan.product.credit_type], worst[position.loan.member_id])
+        provide_for(
+            position,
+            rules[position.loan.product.credit_type],
+            worst[position.loan.member_id],
+            pledged[position.loan_id],
+        )
     return positions
 
 

@@ -9,7 +9,8 @@ from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext_lazy as _
 from djmoney.money import Money
 
-from ledger.contracts import BalanceKind, BranchDay, Hit, Holdings, Total, register
+from core.models import Branch
+from ledger.contracts import BalanceKind, BranchDay, HandOver, Hit, Holdings, Total, register
 from ledger.findings import Check, sum_of
 from ledger.models import LedgerAccount
 from savings import selectors, verification
@@ -23,6 +24,7 @@ class Savings(BalanceKind, PayingAccounts):
     name, position, model = "savings", 30, SavingsAccount
     _meaning = _("Each balance and each month's interest is worked out again, and compared with the journal.")
     check = Check("accounts", _("Savings accounts"), _meaning, verification.differences, SavingsAccount, chunk_size=500)
+    label = _("Savings accounts")
     behind = staticmethod(selectors.accounts_behind)
     close = staticmethod(close_accounts)
     reverse = staticmethod(reverse_movement)
@@ -35,6 +37,14 @@ class Savings(BalanceKind, PayingAccounts):
         accounts = selectors.accounts_of(member_id)
         saved = [(Total.SAVED, Money(account.balance, account.currency)) for account in accounts]
         return Holdings("savings/member_accounts.html", accounts, saved)
+
+    def live_in(self, branch: Branch) -> int:
+        return SavingsAccount.objects.filter(branch=branch, closed_on=None).count()
+
+    def hand_over(self, moving: HandOver) -> int:
+        """An account has a branch and no officer."""
+        accounts = SavingsAccount.objects.filter(closed_on=None).exclude(branch=moving.to.branch_id)
+        return 0 if moving.officer_id else moving.among(accounts).update(branch=moving.to.branch_id)
 
     def control_totals(self, currency: str) -> dict[LedgerAccount, Decimal]:
         interest = Movement.objects.filter(account__currency=currency, kind=Movement.Kind.INTEREST)

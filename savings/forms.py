@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.models import Staff
 from core.money import Currency
 from core.pages.forms import ReasonForm
 from core.typed.fields import AmountField, DateField, FigureInput, RateField
@@ -21,18 +20,16 @@ from savings.services.payment_orders import ISSUER_LENGTH, REFERENCE_LENGTH, Cre
 
 
 class DatedForm(OrderForm):
-    """A supervisor may give a past date, with a reason."""
+    """A past date takes a reason, and a teller must ask a supervisor for it."""
 
     on = DateField(label=_("Value date"), required=False)
     reason = forms.CharField(label=_("Reason for a past date"), max_length=300, required=False)
 
-    def __init__(self, *args: Any, staff: Staff, today: date, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, today: date, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.today = today
         self.fields["on"].initial = today
         self.fields["on"].widget.attrs["max"] = today.isoformat()
-        if not staff.is_supervisor:
-            del self.fields["on"], self.fields["reason"]
 
     @property
     def dating(self) -> dict[str, Any]:

@@ -22,7 +22,7 @@ Scheme = Product.SavingsType
 class SavingsAccount(Posted):
     """`balance` is the sum of its movements. `accrued` is the open month's interest, through `accrued_through`."""
 
-    derived_fields = ("old_code", "itf_exempt", "closed_on", "balance", "accrued", "accrued_through")
+    derived_fields = ("old_code", "branch", "itf_exempt", "closed_on", "balance", "accrued", "accrued_through")
 
     number = models.CharField(_("account"), max_length=20, unique=True)
     old_code = models.CharField(_("old code"), max_length=40, blank=True, db_index=True)

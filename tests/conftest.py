@@ -10,7 +10,7 @@ from django.core.management import call_command
 from django.core.management.commands import flush
 from django.test import Client
 
-from core.models import Branch, Institution, Role
+from core.models import Branch, Controls, Institution, Role
 from core.storage import guards
 from tests.support import PASSWORD, TODAY, make_staff
 
@@ -42,7 +42,20 @@ def set_today():
 
 @pytest.fixture
 def institution(db, set_today):
+    """Its controls are off, as after an upgrade. Ask for `controls` to have them on."""
+    Controls.objects.create(pk=1, **Controls.OFF)
     return Institution.objects.create(pk=1, name="Cooperativa de Prueba", ruc="20000000001", address="Av. Ejemplo 100")
+
+
+@pytest.fixture
+def controls(institution):
+    """Turn every control on, at its default or as given."""
+    return lambda **changes: Controls(pk=1, **changes).save()
+
+
+@pytest.fixture
+def credit_officer(branch):
+    return make_staff("asesora", branch, Role.OFFICER)
 
 
 @pytest.fixture

@@ -40,7 +40,9 @@ def test_only_the_edge_reads_the_clock(modules):
 
 @pytest.mark.parametrize("app", ["loans", "savings"])
 def test_every_contract_has_the_same_rooms(app):
-    assert [room for room in ROOMS if not (ROOT / app / room).exists()] == []
+    assert [
+        room for room in ROOMS if not any((ROOT / app / each).exists() for each in (room, room.removesuffix(".py")))
+    ] == []
 
 
 def test_a_class_name_is_used_twice_only_for_the_same_thing_in_two_contracts(modules):

@@ -12,7 +12,7 @@ from django.utils import timezone
 from PIL import Image
 
 from benchmarks.portfolio.names import BRANCHES, FIRST_DNI, GIVEN_NAMES, PASSWORD, SURNAMES, TELLERS
-from core.models import Branch, Institution, Staff
+from core.models import Branch, Controls, Institution, Staff
 from core.typed.fields import new_key
 from ledger.models import Channel
 from ledger.orders import Order
@@ -63,6 +63,7 @@ def found(today: date, sample: int, times: int) -> Cast:
     Institution.objects.create(
         pk=1, name="Financiera de Prueba", address="Av. Imaginaria 123", logo_png=logo.getvalue(), idle_minutes=240
     )
+    Controls.objects.create(pk=1, **{**Controls.OFF, "withdrawal_limit_pen": 10**6, "large_cash_pen": 10**6})
     branches = [Branch.objects.create(code=f"{code:03}", name=f"Agencia {code}") for code in range(1, BRANCHES + 1)]
     password = make_password(PASSWORD)
 

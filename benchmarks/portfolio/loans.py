@@ -16,7 +16,8 @@ from formulas.position import due
 from ledger.models import Channel
 from loans.booking.draft import Change, LoanDraft, load_histories
 from loans.booking.save import post_changes
-from loans.services.applications import build_loan, decide, save_applications
+from loans.services.applications import build_loan, save_applications
+from loans.services.decisions import decide
 from loans.services.disbursements import stage_disbursement
 from loans.services.payments import Tender, stage_payment
 from products.pricing.offers import LoanRequest, Offer, Pricer

@@ -75,5 +75,6 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "core.signin.sessions.SessionRulesMiddleware",
     "core.access.AccessMiddleware",
+    "core.authorizations.middleware.AuthorizationMiddleware",
     "axes.middleware.AxesMiddleware",
 ]

@@ -4,6 +4,7 @@ import re
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils.translation import gettext as _, gettext_noop
 
 from core.models import Branch, Staff
@@ -12,6 +13,8 @@ from core.trail import audit
 from core.typed.text import fold
 
 RESERVED_CODE = "000"
+# What lies above this package can refuse the closing, by raising a ValidationError.
+branch_closing = Signal()
 DETAILS = ("code", "name", "address", "is_active")
 
 
@@ -55,6 +58,8 @@ def update_branch(*, staff: Staff, branch: Branch, name: str, address: str, is_a
     _check(branch)
     if not is_active and branch.staff.filter(is_active=True).exists():
         raise ValidationError({"is_active": _("People still work at this branch. Move or deactivate them first.")})
+    if not is_active and before["is_active"]:
+        branch_closing.send(Branch, branch=branch)
     if (after := audit.values_of(branch, DETAILS)) != before:
         branch.save()
         audit.record(staff, gettext_noop("Changed a branch"), branch, before=before, after=after)

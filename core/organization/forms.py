@@ -5,14 +5,18 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 from django.utils.html import format_html
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.models import Branch, Role
+from core.organization.controls import NOTE_BLANKS
 from core.organization.logo import MOST_BYTES
 from core.signin.forms import TemporaryPasswordForm
+from core.typed.fields import AmountField
 
 DUTIES = {
     Role.TELLER: _("Registers members, takes applications and moves money at the counter."),
+    Role.OFFICER: _("Takes applications and follows up their own portfolio. Moves no money."),
     Role.SUPERVISOR: _("Works the counter too, approves loans, makes corrections and oversees tills."),
     Role.COMPLIANCE: _("Reads and downloads, in every branch, and searches the audit trail."),
     Role.ADMINISTRATOR: _("Maintains products, tariffs, staff, branches and settings."),
@@ -43,6 +47,15 @@ class StaffDetailsForm(forms.Form):
         _("Works across all branches"),
         _("Lists and reports show every branch. They always do for compliance and administrators."),
     )
+
+    approves_up_to_pen = AmountField(
+        label=_("Approves loans up to"),
+        currency="PEN",
+        allow_zero=True,
+        required=False,
+        help_text=_("Both empty: no limit."),
+    )
+    approves_up_to_usd = AmountField(label=_("And in dollars"), currency="USD", allow_zero=True, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -111,3 +124,56 @@ class InstitutionForm(forms.Form):
         if upload or remove:
             changes["logo"] = upload.read(MOST_BYTES + 1) if upload else b""
         return changes
+
+
+def _limit(label: Any, currency: str, help_text: Any = "") -> AmountField:
+    return AmountField(label=label, currency=currency, allow_zero=True, required=False, help_text=help_text)
+
+
+class ControlsForm(forms.Form):
+    forbids_own_approval = _switch(
+        _("Nobody approves their own application"),
+        _("Neither whoever took it nor its officer. Limits by amount are on each person's page."),
+    )
+    leeway_days = forms.IntegerField(
+        label=_("Days that the first period may shift at disbursement"),
+        help_text=_("Beyond them, or if the tariff has changed, the loan goes back for approval. Empty: never."),
+        min_value=0,
+        max_value=365,
+        required=False,
+    )
+    guards_imports = _switch(
+        _("A supervisor confirms files of savings and of payments"), _("An administrator can still prepare them.")
+    )
+    guards_identity = _switch(
+        _("A supervisor changes a name or a document"), _("With a reason, once the member has a contract.")
+    )
+    counts_blind = _switch(
+        _("Tills are counted blind"), _("A teller does not see what the books say until the till is closed.")
+    )
+    count_tolerance = AmountField(
+        label=_("Difference in a count that needs no supervisor"),
+        help_text=_("In each currency. Empty: any, with a reason."),
+        allow_zero=True,
+        required=False,
+    )
+    guards_vault = _switch(_("A vault gives only what it holds"), _("Count each vault first, under Tills."))
+    withdrawal_limit_pen = _limit(
+        _("A teller's limit for withdrawals"), "PEN", _("For one account in a day. Empty: none.")
+    )
+    withdrawal_limit_usd = _limit(_("And in dollars"), "USD")
+    large_cash_pen = _limit(
+        _("Large cash operations, from"), "PEN", _("Check it against the rule that binds you. Empty: no register.")
+    )
+    large_cash_usd = _limit(_("And in dollars"), "USD")
+    note_wording = forms.CharField(
+        label=_("Wording"),
+        help_text=format_lazy(
+            "{} {}",
+            _("Have your lawyer review it. These blanks are filled in:"),
+            " ".join(f"{{{each}}}" for each in NOTE_BLANKS),
+        ),
+        max_length=8000,
+        required=False,
+        widget=forms.Textarea({"class": "tall"}),
+    )

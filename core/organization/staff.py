@@ -2,19 +2,23 @@
 
 import unicodedata
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _, gettext_noop
 
+from core.access import within_branch
 from core.models import Branch, Role, Staff
 from core.organization.institution import lock_for_administration
 from core.signin.passwords import check_strength
 from core.trail import audit
 
 ROLE_FIELDS = tuple(f"is_{role.value}" for role in Role)
-DETAILS = ("username", "full_name", "branch", *ROLE_FIELDS, "covers_all_branches", "is_active")
+LIMITS = ("approves_up_to_pen", "approves_up_to_usd")
+DETAILS = ("username", "full_name", "branch", *ROLE_FIELDS, "covers_all_branches", *LIMITS, "is_active")
 
 
 def _problems(person: Staff) -> Iterator[tuple[str, str]]:
@@ -48,11 +52,20 @@ def add_staff(
     roles: Collection[str],
     password: str,
     covers_all_branches: bool = False,
+    **limits: Decimal | None,
 ) -> Staff:
     """`password` is temporary: the person changes it on signing in."""
     lock_for_administration(staff)
     person = Staff(must_change_password=True)
-    _fill(person, roles, username=username, full_name=full_name, branch=branch, covers_all_branches=covers_all_branches)
+    _fill(
+        person,
+        roles,
+        username=username,
+        full_name=full_name,
+        branch=branch,
+        covers_all_branches=covers_all_branches,
+        **limits,
+    )
     check_strength(password, person)
     person.set_password(password)
     person.save()
@@ -84,12 +97,21 @@ def update_staff(
     roles: Collection[str],
     covers_all_branches: bool,
     is_active: bool,
+    **limits: Decimal | None,
 ) -> Staff:
     lock_for_administration(staff)
     person = Staff.objects.get(pk=person.pk)
     before = audit.values_of(person, DETAILS)
     person.is_active = is_active
-    _fill(person, roles, username=username, full_name=full_name, branch=branch, covers_all_branches=covers_all_branches)
+    _fill(
+        person,
+        roles,
+        username=username,
+        full_name=full_name,
+        branch=branch,
+        covers_all_branches=covers_all_branches,
+        **limits,
+    )
     others = Staff.objects.filter(is_active=True, is_administrator=True).exclude(pk=person.pk)
     if not (person.is_active and person.is_administrator) and not others.exists():
         message = _("This is the last administrator. Give the role to someone else first.")
@@ -98,3 +120,9 @@ def update_staff(
         person.save(update_fields=DETAILS)
         audit.record(staff, gettext_noop("Changed a staff member"), person, before=before, after=after)
     return person
+
+
+def officers_for(staff: Staff) -> QuerySet[Staff]:
+    """Those to whom this person can give a loan. A small lender's officers are its tellers and supervisors."""
+    lenders = Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True)
+    return within_branch(Staff.objects.filter(lenders, is_active=True), staff)

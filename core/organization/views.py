@@ -12,9 +12,10 @@ from django.views.decorators.http import require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.access import StaffRequest, allow
-from core.models import Branch, Institution, Role, Staff
+from core.models import Branch, Controls, Institution, Role, Staff
 from core.organization.branches import add_branch, update_branch
-from core.organization.forms import BranchForm, InstitutionForm, NewBranchForm, NewStaffForm, StaffForm
+from core.organization.controls import NOTE_WORDING, update_controls
+from core.organization.forms import BranchForm, ControlsForm, InstitutionForm, NewBranchForm, NewStaffForm, StaffForm
 from core.organization.institution import SETTINGS, update_institution
 from core.organization.staff import add_staff, update_staff
 from core.organization.tables import BranchFilters, BranchTable, StaffFilters, StaffTable
@@ -161,3 +162,20 @@ def institution(request: StaffRequest) -> HttpResponse:
         form.add_error("logo", _("Nothing was saved, so choose the logo again."))
     context = {"title": _("Institution"), "form": form, "logo": base64.b64encode(current.logo_png).decode()}
     return render(request, "core/organization/institution.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+def controls(request: StaffRequest) -> HttpResponse:
+    """`?suggested` fills in Cuadra's defaults, for an institution that has them off."""
+    current = Controls.current()
+    shown = Controls(note_wording=current.note_wording) if "suggested" in request.GET else current
+    initial = audit.values_of(shown, Controls.OFF) | {"note_wording": shown.note_wording or NOTE_WORDING}
+    form = ControlsForm(request.POST or None, initial=initial)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            update_controls(staff=request.user, **form.cleaned_data)
+            return done(request, _("The changes are saved."), "core:controls")
+    is_any_off = any(getattr(shown, name) is off for name, off in Controls.OFF.items())
+    return render(
+        request, "core/organization/controls.html", {"title": _("Controls"), "form": form, "is_any_off": is_any_off}
+    )

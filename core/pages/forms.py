@@ -13,7 +13,9 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from core.confirming import NeedsConfirming, as_hidden_inputs, confirmed_in
 from core.money import SYMBOLS
+from core.needs import ASKING, Asked, NeedsSupervisor
 from core.refusals import engine_refusals
 
 
@@ -51,6 +53,13 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
     try:
         with engine_refusals():
             yield
+    except NeedsConfirming as unconfirmed:
+        form.add_error(None, ValidationError(unconfirmed.as_html(confirmed_in(form.data)), code=unconfirmed.code))
+    except NeedsSupervisor as unauthorized:
+        if ASKING in form.data:
+            raise Asked(unauthorized.need, form) from None
+        kept = as_hidden_inputs(confirmed_in(form.data))
+        form.add_error(None, ValidationError(unauthorized.as_html() + kept, code=unauthorized.code))
     except ValidationError as refusal:
         for field, errors in refusal.update_error_dict({}).items():
             visible = field != NON_FIELD_ERRORS and field in form.fields and not form[field].is_hidden

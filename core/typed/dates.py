@@ -32,6 +32,7 @@ _MONTHS = {
 }
 _WEEKDAY = re.compile(r"^(lunes|martes|miercoles|jueves|viernes|sabado|domingo|[a-z]+day),? ")
 _TIME = re.compile(r"(,? |t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)?$")
+_HOUR = re.compile(r"(\d\d?)(?:[:.h](\d\d)(?::\d\d)?)? ?(?:([ap])\.? ?m\.?|h|hrs?\.?|horas)?", re.ASCII)
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[-+][\d:]+)")
 _GAP = r"(?:\.? del? |[-/., ]+)"
 _NUMERIC = re.compile(rf"(?P<day>\d\d?){_GAP}(?P<month>\d\d?){_GAP}(?P<year>\d{{4}}|\d\d)", re.ASCII)
@@ -97,3 +98,12 @@ def first_two_numbers(text: str) -> tuple[int, int] | None:
     """Of a date such as 12/02/2014, whether or not they can be a day and a month."""
     parts = _NUMERIC.fullmatch(_bare(text))
     return (int(parts["day"]), int(parts["month"])) if parts else None
+
+
+def read_time(text: str) -> time:
+    """As in 15:30, 3 pm or 3.30 p. m."""
+    if parts := _HOUR.fullmatch(fold(text)):
+        hour = int(parts[1]) % 12 + 12 * (parts[3] == "p") if parts[3] and int(parts[1]) <= 12 else int(parts[1])
+        with suppress(ValueError):
+            return time(hour, int(parts[2] or 0))
+    raise Unreadable(_("Write a time, such as 15:30."))

@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from core.money import SYMBOLS, format_amount, format_rate
-from core.typed.dates import read_date
+from core.typed.dates import read_date, read_time
 from core.typed.figures import LONGEST_FIGURE, Style, figure_in, read_amount, read_rate
 from core.typed.text import Unreadable
 
@@ -95,13 +95,21 @@ class DateInput(forms.DateInput):
 
 class DateField(forms.DateField):
     widget = DateInput
-    default_error_messages = {"invalid": _("That is not a date. Give the day, the month and a four-digit year.")}
+    latest_year = 2079  # That two digits can stand for.
+    default_error_messages = {"invalid": _("That is not a date. Give the day, the month and the year.")}
 
     def to_python(self, value: Any) -> date | None:
         try:
-            return read_date(text, latest_year=None) if (text := _typed(value)) else None
+            return read_date(text, latest_year=self.latest_year) if (text := _typed(value)) else None
         except Unreadable as unreadable:
             raise unreadable if unreadable.code == "year" else ValidationError(self.error_messages["invalid"]) from None
+
+
+class TimeField(forms.Field):
+    widget = forms.TimeInput({"placeholder": "hh:mm"}, format="%H:%M")
+
+    def to_python(self, value: Any) -> time | None:
+        return read_time(text) if (text := _typed(value)) else None
 
 
 def new_key() -> str:

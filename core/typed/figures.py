@@ -80,6 +80,8 @@ def read_amount(figure: Figure | None, style: Style) -> Decimal:
     if figure is None or figure.is_percent:
         raise Unreadable(_("That is not an amount. Write it like 1234.50 or 1,234.50."))
     value, thousands = _value(figure, style), max(figure.readings.values())
+    if not style.in_spreadsheet and not style.mark and POINT not in figure.digits and COMMA in figure.digits:
+        value = thousands  # A Peruvian who types 5,000 means five thousand.
     if len(set(figure.readings.values())) > 1 and value != thousands and not style.is_stated:
         message = _(
             "“%(typed)s” could be thousands, or an amount with three decimals. "

@@ -1,6 +1,7 @@
 """The loans that wait for a teller or a supervisor. Each list reads the start of an index, and no further."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Sum
@@ -11,6 +12,7 @@ from django.utils.translation import gettext as _, ngettext
 from core.access import within_branch
 from core.models import Staff
 from desk.home.worklists import MOST_COUNTED, SHOWN, WorkItem, Worklist, detail
+from formulas.money import add_up
 from formulas.position import due
 from groups.models import Cycle, Share
 from groups.selectors import meetings_due
@@ -80,6 +82,17 @@ def _members(count: int) -> str:
     return ngettext("%(count)s member", "%(count)s members", count) % {"count": count}
 
 
+def _owed_at_meeting(cycle: Cycle, today: date) -> Decimal | None:
+    """What the meeting's own page asks for."""
+    try:
+        return add_up(
+            due(Standing.stored_in(loan).state, today).total
+            for loan in Loan.objects.filter(share__cycle=cycle, status=Status.ACTIVE)
+        )
+    except UNREADABLE:
+        return None
+
+
 def meetings(staff: Staff, today: date) -> Worklist:
     owing = _loans(staff, Status.ACTIVE, next_due_on__lte=today)
     due_cycles = meetings_due(today).filter(pk__in=_cycle_ids(owing))
@@ -95,7 +108,7 @@ def meetings(staff: Staff, today: date) -> Worklist:
                 _members(cycle.payers),
                 cycle.oldest_due_on < cycle.meets_on == today and _("with arrears"),
             ),
-            amount=cycle.amount_due,
+            amount=_owed_at_meeting(cycle, today),
             currency=cycle.currency,
             days_late=(today - cycle.meets_on).days,
             action=_("Collect"),

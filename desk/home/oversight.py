@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.models import Institution, Staff
+from core.models import Controls, Institution, Staff
 from desk.home.worklists import SHOWN, WorkItem, Worklist, detail
 from ledger.models import Receipt
 from members.models import Member
@@ -68,6 +68,9 @@ def _setup_steps(today: date) -> Iterator[WorkItem]:
         yield WorkItem(_("Complete the letterhead"), reverse("core:institution"), why)
     if not Staff.objects.filter(is_supervisor=True, is_active=True).exists():
         yield WorkItem(_("Add the staff"), reverse("core:staff_list"), _("Loans need a supervisor to approve them."))
+    if not Controls.current().is_reviewed:
+        why = _("Approval limits, blind counts, the vault and more. All are off until you choose.")
+        yield WorkItem(_("See which controls you can turn on"), reverse("core:controls"), why)
     if not Product.objects.on_sale(today).exists():
         yield WorkItem(_("Approve a tariff"), reverse("products:list"), _("No product is on sale today."))
     if Caps().on(today) is None:

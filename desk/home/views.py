@@ -12,19 +12,28 @@ from closing.selectors import progress_on
 from core.access import EVERYONE, StaffRequest, allow, may_open
 from core.models import Role, Staff
 from core.pages.forms import done
-from desk.home import counter, oversight
+from desk.home import counter, oversight, portfolio, requests
 from desk.home.overview import overview_for
 from desk.home.worklists import Worklist
-from ledger.cash import cash_held, open_till_of
+from ledger.cash import cash_held, is_blind_to, open_till_of
 from reports.summaries import summarize
 from reports.verification.runs import last_result
 
 
-def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
+def _decisions(staff: Staff, today: date) -> Iterator[Worklist]:
+    """What keeps someone else waiting. It goes above the charts."""
     if staff.is_administrator:
         yield oversight.setup_left(today)
+    yield requests.own_requests(staff, today)
     if staff.is_supervisor:
-        yield from (counter.to_approve(staff), counter.tills_left_open(staff, today))
+        yield from (requests.to_grant(staff, today), counter.to_approve(staff))
+
+
+def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
+    if staff.is_supervisor:
+        yield counter.tills_left_open(staff, today)
+    elif staff.is_officer and not staff.is_teller:
+        yield from (portfolio.own_due_today(staff, today), portfolio.own_applications(staff))
     if staff.is_teller or staff.is_supervisor:
         yield from (counter.due_today(staff, today), counter.meetings(staff, today))
         yield from (counter.to_disburse(staff), counter.in_arrears(staff, today))
@@ -39,10 +48,14 @@ def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
 @allow(*EVERYONE)
 def home(request: StaffRequest) -> HttpResponse:
     staff, today = request.user, request.today
-    worklists = [each for each in _worklists(staff, today) if each.items or each.when_empty]
-    context: dict[str, Any] = {"title": _("Today"), "today": today, "worklists": worklists}
+    context: dict[str, Any] = {"title": _("Today"), "today": today}
+    for name, lists in (("decisions", _decisions), ("worklists", _worklists)):
+        context[name] = [each for each in lists(staff, today) if each.items or each.when_empty]
+    if staff.is_officer and not staff.is_supervisor:
+        context |= portfolio.portfolio_of(staff, today)
     if may_open(staff, "ledger:till") and (till := open_till_of(staff)):
-        context |= {"till": till, "held": cash_held(till), "stale_till": timezone.localdate(till.opened_at) < today}
+        held = None if is_blind_to(staff, till) else cash_held(till)
+        context |= {"till": till, "held": held, "stale_till": timezone.localdate(till.opened_at) < today}
     if may_open(staff, "desk:update_overview"):
         context["overview"] = overview_for(staff)
     if may_open(staff, "reports:verification"):

@@ -8,7 +8,7 @@ from formulas.explain.expressions import Term, Words, added, amount, number, per
 from formulas.explain.parts import LATE_PARTS, PARTS, part_term, parts_added
 from formulas.explain.rates import growth
 from formulas.explain.steps import Step, step, without_repeats
-from formulas.late import deferred_debt, owed_on_row, own_debt
+from formulas.late import charged_since, deferred_debt, owed_on_row, own_debt
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS
 from formulas.state import LoanState, Parts
@@ -65,12 +65,12 @@ def _was_given(state: LoanState, index: int) -> bool:
 def _own_late_charge_steps(state: LoanState, index: int, on: date, part: str) -> list[Step]:
     row, account, tariff = state.rows[index], state.account(index), state.terms.tariff
     owed, (symbol, name) = own_debt(state, index, on), PARTS[part]
-    result, fixed, since = part_term(part, owed), getattr(account.fixed, part), account.fixed_on or row.due_on
+    result, fixed, since = part_term(part, owed), getattr(account.fixed, part), charged_since(state, index)
     title, is_given = of_row(name, state.number_of(index)), _was_given(state, index)
     if not getattr(tariff, part):
         why = text(_GIVEN_LATE, on=state.terms.opens_on) if fixed else _("This loan's tariff does not charge it.")
         return [step(title, result, None, why)]
-    if on <= row.due_on or (index < state.cleared):
+    if on <= state.late_after(row.due_on) or (index < state.cleared):
         return [step(title, result, None, _("The instalment is not overdue."))]
     meaning = _("Days since the late charges were last fixed") if account.fixed_on else _("Days late")
     days, steps = number("d", meaning, max(0, (on - since).days)), []

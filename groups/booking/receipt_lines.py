@@ -13,6 +13,7 @@ from formulas.position import due
 from formulas.rescheduling import agreed_rows
 from formulas.rows import totals_of
 from groups.models import Cover, Status
+from ledger.cash import in_cash
 from ledger.models import Receipt
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change, LoanDraft
@@ -30,32 +31,36 @@ def receipt_kind_of(changes: Sequence[Change]) -> Receipt.Kind:
     return Receipt.Kind(effects.pop()) if len(effects) == 1 else Receipt.Kind.PAYMENT
 
 
-def _figures(change: Change) -> list[tuple[str, Decimal]]:
+def _figures(change: Change, is_cash: bool) -> list[tuple[str, Decimal]]:
     movement, outcome = change.movement, change.outcome
     if movement.kind == Movement.Kind.RESCHEDULE:
         rows = agreed_rows(change.after.state)
         deferred = totals_of(rows).deferred_total
         return [(_("Deferred debt"), deferred), (_("First instalment"), rows[0].total)]
     if outcome is None:
-        return [(_("Amount lent"), movement.amount), (_("ITF withheld"), movement.itf)] if movement.itf else []
-    parts = outcome.gross
+        handed = in_cash(change.money, change.draft.loan.currency)
+        taxed = [(_("Amount lent"), movement.amount), (_("ITF withheld"), movement.itf)] if movement.itf else []
+        return [*taxed, *([(_("In cash"), -handed.handled)] if is_cash and handed.rounding else [])]
+    parts, reapplied = outcome.shown
     return [
         (_("Principal"), parts.principal),
         (_("Interest"), parts.interest),
         (_("Insurance and fees"), parts.charges),
         (_("Overdue interest"), parts.overdue_interest),
         (_("Moratory interest"), parts.moratory),
-        (_("Less: already paid ahead"), outcome.reapplied.total),
+        (_("Less: already paid ahead"), reapplied.total),
         (_("Overpaid, held for the client"), outcome.excess),
         ("ITF", outcome.itf),
         (_("Balance"), change.after.balance),
     ]
 
 
-def item_of(change: Change) -> ReceiptLine:
+def item_of(change: Change, *, is_cash: bool) -> ReceiptLine:
     loan, movement = change.draft.loan, change.movement
     figures = [
-        f"{label} {format_amount(amount)}".replace(" ", "\u00a0") for label, amount in _figures(change) if amount
+        f"{label} {format_amount(amount)}".replace(" ", "\u00a0")
+        for label, amount in _figures(change, is_cash)
+        if amount
     ]
     is_payment = movement.kind == Movement.Kind.PAYMENT
     working = reverse("loans:explain_movement", args=[loan.number, movement.sequence]) if is_payment else ""

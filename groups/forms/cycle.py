@@ -14,12 +14,13 @@ from core.pages.forms import refusals_shown_on
 from core.typed.fields import AmountField, DateField, RateField
 from formulas.storage import load_terms
 from groups.forms.rows import MemberRowsForm
-from groups.models import Group, Membership
+from groups.models import Cycle, Group, Membership
 from groups.pricing import Ask, CycleOffer, CycleTerms, price_cycle
 from groups.rows import row_field
 from groups.selectors import loans_of
 from ledger.forms import OrderForm
-from loans.forms import DisbursementForm
+from loans.forms.applications import ApprovalForm
+from loans.forms.servicing import DisbursementForm
 from loans.models import Loan
 from products.forms.loan_request import LoanRequestForm
 from products.models import Product
@@ -39,7 +40,7 @@ def _as_last_time(loans: Sequence[Loan], seats: Sequence[Membership]) -> dict[st
         usual = first.version.loan.band_for(loan.amount.amount, loan.currency).tea
         row = {
             "member": True,
-            "amount": loan.amount.amount,
+            "amount": loan.amount_asked or loan.amount.amount,
             "tea": None if loan.tea == usual else loan.tea,
             "insured": loan.insurance_consent is not False,
         }
@@ -55,12 +56,13 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
     first_due_on = DateField(label=_("First due date"), required=False, help_text=FIRST_MEETING)
     insurance_consent = vehicle_price = conversion_price = gps_price = exchange_rate = None  # type: ignore[assignment]
 
-    def __init__(self, data: Any = None, *, group: Group, **kwargs: Any) -> None:
-        """Someone who left after the page was opened keeps her row, so that it can be marked."""
+    def __init__(self, data: Any = None, *, group: Group, like: Cycle | None = None, **kwargs: Any) -> None:
+        """It starts from `like`, or from the last cycle. Someone who has just left keeps her row, to be marked."""
         stays = list(group.memberships.select_related("member").order_by("member__search_name", "member", "pk"))
         listed = (each for each in stays if not each.left_on or row_field("amount", each.member_id) in (data or ()))
         self.group, self.seats = group, list({seat.member_id: seat for seat in listed}.values())
-        self.last = group.cycles.order_by("-pk").first() if data is None else None
+        self.like = like
+        self.last = (like or group.cycles.order_by("-pk").first()) if data is None else None
         initial = _as_last_time(list(loans_of(self.last)) if self.last else [], self.seats)
         super().__init__(data, initial=initial, kinds=[Product.Kind.GROUP], **kwargs)
         self.lent_in = self["currency"].data if self["currency"].data in Currency.values else None
@@ -107,7 +109,7 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
         is_whole = not self.errors
         with refusals_shown_on(self):
             try:
-                plan = price_cycle(self.group, self.terms(), self.asks)
+                plan = price_cycle(self.group, self.terms(), self.asks, own=self.like)
             except ValidationError as refusal:
                 if not is_whole:
                     refusal.error_dict.pop("size", None)
@@ -118,3 +120,7 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
 
 class CycleDisbursementForm(DisbursementForm):
     first_due_on = DateField(label=_("First due date"), required=False, help_text=FIRST_MEETING)
+
+
+def approval_form(data: Any, loans: Sequence[Loan]) -> ApprovalForm:
+    return ApprovalForm(data, {row_field("amount", loan.member_id): loan for loan in loans})

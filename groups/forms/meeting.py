@@ -22,7 +22,7 @@ from groups.rows import row_field
 from groups.services.meetings import Paid, Takings
 from ledger.models import Channel
 from loans.booking.draft import LoanDraft
-from loans.forms import ChoiceFields, DatedMoneyForm
+from loans.forms.servicing import ChoiceFields, DatedMoneyForm
 from products.pricing.taxes import itf_rate_on
 
 TYPED = "typed"  # In place of a row's suggestion, once it has an amount of its own.
@@ -33,7 +33,7 @@ def _text(amount: Decimal | None) -> str:
 
 
 class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
-    columns = ("amount", "suggested", "covered_by", "covered")
+    columns = ("amount", "suggested", "covered_by", "covered", "saves", "absent")
 
     on = DateField(label=_("Payment date"), help_text=_("A future date gives a quote."))
     lump = AmountField(label=_("Lump sum"), required=False, help_text=_("Split in proportion to what each owes."))
@@ -54,6 +54,8 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
                 suggested=forms.CharField(required=False, widget=forms.HiddenInput),
                 covered_by=forms.IntegerField(label=_("Covered by"), required=False),
                 covered=AmountField(label=_("Amount covered"), required=False, currency=self.currency, widget=whole),
+                saves=AmountField(label=_("Saves"), required=False, allow_zero=True, currency=self.currency),
+                absent=forms.BooleanField(label=_("Absent"), required=False),
             )
 
     def clean_on(self) -> date:
@@ -114,3 +116,13 @@ class MeetingForm(DatedMoneyForm, ChoiceFields, MemberRowsForm):
                 payments.append(Paid(member_id, row["amount"] or ZERO, row["covered_by"], row["covered"]))
         asked = {name: data[name] for name in ("on", "intent", "reason")}
         return Takings(payments=tuple(payments), reduce=self.reduction, **asked)
+
+    def _column(self, name: str) -> dict[int, Any]:
+        cells = {draft.loan.member_id: self.cleaned_row(draft.loan.member_id)[name] for draft in self.drafts}
+        return {member_id: value for member_id, value in cells.items() if value}
+
+    def savings(self) -> dict[int, Decimal]:
+        return self._column("saves")
+
+    def absent(self) -> set[int]:
+        return set(self._column("absent"))

@@ -7,6 +7,7 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Branch, Staff
+from core.typed.fields import TimeField
 from groups.models import Group, Membership, Office
 from groups.services.roster import DETAILS, Details
 from members.fields import MemberField
@@ -18,12 +19,7 @@ class GroupForm(forms.Form):
     branch = forms.ModelChoiceField(label=_("Branch"), queryset=Branch.objects.none(), empty_label=None)
     officer = forms.ModelChoiceField(label=_("Officer"), queryset=Staff.objects.none(), empty_label=None)
     meeting_day = forms.TypedChoiceField(label=_("Meeting day"), coerce=int, choices=[("", "—"), *WEEKDAYS.items()])
-    meeting_time = forms.TimeField(
-        label=_("Meeting time"),
-        required=False,
-        widget=forms.TimeInput({"placeholder": "hh:mm"}, format="%H:%M"),
-        error_messages={"invalid": _("Type the time on the 24-hour clock, as in 15:30.")},
-    )
+    meeting_time = TimeField(label=_("Meeting time"), required=False)
     meeting_place = forms.CharField(label=_("Meeting place"), max_length=200)
 
     def __init__(self, data: Any, *, staff: Staff, group: Group | None = None) -> None:
@@ -31,7 +27,7 @@ class GroupForm(forms.Form):
         initial = {name: getattr(group, name) for name in DETAILS} if group else {}
         initial = {"branch": staff.branch_id, "officer": staff, **initial}
         super().__init__(data, initial=initial)
-        branches, officers = Q(is_active=True), Q(is_teller=True) | Q(is_supervisor=True)
+        branches, officers = Q(is_active=True), Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True)
         officers &= Q(is_active=True)
         if not staff.sees_all_branches:
             branches, officers = Q(pk=staff.branch_id), officers & Q(branch=staff.branch_id)

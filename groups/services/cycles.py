@@ -1,27 +1,36 @@
 """A cycle, from its application to its disbursement. Each step is for every member or for none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from core.access import COUNTER, require
+from core.access import LENDERS, require
 from core.models import Staff
 from formulas.storage import load_terms
 from groups.booking.save import post_together
 from groups.models import Cycle, Group, Share, Status
 from groups.pricing import Ask, CycleOffer, CycleTerms, price_cycle, request_of
+from groups.rows import Refusals
 from groups.selectors import loans_of, lock_members, lock_shares, open_cycle_of, roster_of
 from groups.services.roster import lock_group
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_backdate, check_may_post
 from loans.booking.draft import Change, LoanDraft, load_histories
 from loans.models import Loan
-from loans.services.applications import build_loan, decide, save_applications
-from loans.services.disbursements import stage_disbursement
+from loans.services.applications import build_loan, save_applications
+from loans.services.approval import request_behind
+from loans.services.decisions import approve_less, check_as_seen, decide, withdraw
+from loans.services.disbursements import stage_as_approved
+from loans.services.dossier import copy_dossier
 from loans.tasks import queue_papers
+
+# It is stored, and so it is in Spanish.
+_EDITED = "Se reemplazó por una solicitud corregida."
 
 
 def save_cycle(*, group: Group, key: str, loans: Sequence[Loan]) -> Cycle:
@@ -56,7 +65,7 @@ def apply_for_cycle(
     *, staff: Staff, key: str, today: date, group: Group, terms: CycleTerms, asks: Sequence[Ask]
 ) -> Cycle:
     """Sending the same application twice, with its one-time key, gives the same cycle."""
-    require(staff, *COUNTER)
+    require(staff, *LENDERS)
     check_may_backdate(staff, terms.disbursed_on, today, "disbursed_on")
     group = lock_group(group)
     lock_members(ask.member.pk for ask in asks)
@@ -81,10 +90,47 @@ def _check_status(loans: Sequence[Loan], *allowed: Loan.Status) -> None:
 
 
 @transaction.atomic
-def decide_cycle(*, staff: Staff, cycle: Cycle, now: datetime, rejection: str | None = None) -> None:
-    """Approve it, or reject it with a reason. An approved cycle can be rejected until it is disbursed."""
+def withdraw_cycle(*, staff: Staff, cycle: Cycle, now: datetime, reason: str) -> None:
+    loans = [draft.loan for draft in lock_shares(cycle)]
+    _check_status(loans, Status.APPLIED, Status.APPROVED)
+    withdraw(staff=staff, loans=loans, now=now, reason=reason)
+    Cycle.objects.filter(pk=cycle.pk).update(rejected=True)
+
+
+@transaction.atomic
+def edit_cycle(*, staff: Staff, key: str, today: date, now: datetime, cycle: Cycle, **asked: Any) -> Cycle:
+    """Its members may change, so it is withdrawn and applied for anew. Each member keeps her dossier."""
+    lock_group(cycle.group)
+    is_new = not Cycle.objects.filter(key=key).exists()
+    if is_new:
+        withdraw_cycle(staff=staff, cycle=cycle, now=now, reason=_EDITED)
+    edited = apply_for_cycle(staff=staff, key=key, today=today, group=cycle.group, **asked)
+    earlier = {loan.member_id: loan for loan in loans_of(cycle)}
+    for loan in loans_of(edited):
+        if is_new and loan.member_id in earlier:
+            copy_dossier(earlier[loan.member_id], loan, today, whole=True)
+    return edited
+
+
+@transaction.atomic
+def decide_cycle(
+    *,
+    staff: Staff,
+    cycle: Cycle,
+    now: datetime,
+    rejection: str | None = None,
+    amounts: Mapping[int, Decimal | None] | None = None,
+    seen: int | None = None,
+) -> None:
+    """Approve it, with lower `amounts` by member if given, or reject it with a reason, until it is disbursed."""
     loans = [draft.loan for draft in lock_shares(cycle)]
     _check_status(loans, Status.APPLIED, *([] if rejection is None else [Status.APPROVED]))
+    check_as_seen(loans, seen)
+    refusals = Refusals()
+    for loan in loans:
+        with refusals.of_row(loan.member_id, {"amount": "amount"}):
+            approve_less(staff, loan, (amounts or {}).get(loan.member_id))
+    refusals.raise_any()
     decide(staff=staff, loans=loans, now=now, rejection=rejection)
     if rejection is not None:
         cycle.rejected = True
@@ -112,15 +158,13 @@ def stage_cycle(
         first_due_on=first_due_on,
         frequency=asked.tariff.frequency,
     )
-    asks = [Ask(loan.member, loan.amount.amount, loan.tea, bool(loan.insurance_consent)) for loan in loans]
+    asks = [Ask(loan.member, loan.amount.amount, loan.tea, covers=request_behind(loan).covers) for loan in loans]
     try:
         plan = price_cycle(cycle.group, terms, asks, taken=[Status.ACTIVE], own=cycle)
     except ValidationError as refusal:
         raise _with_names(refusal, loans) from refusal
-    offers = plan.offers
-    return plan, [
-        stage_disbursement(draft, offers[draft.loan.member_id], channel=channel, reason=reason) for draft in drafts
-    ]
+    priced = [(draft, plan.offers[draft.loan.member_id]) for draft in drafts]
+    return plan, stage_as_approved(priced, channel=channel, reason=reason)
 
 
 def _with_names(refusal: ValidationError, loans: Sequence[Loan]) -> ValidationError:
@@ -141,7 +185,7 @@ def disburse_cycle(
     order = order.asking("group disbursement", cycle.pk, disbursed_on, first_due_on)
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, disbursed_on, reason, field="disbursed_on")
+    check_may_post(order, cycle, disbursed_on, reason, field="disbursed_on")
     lock_members(draft.loan.member_id for draft in drafts)
     load_histories(drafts)
     _plan, changes = stage_cycle(cycle, drafts, disbursed_on, first_due_on, channel=order.channel, reason=reason)

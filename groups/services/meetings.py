@@ -1,7 +1,7 @@
 """Take the members' payments together: an ordinary meeting, a prepayment or the payoff."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -10,14 +10,20 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from core.money import format_money
 from formulas.events import Intent, Reduction
+from groups.booking.receipt_lines import total_of
 from groups.booking.save import post_together
-from groups.models import Cover, Cycle
+from groups.models import Attendance, Cover, Cycle
 from groups.rows import Refusals, row_field
 from groups.selectors import lock_shares
+from groups.services.saving import collected, deposit_savings, deposits_beside
+from ledger.cash import in_cash
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
 from loans.booking.draft import Change, LoanDraft, load_histories
+from loans.models import Loan
+from loans.services.confirmations import confirm_amounts, confirm_recasts, hear_later_choice
 from loans.services.payments import Tender, check_choice_asked, check_within, stage_payment
 from loans.tasks import queue_papers
 from members.models import Member
@@ -97,18 +103,59 @@ def stage_takings(drafts: Sequence[LoanDraft], takings: Takings, *, channel: Cha
     return staged
 
 
+def _record_attendance(cycle: Cycle, drafts: Sequence[LoanDraft], on: date, absent: Collection[int]) -> None:
+    """A payment that someone brings on another day is no meeting."""
+    is_due_date = any(row.due_on == on for row in drafts[0].standing.state.rows)
+    if absent or is_due_date or on.weekday() == cycle.group.meeting_day:
+        cycle.attendance.filter(day=on).delete()
+        members = [draft.loan.member_id for draft in drafts]
+        Attendance.objects.bulk_create(
+            Attendance(cycle=cycle, day=on, member_id=each, was_absent=each in absent) for each in members
+        )
+
+
+def _take_savings(
+    order: Order, loans: Sequence[Loan], takings: Takings, savings: Mapping[int, Decimal], total: Decimal
+) -> tuple[Order, list[str]]:
+    """Gives the order for the instalments, with the cash that is left, and a note for their receipt."""
+    currency = loans[0].currency
+    saved = collected(savings, currency, order.channel)
+    if order.channel == Channel.CASH:
+        in_cash(total + saved, currency, order.tendered)  # It refuses too little cash for both.
+    deposit_savings(order, loans, savings, takings.on, takings.reason)
+    numbers = ", ".join(each.number for each in deposits_beside(order.key, loans))
+    note = f"Además se recibió {format_money(saved, currency)} de ahorros, con sus propios comprobantes: {numbers}."
+    return replace(order, tendered=order.tendered and order.tendered - saved), [note]
+
+
 @transaction.atomic
-def hold_meeting(*, order: Order, cycle: Cycle, takings: Takings, seen: int | None = None) -> Receipt:
-    """`seen` is `revision_of` the shares when the person looked at the preview."""
+def hold_meeting(
+    *,
+    order: Order,
+    cycle: Cycle,
+    takings: Takings,
+    seen: int | None = None,
+    savings: Mapping[int, Decimal] | None = None,
+    absent: Collection[int] = (),
+) -> Receipt:
+    """`seen` is `revision_of` the shares when the person looked at the preview. The last two are by member."""
     drafts = lock_shares(cycle)
-    order = order.asking("group payment", cycle.pk, *astuple(takings))
+    order = order.asking("group payment", cycle.pk, *astuple(takings), *sorted((savings or {}).items()))
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, takings.on, takings.reason)
+    check_may_post(order, cycle, takings.on, takings.reason)
     check_unchanged(drafts, seen)
     load_histories(drafts)
+    hear_later_choice(order, drafts)
     changes, covers = stage_takings(drafts, takings, channel=order.channel, itf_rate=itf_rate_on(takings.on))
     check_choice_asked(takings.reduce, changes)
-    receipt = post_together(order, cycle, drafts, changes, covers)
+    typed = {paid.member_id: paid.amount for paid in takings.payments}
+    confirm_amounts(order, takings.intent, [(change, typed[change.draft.loan.member_id]) for change in changes])
+    confirm_recasts(order, changes)
+    notes: list[str] = []
+    if savings:
+        order, notes = _take_savings(order, [draft.loan for draft in drafts], takings, savings, total_of(changes))
+    receipt = post_together(order, cycle, drafts, changes, covers, notes)
+    _record_attendance(cycle, drafts, takings.on, absent)
     queue_papers(changes)
     return receipt

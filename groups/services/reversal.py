@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from groups.models import Cycle, Share, Status
+from groups.models import OPEN, Cycle, Share, Status
 from groups.selectors import lock_members, shares_held
 from ledger.models import Receipt
 from ledger.orders import Order
@@ -25,6 +25,13 @@ def check_one_live_loan_each(member_ids: list[int]) -> None:
         if len(cycles) > 1:
             message = _("This would leave %(member)s in two live group loans: %(first)s, and %(second)s.")
             raise ValidationError(message % {"member": member, "first": cycles[0], "second": cycles[1]})
+
+
+def _check_no_other_is_open(cycle: Cycle) -> None:
+    still_open = cycle.group.cycles.filter(shares__loan__status__in=OPEN).distinct()
+    if cycle in still_open and (other := still_open.exclude(pk=cycle.pk).first()):
+        message = _("This would reopen cycle %(first)s while cycle %(second)s is open. Withdraw or reverse that first.")
+        raise ValidationError(message % {"first": cycle.number, "second": other.number})
 
 
 def _imported_with(receipt: Receipt) -> list[Receipt]:
@@ -47,10 +54,14 @@ def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     # The same order of locks as a disbursement: loans, members, and then the till.
     lock_loans(members)
     lock_members(members.values())
+    cycles = Cycle.objects.filter(shares__loan__in=list(members))
+    was_open = Share.objects.filter(cycle__in=cycles, loan__status__in=OPEN).exists()
     reversal = reverse_movements(order=order, receipt=receipt, reason=reason)
     for other in others:
         its_order = replace(order, key=f"{order.key}:{other.pk}").asking("reversal", other.pk)
         reverse_movements(order=its_order, receipt=other, reason=reason)
     reject_annulled(members)
     check_one_live_loan_each(list(members.values()))
+    if not was_open:
+        _check_no_other_is_open(cycles[0])
     return reversal

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _, gettext_noop
 
-from core.access import COUNTER, require
+from core.access import LENDERS, require
 from core.models import Branch, Staff
 from core.numbering import take_numbers
 from core.trail import audit
@@ -92,14 +92,14 @@ def save_group(
 
 
 def form_group(*, staff: Staff, today: date, details: Details) -> Group:
-    require(staff, *COUNTER)
+    require(staff, *LENDERS)
     return save_group(staff=staff, on=today, details=details)
 
 
 @transaction.atomic
 def change_details(*, staff: Staff, group: Group, details: Details) -> None:
     """A new officer takes over the group's open loans too."""
-    require(staff, *COUNTER)
+    require(staff, *LENDERS)
     take_numbers("group", 0)
     group = lock_group(group)
     before = audit.values_of(group, DETAILS)
@@ -115,7 +115,7 @@ def change_details(*, staff: Staff, group: Group, details: Details) -> None:
 
 
 def _lock_between_cycles(staff: Staff, group: Group) -> None:
-    require(staff, *COUNTER)
+    require(staff, *LENDERS)
     if cycle := open_cycle_of(lock_group(group)):
         message = _("Members join and leave between cycles, and cycle %(number)s is open.")
         raise ValidationError(message % {"number": cycle.number})
@@ -144,7 +144,7 @@ def leave_group(*, staff: Staff, today: date, group: Group, member: Member, reas
 @transaction.atomic
 def elect(*, staff: Staff, group: Group, holders: Mapping[Office, Member]) -> None:
     """An office that is not named falls vacant."""
-    require(staff, *COUNTER)
+    require(staff, *LENDERS)
     roster = list(roster_of(lock_group(group)))
     _check_offices(holders, [seat.member for seat in roster])
     before = {seat.office: seat.member.name for seat in roster if seat.office}

@@ -3,7 +3,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.access import COUNTER, EVERYONE, StaffRequest, allow
+from core.access import EVERYONE, LENDERS, StaffRequest, allow
 from core.pages.forms import done, refusals_shown_on
 from core.trail import audit
 from groups.forms.roster import GroupForm, JoinForm, LeaveForm, OfficesForm
@@ -13,7 +13,7 @@ from groups.services.roster import change_details, elect, form_group, join_group
 from groups.views.lookup import find_group
 
 
-@allow(*COUNTER)
+@allow(*LENDERS)
 def new(request: StaffRequest) -> HttpResponse:
     form = GroupForm(request.POST or None, staff=request.user)
     if form.is_valid():
@@ -24,7 +24,7 @@ def new(request: StaffRequest) -> HttpResponse:
     return render(request, "groups/details.html", {"form": form, **context})
 
 
-@allow(*COUNTER)
+@allow(*LENDERS)
 def edit(request: StaffRequest, number: str) -> HttpResponse:
     group = find_group(number)
     form = GroupForm(request.POST or None, staff=request.user, group=group)
@@ -60,7 +60,7 @@ def roster(request: StaffRequest, number: str) -> HttpResponse:
     return _roster_page(request, group)
 
 
-@allow(*COUNTER)
+@allow(*LENDERS)
 def join(request: StaffRequest, number: str) -> HttpResponse:
     group, form = find_group(number), JoinForm(request.POST or None)
     if form.is_valid():
@@ -71,7 +71,7 @@ def join(request: StaffRequest, number: str) -> HttpResponse:
     return _roster_page(request, group, joining=form)
 
 
-@allow(*COUNTER)
+@allow(*LENDERS)
 def offices(request: StaffRequest, number: str) -> HttpResponse:
     group = find_group(number)
     form = OfficesForm(request.POST or None, roster=list(roster_of(group)))
@@ -82,7 +82,7 @@ def offices(request: StaffRequest, number: str) -> HttpResponse:
     return _roster_page(request, group, offices=form)
 
 
-@allow(*COUNTER)
+@allow(*LENDERS)
 def leave(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     group, form = find_group(number), LeaveForm(request.POST or None)
     member = get_object_or_404(group.memberships, pk=pk).member

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import time
 
@@ -11,7 +10,8 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch, Staff
-from core.typed.text import fold
+from core.typed.dates import read_time
+from core.typed.text import Unreadable, fold
 from formulas.limits import MAX_GROUP_MEMBERS
 from groups.models import Group, Membership, Office
 from groups.services.roster import Details, save_group
@@ -78,19 +78,10 @@ _OFFICES = {
     Office.SECRETARY: "secretari[ao]|secretary",
 }
 _NO_OFFICE = re.compile(r"soci[ao]|miembro|integrante|member|ningun[ao]|none")
-_TIME = re.compile(r"(\d\d?)(?:[:.h](\d\d)(?::\d\d)?)? ?(?:([ap])\.? ?m\.?|h|hrs?\.?|horas)?")
 
 
 def _weekday(text: str) -> int | None:
     return _WEEKDAYS.get(fold(text).rstrip("."))
-
-
-def _time(text: str) -> str | None:
-    if parts := _TIME.fullmatch(fold(text)):
-        hour = int(parts[1]) % 12 + 12 * (parts[3] == "p") if parts[3] and int(parts[1]) <= 12 else int(parts[1])
-        with suppress(ValueError):
-            return f"{time(hour, int(parts[2] or 0)):%H:%M}"
-    return None
 
 
 def _read_words(sheet: Sheet, row: SheetRow) -> None:
@@ -104,9 +95,11 @@ def _read_words(sheet: Sheet, row: SheetRow) -> None:
             sheet.refuse(row, "meeting_day", _("Write a day of the week, such as Tuesday."))
         row.values["meeting_day"] = None if day is None else str(WEEKDAYS[day])
     if row["meeting_time"]:
-        if not (hour := _time(row["meeting_time"])):
-            sheet.refuse(row, "meeting_time", _("Write a time, such as 15:30."))
-        row.values["meeting_time"] = hour
+        written, row.values["meeting_time"] = row["meeting_time"], None
+        try:
+            row.values["meeting_time"] = f"{read_time(written):%H:%M}"
+        except Unreadable as unreadable:
+            sheet.refuse(row, "meeting_time", str(unreadable), written)
 
 
 def tidy(sheet: Sheet) -> None:

@@ -1,12 +1,15 @@
 """Members. One who is already registered, under the same name, is left as they are."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.utils.translation import gettext as _, gettext_lazy, gettext_noop
 
 from core.models import AuditRecord, Branch
 from core.trail import audit
+from core.typed.text import fold
 from imports.kinds.base import BRANCH, ImportKind, ImportRun, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import DOCUMENT_NUMBER, DOCUMENT_TYPE, identity_of, tidy_documents
@@ -16,7 +19,7 @@ from imports.reading.sheet import Sheet, SheetRow
 from members import documents
 from members.models import Member
 from members.search import index_names
-from members.services import DETAILS, PERSON_FIELDS, build_member
+from members.services import CHOICES, DETAILS, PERSON_FIELDS, build_member
 
 COLUMNS = about(
     "socio titular persona",
@@ -97,10 +100,46 @@ COLUMNS = about(
     ),
     SheetColumn("email", gettext_lazy("Email"), headings="correo, correo electronico, e-mail, mail, email address"),
     SheetColumn("address", gettext_lazy("Address"), headings="domicilio, home address", example="Av. Ejemplo 100"),
+    SheetColumn(
+        "district",
+        gettext_lazy("District"),
+        headings="distrito domicilio, distrito residencia",
+        longest=80,
+        example="Comas",
+    ),
+    SheetColumn(
+        "sex", gettext_lazy("Sex"), headings="genero, gender", example="F", in_words=lambda key: Member.Sex(key).label
+    ),
+    SheetColumn(
+        "marital_status",
+        gettext_lazy("Marital status"),
+        headings="est civil, edo civil, e civil, civil status",
+        example="Casada",
+        in_words=lambda key: Member.MaritalStatus(key).label,
+    ),
+    SheetColumn(
+        "occupation",
+        gettext_lazy("Occupation"),
+        headings="oficio, profesion, job",
+        vague="actividad, actividad economica",
+        longest=80,
+    ),
     replace(BRANCH, note=gettext_lazy("Its name or code. Without it, your own branch.")),
 )
 _WHOLE_NAMES = ("full_name", "names_first", "whole_name")
-_TEXTS = (*PERSON_FIELDS, "legal_name", "phone", "email", "address")
+_TEXTS = (*PERSON_FIELDS, "legal_name", "phone", "email", "address", "district", "occupation", *CHOICES)
+# A cell matches one of these whole. "M" is settled apart, and a code such as 1 says nothing sure.
+_WORDS = {
+    "sex": {"female": r"f|fem\w*|mujer|woman", "male": r"h|v|masc\w*|hombre|varon|male|man"},
+    "marital_status": {
+        "single": r"s|solt.*|single",
+        "married": r"c|cas.*|married",
+        "partnered": r"conv.*|concub.*|union.*|living.*",
+        "separated": r"sep.*",
+        "divorced": r"d|div.*",
+        "widowed": r"v|viu.*|wid.*",
+    },
+}
 
 
 def _part_whole_name(sheet: Sheet, row: SheetRow, name: str, whole: str) -> None:
@@ -136,6 +175,18 @@ def _tidy_names(sheet: Sheet, row: SheetRow) -> None:
         row.values.update(first_surname=first, second_surname=second or None)
 
 
+def _read_choices(sheet: Sheet) -> None:
+    """Beside H or V for a man, M is "mujer". Otherwise it is "masculino"."""
+    m_means = "mujer" if any(fold(row["sex"] or "") in ("h", "v") for row in sheet.rows) else "masculino"
+    for row in sheet.rows:
+        for name, patterns in _WORDS.items():
+            if written := fold(row[name] or "").rstrip("."):
+                word = m_means if (name, written) == ("sex", "m") else written
+                row.values[name] = next((key for key, each in patterns.items() if re.fullmatch(each, word)), None)
+                if not row[name]:
+                    sheet.remark(_("A sex or marital status that is not in words is left empty."), row.number)
+
+
 def _leave_out_copies(sheet: Sheet) -> None:
     """A report of loans lists a member once for each."""
     seen, copies = set(), {}
@@ -151,6 +202,7 @@ def tidy(sheet: Sheet) -> None:
     if not ((sheet.has("given_names") and has_surnames) or any(map(sheet.has, (*_WHOLE_NAMES, "legal_name")))):
         sheet.refuse_missing_column("first_surname" if sheet.has("given_names") else "given_names")
     tidy_documents(sheet)
+    _read_choices(sheet)
     _leave_out_copies(sheet)
     refuse_repeats(sheet, "document_number", identity_of)
     for row in sheet.rows:
@@ -177,7 +229,8 @@ def _compare(sheet: Sheet, row: SheetRow, member: Member, registered: Member) ->
         return
     row.is_known = True
     if any(
-        row[name] and row[name] != getattr(registered, name) for name in ("birth_date", "phone", "email", "address")
+        row[name] and row[name] != getattr(registered, name)
+        for name in ("birth_date", "phone", "email", "address", "district", "occupation", *CHOICES)
     ):
         sheet.remark(_("Members who are already registered keep their details, though the file's differ."), row.number)
 
@@ -193,7 +246,18 @@ def _save(run: ImportRun, members: Sequence[Member]) -> None:
     )
 
 
+def _remark_namesakes(sheet: Sheet, new: Sequence[tuple[SheetRow, Member]], seen: set[tuple[str, date | None]]) -> None:
+    """`seen` grows with each part of the file."""
+    alike = Member.objects.filter(search_name__in=[member.search_name for _row, member in new])
+    seen.update(alike.values_list("search_name", "birth_date"))
+    for row, member in new:
+        if member.birth_date and (member.search_name, member.birth_date) in seen:
+            sheet.remark(_("Someone with another document has the same name and date of birth."), row.number)
+        seen.add((member.search_name, member.birth_date))
+
+
 def load(run: ImportRun) -> None:
+    seen: set[tuple[str, date | None]] = set()
     branches = Catalogue(Branch.objects.filter(is_active=True))
     for rows in run.chunks(run.sheet.rows):
         built = [(row, member) for row in rows if (member := _build(run, row, branches.find(run.sheet, row, "branch")))]
@@ -204,6 +268,7 @@ def load(run: ImportRun) -> None:
             if not row["branch"] and not row.is_known and len(branches.entries) > 1:
                 text = _("Members with no branch go to yours, %(branch)s.") % {"branch": run.staff.branch.name}
                 run.sheet.remark(text, row.number)
+        _remark_namesakes(run.sheet, [(row, member) for row, member in built if not row.is_known], seen)
         if run.may_write:
             _save(run, [member for row, member in built if not row.is_known])
 

@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
@@ -201,7 +202,14 @@ def _stage(run: ImportRun, draft: LoanDraft, row: SheetRow, itf_rates: ItfRates)
     )
     with run.sheet.refusals_of(row, on="date", intent="choice"):
         change = stage_payment(draft, tender, channel=run.channel, itf_rate=itf_rates.on(tender.on))
-        if change.movement.excess:
+        if (
+            change.movement.excess
+            and run.channel == Channel.OPENING
+            and tender.on >= timezone.localdate(draft.loan.applied_at)
+        ):
+            cause = _("This overpays the loan after it came into Cuadra, so it is not history. Import it as new money.")
+            run.sheet.refuse(row, "amount", cause)
+        elif change.movement.excess:
             run.sheet.remark(_("A payment is more than the loan owed. The excess is held for the client."), row.number)
         order = run.order(channel=run.channel, reference=row["reference"] or "")
         return order.asking("loan payment", draft.loan.pk, *astuple(tender)), change

@@ -74,7 +74,8 @@ class Vocabulary:
 
     def _in_title(self, title: str) -> str:
         """Only if it names one status. Short words, such as "no", are too common to go by."""
-        text, found = fold(title), {}
+        text = fold(title)
+        found: dict[Meaning, str] = {}
         for meaning, pattern in self.patterns.items():
             for word in re.finditer(rf"(?<!\bno )\b({pattern})\b", text):
                 found |= {meaning: word[0].upper()} if len(word[0]) >= _SHORTEST_IN_A_TITLE else {}

@@ -10,7 +10,7 @@ from core.trail import audit
 from groups.models import Cycle, Group, Membership
 from imports.kinds.base import KEY_PREFIX
 from imports.undoing.base import UndoRun, listed, refuse_touched
-from loans.models import Loan
+from loans.models import Guarantor, Loan
 from members.models import Member
 from savings.models import SavingsAccount
 
@@ -47,6 +47,7 @@ def undo_members(run: UndoRun) -> str:
             loans.exclude(annulled_loans),
             accounts.exclude(annulled_accounts),
             seats.exclude(group__cycles__rejected=True),
+            Guarantor.objects.filter(member__in=some),
         )
         touched += [
             *_changed(run, members),

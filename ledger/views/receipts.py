@@ -2,16 +2,16 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from core.access import EVERYONE, StaffRequest, allow, within_branch
+from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
 from core.documents.pdf import pdf_filename, render_pdf
-from core.models import Role
 from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from core.trail import audit
 from ledger.contracts import owner_of
 from ledger.forms import CorrectionForm
-from ledger.models import Receipt
-from ledger.reversal import reverse_receipt
+from ledger.models import Channel, Receipt
+from ledger.references import with_reference
+from ledger.reversal import is_reversible, reverse_receipt
 from ledger.tables import ReceiptFilter, ReceiptTable, listed_receipts
 
 
@@ -28,6 +28,11 @@ def receipt_list(request: StaffRequest) -> HttpResponseBase:
     return list_page(request, _("Receipts"), ReceiptTable, rows, ReceiptFilter)
 
 
+def _earlier_with_its_reference(receipt: Receipt) -> Receipt | None:
+    is_transfer = receipt.channel == Channel.TRANSFER and not receipt.reverses_id
+    return with_reference(receipt.reference).filter(pk__lt=receipt.pk).first() if is_transfer else None
+
+
 @allow(*EVERYONE)
 def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
     receipt = _receipt(request, number)
@@ -35,19 +40,23 @@ def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
     context = {
         "receipt": receipt,
         "links": owner.receipt_links(receipt) if owner else [],
-        "reversible": owner and not receipt.reverses_id and not hasattr(receipt, "reversal"),
+        "reversible": is_reversible(receipt) and not hasattr(receipt, "reversal"),
+        "same_reference": _earlier_with_its_reference(receipt),
     }
     return render(request, "ledger/receipt.html", context)
 
 
 @allow(*EVERYONE)
 def receipt_pdf(request: StaffRequest, number: str) -> HttpResponse:
+    receipt = _receipt(request, number)
+    # A group has no document, and each of its members signs for her own money.
+    signers = receipt.kind == Receipt.Kind.DISBURSEMENT and not receipt.holder_document
     return render_pdf(
-        "ledger/pdf/receipt.html", {"receipt": _receipt(request, number)}, pdf_filename("comprobante", number)
+        "ledger/pdf/receipt.html", {"receipt": receipt, "signers": signers}, pdf_filename("comprobante", number)
     )
 
 
-@allow(Role.SUPERVISOR)
+@allow(*COUNTER)
 def reverse_page(request: StaffRequest, number: str) -> HttpResponse:
     receipt = _receipt(request, number)
     form = CorrectionForm(request.POST or None)

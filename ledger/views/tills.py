@@ -8,13 +8,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, EVERYONE, OVERSEERS, StaffRequest, allow, within_branch
+from core.confirming import confirmed_in
+from core.documents.pdf import pdf_filename, render_pdf
 from core.money import Currency
 from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from ledger import tills
-from ledger.cash import cash_flows, cash_held, open_till_of
-from ledger.forms import CashForm, CountForm, VaultForm
+from ledger.cash import cash_flows, cash_held, is_blind_to, open_till_of
+from ledger.cash_forms import CashForm, CountForm, SundryForm, VaultForm
+from ledger.counts import close_till, counts_sent_up
+from ledger.denominations import tally
 from ledger.models import JournalLine, Till
+from ledger.sundry import post_sundry
 from ledger.tables import TillFilter, TillReceiptFilter, TillReceiptTable, TillTable, listed_receipts
 
 
@@ -31,6 +36,7 @@ def _till(request: StaffRequest, pk: int) -> Till:
 def _till_page(request: StaffRequest, till: Till) -> HttpResponseBase:
     stale = not till.closed_at and timezone.localdate(till.opened_at) < request.today
     context = {"till": till, "held": cash_held(till), "flows": cash_flows(till), "stale": stale}
+    context |= {"is_blind": is_blind_to(request.user, till), "sent_up": counts_sent_up(till).last()}
     title, template = _("Till of %(name)s") % {"name": till.staff}, "ledger/till.html"
     return list_page(
         request,
@@ -76,7 +82,7 @@ def _held_in(currency: str) -> Case:
 def till_list(request: StaffRequest) -> HttpResponseBase:
     rows = Till.objects.select_related("staff", "branch").prefetch_related("counts").order_by("-pk")
     rows = within_branch(rows, request.user).annotate(soles=_held_in(Currency.PEN), dollars=_held_in(Currency.USD))
-    return list_page(request, _("Tills"), TillTable, rows, TillFilter)
+    return list_page(request, _("Tills"), TillTable, rows, TillFilter, template="ledger/tills.html")
 
 
 @allow(*COUNTER)
@@ -84,10 +90,7 @@ def vault(request: StaffRequest) -> HttpResponse:
     form = VaultForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            currency = form.cleaned_data["currency"]
-            return redirect(
-                tills.move_vault_cash(order=form.order(request), currency=currency, amount=form.signed_amount())
-            )
+            return redirect(tills.move_vault_cash(order=form.order(request), **form.asked()))
     context = {
         "title": _("Move cash with the vault"),
         "form": form,
@@ -105,9 +108,46 @@ def close(request: StaffRequest, pk: int) -> HttpResponse:
         return redirect(till)
     held = cash_held(till)
     form = CountForm(request.POST or None, held=held)
+    if request.htmx:
+        return render(request, "ledger/count_sums.html", {"form": form})
     if form.is_valid():
         with refusals_shown_on(form):
-            reason = form.cleaned_data["reason"]
-            tills.close_till(staff=request.user, till=till, counted=form.amounts(), reason=reason, now=timezone.now())
+            asked = {
+                "counted": form.counted(),
+                "reason": form.cleaned_data["reason"],
+                "confirmed": confirmed_in(request.POST),
+            }
+            if waiting := close_till(staff=request.user, till=till, now=timezone.now(), **asked):
+                messages.warning(
+                    request, _("The count differs from the books, so the till stays open for a supervisor.")
+                )
+                return redirect(waiting)
+            if any(count.difference for count in till.counts.all()):
+                messages.warning(request, _("The till is closed, with a difference."))
+                return redirect(till)
             return done(request, _("The till is closed."), till)
-    return render(request, "ledger/count.html", {"till": till, "held": held, "form": form})
+    context = {"title": _("Cash count"), "about": till, "form": form, "back_url": till.get_absolute_url()}
+    context |= {"held": None if is_blind_to(request.user, till) else held, "submit_label": _("Close the till")}
+    return render(request, "ledger/count.html", context)
+
+
+@allow(*EVERYONE)
+def closing_sheet(request: StaffRequest, pk: int) -> HttpResponse:
+    till = _till(request, pk)
+    if not till.closed_at:
+        return redirect(till)
+    counts = [
+        (count, tally(count.pieces)) for count in till.counts.order_by("currency") if count.expected or count.counted
+    ]
+    context = {"till": till, "counts": counts, "flows": cash_flows(till), "sent_up": counts_sent_up(till)}
+    return render_pdf("ledger/pdf/closing.html", context, pdf_filename("cierre de caja", pk))
+
+
+@allow(*COUNTER)
+def sundry(request: StaffRequest) -> HttpResponse:
+    form = SundryForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            return redirect(post_sundry(order=form.order(request), **form.asked()))
+    context = {"title": _("Sundry income or expense"), "form": form, "submit_label": _("Confirm")}
+    return render(request, "ledger/sundry.html", {**context, "back_url": reverse("ledger:till")})

@@ -33,6 +33,8 @@ class Change(Turn):
     is_reversal: bool = False
     lines: list[BookingLine] = field(default_factory=list)
     corrected: list[Movement] = field(default_factory=list)  # Later movements whose split it changed.
+    adjustments: list[tuple[date, list[BookingLine]]] = field(default_factory=list)  # Each on its movement's day.
+    recast: list[tuple[Movement, str]] = field(default_factory=list)  # Payments made into something else, from what.
     schedule: tuple[ScheduleVersion.Cause, Schedule] | None = None
     reopened: bool = False  # It undid the loan's payoff, or moved it to another day.
 
@@ -47,7 +49,9 @@ class LoanDraft:
         self.loan = loan
         self.current = Standing.stored_in(loan) if loan.is_disbursed else None
         self.movement_count, self.revision = loan.movement_count, loan.revision
+        self.later_choice = ""  # For any payment that a correction would turn into a prepayment.
         self._staged: list[Movement] = []
+        self._just_chosen: list[Movement] = []
 
     @property
     def standing(self) -> Standing:
@@ -113,13 +117,24 @@ class LoanDraft:
                 message = _("Loan %(number)s has had a new schedule since %(day)s. Reverse that first.")
                 raise ValidationError(message % {"number": self.loan.number, "day": f"{each.value_date:%d/%m/%Y}"})
 
+    def _corrected_turns(self, movements: Sequence[Movement]) -> list[Turn]:
+        """One choice can change what the payments after it are, so they are taken one at a time."""
+        turns, self._just_chosen = self.turns(movements), []
+        while self.later_choice and (turn := next((each for each in turns if lacks_a_choice(each)), None)):
+            turn.movement.later_choice = self.later_choice
+            self._just_chosen.append(turn.movement)
+            turns = self.turns(movements)
+        return turns
+
     def add(self, movement: Movement) -> Change:
         movement.loan, movement.sequence = self.loan, self.movement_count + 1
         in_order = movement.value_date >= self.standing.last_moved_on
         if not in_order:
             self._check_no_new_terms_after(movement)
         with engine_refusals():
-            turns = [take_turn(self.standing, movement)] if in_order else self.turns([*self.movements, movement])
+            turns = (
+                [take_turn(self.standing, movement)] if in_order else self._corrected_turns([*self.movements, movement])
+            )
         own = next(turn for turn in turns if turn.movement is movement)
         if own.outcome:
             movement.itf = own.outcome.itf
@@ -137,7 +152,7 @@ class LoanDraft:
         change = Change(movement, self.standing, self.standing, None, draft=self, is_reversal=True, lines=lines)
         if others:
             with engine_refusals():
-                self._settle(change, self.turns(others))
+                self._settle(change, self._corrected_turns(others))
             change.after = self.standing
         else:
             self.current, self.revision = None, self.revision + 1
@@ -152,22 +167,34 @@ class LoanDraft:
             raise ValidationError(message % {"amount": format_money(-after.owed_to_client, self.loan.currency)})
         for turn in turns:
             movement, split = turn.movement, turn.split()
-            if movement is not change.movement:
-                if all(getattr(movement, name) == value for name, value in split.items()):
-                    continue
-                change.lines += negated(lines_of(movement, number))
-                change.corrected.append(movement)
+            is_own, is_chosen = movement is change.movement, any(movement is each for each in self._just_chosen)
+            if not (is_own or is_chosen) and all(getattr(movement, name) == value for name, value in split.items()):
+                continue
+            undone, was = [] if is_own else negated(lines_of(movement, number)), movement.effect
             for name, value in split.items():
                 setattr(movement, name, value)
-            change.lines += lines_of(movement, number)
+            if is_own:
+                change.lines += lines_of(movement, number)
+                continue
+            change.adjustments.append((movement.value_date, [*undone, *lines_of(movement, number)]))
+            change.corrected.append(movement)
+            if (is_chosen or was != movement.effect) and not movement.imported:
+                change.recast.append((movement, was))
         change.lines = netted(change.lines)
-        change.reopened = before.state.settled and before.closed_on != after.closed_on
+        change.reopened = before.is_cleared and (before.closed_on != after.closed_on or not after.is_cleared)
         if (after.state.rows, after.state.agreements) != (before.state.rows, before.state.agreements):
             is_own = turns[-1].movement is change.movement and change.movement.effect in ScheduleVersion.Cause.values
             cause = ScheduleVersion.Cause(change.movement.effect if is_own else "correction")
             change.schedule = (cause, schedule_of(after.state, self.signed))
         self.current, self.revision = after, self.revision + 1
         return change
+
+
+def lacks_a_choice(turn: Turn) -> bool:
+    """Whether a replay makes a prepayment of a payment for which the client was never asked how to take one."""
+    movement, is_prepayment = turn.movement, turn.outcome is not None and turn.outcome.kind == Effect.PREPAYMENT
+    was_asked = movement.effect in ("", Effect.PREPAYMENT) or movement.reduce or movement.later_choice
+    return is_prepayment and not was_asked and not movement.imported
 
 
 def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:

@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.money import format_money
-from formulas.events import Effect, Outcome, Reduction
+from formulas.events import Effect, Intent, Outcome, Reduction
 from formulas.rescheduling import agreed_rows
 from formulas.rows import totals_of
 from formulas.state import LoanState
+from ledger.models import Receipt
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change
 from loans.models import Movement
@@ -30,15 +31,15 @@ CHOICES: dict[str, StrOrPromise] = {
 
 
 def _payment_figures(outcome: Outcome, charge_names: dict[str, str]) -> Iterator[ExplainedAmount]:
-    parts = outcome.gross
+    parts, reapplied = outcome.shown
     yield from ((part, label, getattr(parts, part)) for part, label in LATE_PARTS.items())
     yield "interest", _("Compensatory interest"), parts.interest
-    if outcome.reapplied.charges:
+    if reapplied.charges:
         yield "charges", _("Insurance and fees"), parts.charges
     else:
         yield from (("charges", charge_names.get(code, code), amount) for code, amount in outcome.charges.items())
     yield "principal", _("Principal"), parts.principal
-    yield "", _("Less: already paid ahead"), -outcome.reapplied.total
+    yield "", _("Less: already paid ahead"), -reapplied.total
     yield "", _("Overpaid, held for the client"), outcome.excess
     yield "itf", "ITF", outcome.itf
 
@@ -149,6 +150,22 @@ def remarks(changes: Sequence[Change]) -> Iterator[StrOrPromise]:
         yield format_lazy(_("Reason: {reason}"), reason=asked.reason)
     if any(change.corrected for change in changes):
         yield _("Later movements were worked out again, because this one has an earlier date.")
+    yield from recast_notes(changes)
+
+
+def recast_notes(changes: Sequence[Change]) -> Iterator[StrOrPromise]:
+    """Each payment that a correction has made into something else, with what the client chose for it."""
+    for change in changes:
+        for movement, was in change.recast:
+            facts = {"amount": format_money(movement.amount, change.draft.loan.currency), "day": movement.value_date}
+            if was != movement.effect:
+                effects = {"was": Receipt.Kind(was).label, "now": Receipt.Kind(movement.effect).label}
+                yield format_lazy(
+                    _("The payment of {amount} on {day:%d/%m/%Y} goes from “{was}” to “{now}”."), **facts, **effects
+                )
+            if movement.later_choice:
+                chosen = {Intent.ADVANCE: _("The client chose to keep it as an advance of instalments."), **CHOICES}
+                yield format_lazy("{day:%d/%m/%Y}, {amount}: {choice}", **facts, choice=chosen[movement.later_choice])
 
 
 def notes_of(change: Change) -> list[StrOrPromise]:

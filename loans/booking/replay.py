@@ -82,6 +82,11 @@ class Standing:
             return ZERO
         return max(ZERO, payoff(self.state, self.closed_on).total - self.recovered)
 
+    @property
+    def is_cleared(self) -> bool:
+        """The client owes nothing: the loan is paid off, or all that was written off has been recovered."""
+        return self.state.settled if self.written_off is None else not self.left_to_recover
+
     def columns(self, as_of: date) -> dict[str, Any]:
         """What the loan's row stores."""
         state, live = self.state, self.status == Loan.Status.ACTIVE
@@ -138,7 +143,9 @@ class Turn:
 
 
 def payment_of(movement: Movement) -> Payment:
-    intent, reduce = Intent(movement.intent) if movement.intent else None, Reduction(movement.reduce or Reduction.TERM)
+    later = movement.later_choice
+    asked, chosen = (later, "") if later == Intent.ADVANCE else (movement.intent, later or movement.reduce)
+    intent, reduce = Intent(asked) if asked else None, Reduction(chosen or Reduction.TERM)
     return Payment(movement.value_date, movement.amount, intent, reduce, movement.itf_rate)
 
 
@@ -148,7 +155,7 @@ def _restated(before: Standing, movement: Movement) -> Standing:
     assert stated is not None
     if "schedule" in stated:
         schedule = load_schedule(stated["schedule"])
-        state = open_loan(schedule.agreements[-1].terms, schedule)
+        state = replace(open_loan(schedule.agreements[-1].terms, schedule), excused=before.state.excused)
     else:
         state = replace(before.state, rows=(), accounts=(), cleared=0, last_on=on)
     closed_on = (before.closed_on or on) if state.settled else None

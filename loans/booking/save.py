@@ -11,9 +11,10 @@ from core.storage.bulk import update_all
 from core.trail import audit
 from formulas.money import add_up
 from formulas.storage import dump_schedule
-from ledger.models import Receipt
+from ledger.journal import write_entries
+from ledger.models import JournalEntry, Receipt
 from ledger.orders import Order
-from ledger.posting import Posting, post, post_all
+from ledger.posting import Posting, booked_at, post, post_all
 from loans.booking.draft import Change
 from loans.booking.receipt_lines import items_of, notes_of, renewal_items
 from loans.booking.replay import NOT_DISBURSED
@@ -90,6 +91,7 @@ def save_changes(posted: Receipted, reason: str = "") -> None:
     """For changes whose receipt has been posted. Many may share one. `reason` is that of a reversal."""
     records = [_audit_record(change, receipt, reason) for change, receipt in posted]
     _save_movements(posted)
+    _book_adjustments(posted)
     _save_schedules(posted)
     _void_papers(posted)
     _save_loans(posted)
@@ -106,6 +108,8 @@ def _audit_record(change: Change, receipt: Receipt, reason: str) -> AuditRecord:
     }
     if reason or movement.reason:
         after["reason"] = reason or movement.reason
+    if chosen := {each.later_choice for each, _was in change.recast} - {""}:
+        after["choice"] = chosen.pop()
     if receipt.branch_id != loan.branch_id:
         after["home_branch"] = loan.branch.name
     action = gettext_noop("Reversed a loan movement") if change.is_reversal else _action(Movement.Kind(movement.kind))
@@ -126,7 +130,25 @@ def _save_movements(posted: Receipted) -> None:
             new.append(change.movement)
         changed.update({each.pk: each for each in (change.movement, *change.corrected) if each.pk})
     Movement.objects.bulk_create(new)
-    update_all(list(changed.values()), (*SPLIT, "reversed_by", "corrected_by"))
+    update_all(list(changed.values()), (*SPLIT, "later_choice", "reversed_by", "corrected_by"))
+
+
+def _book_adjustments(posted: Receipted) -> None:
+    """What a correction changes in a later movement is booked today, and counts from that movement's day."""
+    write_entries(
+        (
+            JournalEntry(
+                branch_id=booked_at(receipt),
+                booked_on=receipt.booked_on,
+                value_date=day,
+                currency=receipt.currency,
+                memo=f"Recálculo de {change.draft.loan.number} por el comprobante {receipt.number}",
+            ),
+            lines,
+        )
+        for change, receipt in posted
+        for day, lines in change.adjustments
+    )
 
 
 def _version_for(change: Change, receipt: Receipt) -> ScheduleVersion:

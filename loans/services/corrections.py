@@ -10,15 +10,18 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, require
-from core.models import Role
+from core.models import Authorization, Role
 from formulas.money import itf
 from formulas.position import due
+from ledger.cash import check_a_coin_moves
 from ledger.models import Channel, Receipt
-from ledger.orders import Order, already_posted, check_may_post, check_reason
+from ledger.orders import Order, already_posted, check_may_post, check_reason, use_grant_for
 from loans.booking.draft import LoanDraft, lock_loan
 from loans.booking.save import post_change
 from loans.models import Loan, Movement
+from loans.services.confirmations import confirm_recasts, hear_later_choice
 from loans.services.payments import check_within, payable_state
+from loans.tasks import queue_papers
 from products.pricing.taxes import itf_rate_on
 
 Kind = Movement.Kind
@@ -30,14 +33,24 @@ def _post(
 ) -> Receipt:
     draft = lock_loan(loan)
     order = order.asking(loan.pk, *asked)
-    return already_posted(order) or post_change(order, draft.add(movement_for(draft)))
+    if receipt := already_posted(order):
+        return receipt
+    hear_later_choice(order, [draft])
+    change = draft.add(movement_for(draft))
+    confirm_recasts(order, [change])
+    if change.movement.kind == Kind.REFUND and any(each.imported and each.excess for each in draft.movements):
+        why = _("This overpayment comes from imported history, so refunding it needs a supervisor.")
+        use_grant_for(order, Authorization.Kind.PAYING_OUT, draft.loan, why)
+    receipt = post_change(order, change)
+    queue_papers([change])
+    return receipt
 
 
 def waive_late_charges(*, order: Order, loan: Loan, on: date, reason: str, amount: Decimal | None = None) -> Receipt:
     """Forgive the late charges accrued to a day, oldest first: all of them, or up to an amount."""
     require(order.staff, Role.SUPERVISOR)
     check_reason(reason)
-    check_may_post(order, on, reason)
+    check_may_post(order, loan, on, reason)
 
     def waiver(draft: LoanDraft) -> Movement:
         accrued = due(payable_state(draft, on), on).late_charges
@@ -72,6 +85,8 @@ def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
         if standing.written_off is None:
             raise ValidationError(_("Only a loan that is written off takes recoveries."))
         check_within(amount, standing.left_to_recover, loan)
+        if order.channel == Channel.CASH and amount < standing.left_to_recover:
+            check_a_coin_moves(amount, loan.currency)
         rate = standing.state.terms.tax_rate(itf_rate_on(order.today))
         on = max(order.today, standing.last_moved_on)
         return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)

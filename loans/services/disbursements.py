@@ -3,43 +3,29 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core.models import Staff
+from core.models import Controls, Staff
 from formulas.money import ZERO, itf
-from formulas.storage import load_terms
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
 from loans.booking.draft import Change, LoanDraft, lock_loans
 from loans.booking.save import post_renewal
 from loans.models import Loan, Movement
-from loans.services.applications import check_individual
+from loans.notes import Notes
+from loans.services.approval import check_adult, check_as_approved, request_behind
+from loans.services.decisions import check_individual
 from loans.services.renewals import refinancing_details, stage_payoffs
 from loans.tasks import queue_papers
-from products.conditions import VEHICLE_FIELDS
-from products.pricing.offers import LoanRequest, Offer, Pricer
+from products.pricing.offers import Offer, Pricer
 
 
 def offer_on(loan: Loan, on: date, first_due_on: date | None, pricer: Pricer | None = None) -> Offer:
     """What was approved, priced again under the tariff and the caps of the day it is disbursed."""
-    asked = load_terms(loan.terms)
-    request = LoanRequest(
-        product=loan.product,
-        amount=asked.amount,
-        currency=asked.currency,
-        installments=asked.installments,
-        disbursed_on=on,
-        first_due_on=first_due_on,
-        frequency=asked.tariff.frequency,
-        tea=asked.tariff.printed_tea,
-        tem=asked.tariff.tem,
-        insurance_consent=bool(loan.insurance_consent),
-        **{name: getattr(loan, name) for name in VEHICLE_FIELDS},
-    )
-    return (pricer or Pricer()).price(request)
+    return (pricer or Pricer()).price(request_behind(loan, disbursed_on=on, first_due_on=first_due_on))
 
 
 def _check_approved(loan: Loan) -> None:
@@ -54,10 +40,22 @@ def stage_renewal(
     """The disbursement, and the payoffs that come out of it, if there are any."""
     _check_approved(draft.loan)
     payoffs = stage_payoffs(offer.terms, earlier)
-    change = stage_disbursement(draft, offer, channel=channel, reason=reason)
+    (change,) = stage_as_approved([(draft, offer)], channel=channel, reason=reason)
     if draft.loan.refinancing_reason:
-        change.movement.details = refinancing_details(payoffs)
+        change.movement.details = {**(change.movement.details or {}), **refinancing_details(payoffs)}
     return change, payoffs
+
+
+def stage_as_approved(priced: Sequence[tuple[LoanDraft, Offer]], *, channel: Channel, reason: str = "") -> list[Change]:
+    """Disbursements at the counter. Each keeps the words and the signers of its promissory note."""
+    controls, changes = Controls.current(), []
+    notes = Notes([draft.loan for draft, _offer in priced], controls)
+    for draft, offer in priced:
+        check_adult(draft.loan.member, offer.terms.disbursed_on, NON_FIELD_ERRORS)
+        check_as_approved(draft.loan, offer, controls)
+        changes.append(stage_disbursement(draft, offer, channel=channel, reason=reason))
+        changes[-1].movement.details = {"note": notes.of(draft.loan, offer)}
+    return changes
 
 
 def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reason: str = "") -> Change:
@@ -89,7 +87,7 @@ def disburse(
     order = order.asking("disbursement", loan.pk, disbursed_on, first_due_on)
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, disbursed_on, reason, field="disbursed_on")
+    check_may_post(order, draft.loan, disbursed_on, reason, field="disbursed_on")
     offer = offer_on(draft.loan, disbursed_on, first_due_on)
     change, payoffs = stage_renewal(draft, offer, list(drafts.values()), channel=order.channel, reason=reason)
     receipt = post_renewal(order, change, payoffs)

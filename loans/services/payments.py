@@ -25,6 +25,7 @@ from ledger.orders import Order, already_posted, check_may_post
 from loans.booking.draft import Change, LoanDraft, lock_loan
 from loans.booking.save import post_change
 from loans.models import Loan, Movement
+from loans.services.confirmations import confirm_amounts, confirm_recasts, hear_later_choice
 from loans.tasks import queue_papers
 from products.pricing.taxes import itf_rate_on
 
@@ -114,10 +115,13 @@ def take_payment(*, order: Order, loan: Loan, tender: Tender, seen: int | None =
     order = order.asking("loan payment", loan.pk, *astuple(tender))
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, tender.on, tender.reason)
+    check_may_post(order, draft.loan, tender.on, tender.reason)
     draft.check_unchanged(seen)
+    hear_later_choice(order, [draft])
     change = stage_payment(draft, tender, channel=order.channel, itf_rate=itf_rate_on(tender.on))
     check_choice_asked(tender.reduce, [change])
+    confirm_amounts(order, tender.intent, [(change, tender.amount)])
+    confirm_recasts(order, [change])
     receipt = post_change(order, change)
     queue_papers([change])
     return receipt

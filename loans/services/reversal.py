@@ -12,8 +12,10 @@ from ledger.orders import Order
 from ledger.posting import post_all, reversal_of
 from ledger.reversal import already_reversed
 from loans.booking.draft import Change, LoanDraft, load_histories, lock_loans
+from loans.booking.receipt_lines import recast_notes
 from loans.booking.save import save_changes
 from loans.models import Loan, Movement
+from loans.services.confirmations import confirm_recasts, hear_later_choice
 
 
 def _stage_reversal(draft: LoanDraft, sequence: int) -> Change:
@@ -36,14 +38,22 @@ def annul(loan_ids: Sequence[int], order: Order, reason: str) -> None:
 def reverse_all(asked: Sequence[tuple[Order, Receipt]], drafts: Mapping[int, LoanDraft], reason: str) -> list[Receipt]:
     """In the order given, on drafts that the caller has locked, in a fixed number of queries."""
     load_histories(drafts.values())
+    hear_later_choice(asked[0][0], drafts.values())
     places = defaultdict(list)
     movements = Movement.objects.filter(receipt__in=[receipt for _order, receipt in asked])
     for receipt_id, *place in movements.order_by("loan", "-sequence").values_list("receipt", "loan", "sequence"):
         places[receipt_id].append(place)
     staged = [[_stage_reversal(drafts[pk], sequence) for pk, sequence in places[each.pk]] for _order, each in asked]
+    confirm_recasts(asked[0][0], [change for changes in staged for change in changes])
     reversals = post_all(
         [
-            reversal_of(receipt, order=order, lines=[line for each in changes for line in each.lines], reason=reason)
+            reversal_of(
+                receipt,
+                order=order,
+                lines=[line for each in changes for line in each.lines],
+                reason=reason,
+                notes=list(recast_notes(changes)),
+            )
             for (order, receipt), changes in zip(asked, staged, strict=True)
         ]
     )

@@ -9,7 +9,7 @@ from core.pages.forms import refusals_shown_on
 from formulas.position import due
 from ledger.forms import CorrectionForm, MoneyForm
 from loans.booking.replay import Standing
-from loans.forms import RecoveryForm, WaiverForm
+from loans.forms.servicing import RecoveryForm, WaiverForm
 from loans.services import corrections
 from loans.views.lookup import find_disbursed
 

@@ -13,16 +13,21 @@ from core.trail import audit
 from formulas.events import Effect
 from formulas.position import RowProgress, row_statuses
 from loans.booking.replay import Standing
+from loans.briefing import briefing_on
+from loans.collecting import follow_ups_of
 from loans.explanations import volumes
+from loans.forms.applications import ApprovalForm
 from loans.models import Loan, Paper
 from loans.papers import paper_url, papers_due
 from loans.previews import preview_renewal, quote_of
 from loans.schedules import whole_offer
-from loans.selectors import listed_loans, planned_offer, renewals_of, renewed_by
+from loans.selectors import dossier_of, listed_loans, planned_offer, renewals_of, renewed_by
+from loans.services.approval import is_own_application
 from loans.tables import LoanFilters, LoanTable
 from loans.views.lookup import find_loan, find_schedule
 
 RECENT_MOVEMENTS = 10
+RECENT_FOLLOW_UPS = 5
 ROW_STATES: dict[str, StrOrPromise] = {
     RowProgress.PAID: pgettext_lazy("instalment", "Paid"),
     RowProgress.OVERDUE: pgettext_lazy("instalment", "Overdue"),
@@ -52,6 +57,8 @@ def _schedule(loan: Loan, standing: Standing, wanted: str | None, today: date) -
         "offer": offer,
         "shown": version,
         "row_states": {status: str(label) for status, label in ROW_STATES.items()},
+        "is_written_off": standing.written_off is not None,
+        "is_recovered": standing.written_off is not None and standing.is_cleared,
         "cells": f"{reverse('loans:explain', args=[loan.number])}?version={version.number}&row=",
         "versions": loan.schedules.defer("schedule").order_by("number"),
         "schedule_table": table,
@@ -82,19 +89,35 @@ def _papers(loan: Loan) -> dict[str, Any]:
     }
 
 
-def _application(loan: Loan, today: date) -> dict[str, Any]:
-    offer, earlier = planned_offer(loan), renewed_by(loan)
-    is_open = earlier and loan.status != Loan.Status.REJECTED
-    return {"offer": offer, "renews": earlier, "renewal": is_open and preview_renewal(offer.terms, earlier, today)}
+def application_page(request: StaffRequest, loan: Loan, approval: ApprovalForm | None = None) -> HttpResponse:
+    """`approval` is a form that was refused."""
+    offer, earlier, today = planned_offer(loan), renewed_by(loan), request.today
+    context = {
+        "loan": loan,
+        "offer": offer,
+        "renews": earlier,
+        **_movements(loan, "all" in request.GET),
+        **dossier_of(loan),
+    }
+    if loan.is_application:
+        context["renewal"] = earlier and preview_renewal(offer.terms, earlier, today)
+        context["briefing"] = briefing_on(loan, offer, today)
+        context["approval"] = approval or ApprovalForm(None, {"amount": loan})
+        context["is_own"] = is_own_application(request.user, [loan])
+    return render(request, "loans/application.html", context)
 
 
 @allow(*EVERYONE)
 def detail(request: StaffRequest, number: str) -> HttpResponse:
     loan, today = find_loan(number), request.today
     audit.record_lookup(request.user, loan, loan.branch)
-    context = {"loan": loan, **_movements(loan, "all" in request.GET)}
     if not loan.is_disbursed:
-        return render(request, "loans/application.html", context | _application(loan, today))
+        return application_page(request, loan)
+    context = {
+        "loan": loan,
+        **_movements(loan, "all" in request.GET),
+        "follow_ups": follow_ups_of(loan, today)[:RECENT_FOLLOW_UPS],
+    }
     standing = Standing.stored_in(loan)
     context |= _counter_figures(standing, today) | _papers(loan)
     context |= _schedule(loan, standing, request.GET.get("version"), today)

@@ -10,7 +10,7 @@ from formulas.events import Intent
 from ledger.models import Channel
 from loans.booking.draft import LoanDraft
 from loans.booking.replay import Standing
-from loans.forms import PaymentForm
+from loans.forms.servicing import PaymentForm
 from loans.models import Loan
 from loans.previews import preview_payment, quote_of
 from loans.services.payments import payable_state, take_payment

@@ -11,7 +11,7 @@ from core.pages.forms import as_first_shown, refusals_shown_on
 from ledger.models import Receipt
 from loans.booking.draft import LoanDraft
 from loans.comparison import SideBySide
-from loans.forms import RescheduleForm
+from loans.forms.servicing import RescheduleForm
 from loans.models import Loan
 from loans.previews import preview_reschedule
 from loans.services.rescheduling import NewTerms, reschedule_loan

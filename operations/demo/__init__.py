@@ -5,8 +5,9 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
+from core.models import Controls
 from formulas.dates import ONE_DAY
-from operations.demo import groups, loans, savings, tariffs
+from operations.demo import collections, groups, loans, savings, tariffs
 from operations.demo.cast import make_cast
 from reports.summaries import summarize, trend_days
 
@@ -18,4 +19,6 @@ def load_demo(*, now: datetime, password: str) -> None:
     groups.load(cast)
     savings.load(cast)
     tariffs.load(cast)
+    collections.load(cast)
+    Controls(pk=1, forbids_own_approval=False).save()  # So that one login can take a loan all the way.
     summarize(trend_days(cast.today - ONE_DAY), timezone.now())

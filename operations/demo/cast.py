@@ -12,11 +12,13 @@ from django.utils import timezone
 from PIL import Image, ImageDraw
 from stdnum.pe import ruc
 
-from core.models import Branch, Institution, Role, Staff
+from core.models import Branch, Controls, Institution, Role, Staff
 from core.typed.fields import new_key
+from ledger.denominations import Counted
 from ledger.models import Channel
 from ledger.orders import Order
 from ledger.tills import open_till
+from ledger.vaults import count_vault
 from members.models import Member
 from members.search import index_names
 from members.services import build_member
@@ -26,6 +28,7 @@ from products.models import Product
 LOGINS = {
     "demo": ("Dora Demo", tuple(Role)),
     "caja": ("Carla Cajera Demo", (Role.TELLER,)),
+    "asesor": ("Aída Asesora Demo", (Role.OFFICER,)),
     "supervisor": ("Samuel Supervisor Demo", (Role.SUPERVISOR,)),
     "cumplimiento": ("Celia Cumplimiento Demo", (Role.COMPLIANCE,)),
     "admin": ("Adán Administrador Demo", (Role.ADMINISTRATOR,)),
@@ -34,6 +37,8 @@ WOMEN = ("Ana", "Berta", "Carmen", "Delia", "Elena", "Flor", "Gladys", "Hilda", 
 MEN = ("Abel", "Braulio", "César", "Darío", "Efraín", "Félix", "Germán", "Hugo", "Iván", "Julián")
 SURNAMES = ("Ejemplo", "Muestra", "Prueba", "Modelo", "Ficción", "Ensayo", "Maqueta")
 FIRMS = ("Panadería Ejemplo S.A.C.", "Transportes Ficticios E.I.R.L.", "Textiles de Muestra S.R.L.")
+IN_THE_VAULT = {"PEN": Decimal("900000.00"), "USD": Decimal("150000.00")}
+DISTRICTS = ("Villa Ejemplo", "San Ficticio", "Las Muestras")
 FLOATS = {"PEN": Decimal("200000.00"), "USD": Decimal("30000.00")}
 
 
@@ -89,6 +94,8 @@ def _people(names: tuple[str, ...], count: int, first_dni: int, branches: list[B
             birth_date=date(random.randint(1962, 2001), random.randint(1, 12), random.randint(1, 28)),
             phone=f"900 000 {(first_dni + serial) % 1000:03}",
             address=f"Calle Imaginaria {random.randint(100, 999)}",
+            district=DISTRICTS[serial % len(DISTRICTS)],
+            sex=Member.Sex.FEMALE if name in WOMEN else Member.Sex.MALE,
         )
         for serial, name, branch in zip(range(count), cycle(names), cycle(branches))
     ]
@@ -116,6 +123,9 @@ def make_cast(now: datetime, password: str) -> Cast:
     password_hash, random = make_password(password), Random(7)
     staff = {username: _staff(username, *holder, main, password_hash) for username, holder in LOGINS.items()}
     northern = _staff("norte", "Nora Norte Demo", (Role.TELLER, Role.SUPERVISOR), north, make_password(None))
+    Controls.objects.create(pk=1, **Controls.OFF)  # Until the history is in.
+    for keeper in (staff["supervisor"], northern):
+        count_vault(staff=keeper, branch=keeper.branch, counted=Counted(IN_THE_VAULT, {}), reason="", now=now)
     for cashier in (staff["demo"], staff["caja"], staff["supervisor"], northern):
         open_till(staff=cashier, floats=FLOATS, now=now)
 

@@ -12,8 +12,9 @@ from ledger.models import Channel
 from loans.booking.draft import Change, LoanDraft, load_histories
 from loans.booking.save import post_changes
 from loans.models import Loan
-from loans.services.applications import build_loan, decide, save_applications
+from loans.services.applications import build_loan, save_applications
 from loans.services.corrections import record_recovery, write_off
+from loans.services.decisions import decide
 from loans.services.disbursements import stage_disbursement
 from loans.services.payments import Tender, stage_payment
 from loans.services.rescheduling import NewTerms, stage_reschedule

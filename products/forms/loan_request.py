@@ -132,9 +132,9 @@ class LoanRequestForm(TariffBoundForm):
             {key: [each.loan for each in product.approved_versions()] for key, product in self.products.items()}
         )
 
-    def offer(self) -> Offer | None:
+    def offer(self, **changes: Any) -> Offer | None:
         """None if the form is wrong or the tariff refuses it; the reasons are then the form's errors."""
         if self.is_valid():
             with refusals_shown_on(self):
-                return price(self.loan_request())
+                return price(self.loan_request(**changes))
         return None

@@ -69,6 +69,11 @@ class ItfRateForm(forms.Form):
 class HolidayForm(forms.Form):
     day = DateField(label=_("Date"))
     name = forms.CharField(label=_("Name"), max_length=80)
+    excuses_dues = forms.BooleanField(
+        label=_("Instalments due that day are on time until the next working day"),
+        help_text=_("For loans already signed too. Their schedules stay, and the favour cannot be taken back."),
+        required=False,
+    )
 
 
 class SendBackForm(forms.Form):

@@ -19,6 +19,7 @@ from formulas.terms import Charge, LoanTerms
 from products.conditions import Band, Every, Frequency, ListedCharge, LoanConditions
 from products.models import Holiday, Product, TariffVersion, in_force
 from products.pricing.caps import Caps, Objections
+from products.pricing.excusals import excusals
 from products.pricing.schedule_table import ScheduleTable
 from products.pricing.taxes import ItfRates
 from products.wording import frequency_name
@@ -41,10 +42,14 @@ class LoanRequest:
     tea: Decimal | None = None
     tem: Decimal | None = None
     insurance_consent: bool = True
+    covers: frozenset[str] | None = None  # The optional charges that the consent is for, by code, if not for all.
     vehicle_price: Decimal | None = None
     conversion_price: Decimal | None = None
     gps_price: Decimal | None = None
     exchange_rate: Decimal | None = None
+
+    def accepts(self, code: str) -> bool:
+        return self.insurance_consent and (self.covers is None or code in self.covers)
 
 
 REQUEST_FIELDS = tuple(field.name for field in fields(LoanRequest))
@@ -106,6 +111,11 @@ class Offer:
         return [listed for listed in self._on_offer if listed.optional]
 
     @property
+    def consents(self) -> list[tuple[ListedCharge, bool]]:
+        """Each optional charge, and whether this loan has it."""
+        return [(listed, listed in self.listed_charges) for listed in self.optional_charges]
+
+    @property
     def _on_offer(self) -> list[ListedCharge]:
         return self.version.loan.charges_for(self.terms.currency, self.terms.tariff.frequency)
 
@@ -131,6 +141,10 @@ class Pricer:
     @cached_property
     def holidays(self) -> list[date]:
         return list(Holiday.objects.values_list("day", flat=True))
+
+    @cached_property
+    def excusals(self) -> dict[date, date]:
+        return excusals()
 
     def _approved(self, product: Product) -> list[TariffVersion]:
         if product.pk not in self._versions:
@@ -184,7 +198,7 @@ class Pricer:
         charges = tuple(
             _for_this_loan(listed.charge, request)
             for listed in conditions.charges_for(request.currency, every)
-            if request.insurance_consent or not listed.optional
+            if not listed.optional or request.accepts(listed.charge.code)
         )
         closed = self.holidays if "holiday" in conditions.skip else []
         return LoanTerms(
@@ -196,6 +210,7 @@ class Pricer:
             first_due_on=request.first_due_on,
             extra_holidays=frozenset(day for day in closed if day > request.disbursed_on),
             itf_rate=self.itf_rates.on(request.disbursed_on),
+            excused=tuple(sorted(each for each in self.excusals.items() if each[0] > request.disbursed_on)),
         )
 
 

@@ -47,6 +47,7 @@ BOOKING = [
     ReportColumn("day", _("Booking date"), "entry__booked_on", "date"),
     ReportColumn("value_date", _("Value date"), "entry__value_date", "date", shown="in_exports"),
     ReportColumn("receipt", _("Receipt"), "entry__receipt__number", "code", route="ledger:receipt"),
+    ReportColumn("reference", _("Reference"), "entry__receipt__reference", shown="in_exports"),
     ReportColumn("memo", _("Description"), "entry__memo"),
     BRANCH,
 ]

@@ -28,6 +28,7 @@ DETAILS = [
     ReportColumn("booked_on", _("Booking date"), "receipt__booked_on", "date", shown="in_exports"),
     ReportColumn("operation", _("Operation"), "effect", names=dict(Receipt.Kind.choices), shown="in_exports"),
     replace(METHOD, shown="in_exports"),
+    ReportColumn("reference", _("Reference"), "receipt__reference", shown="in_exports"),
 ]
 NOTE = _(
     "By value date and by the loan's branch, as now corrected. Reversed movements and imported history are left out."

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.access import EVERYONE, OVERSEERS
 from loans.history import AT_RISK_AFTER_DAYS
+from loans.models import Collateral
 from products.models import Product
 from reports.catalogue.shared import LISTED, amount, by_loan_parties, loan_columns, off_screen, only_if
 from reports.layout.forms import DaySelection, Selection, optional_choice
@@ -159,6 +160,7 @@ def _provisions(selection: Selection) -> ReportLayout:
         BALANCE,
         *_refinanced(selection),
         amount("past_due", _("Past-due principal")),
+        *([amount("covered", _("Covered by collateral"))] if Collateral.objects.exists() else []),
         amount("provision", _("Provision")),
         ReportColumn("cover", _("Provision (%)"), kind="rate", shown="in_summaries", share_of=("provision", "balance")),
     ]
@@ -181,7 +183,8 @@ PROVISIONS = Report(
     about=_("Each debtor's regulatory class, and the provision that it calls for."),
     note=_(
         "A debtor takes the worst class among their live loans, in any branch and currency. The provision is on the "
-        "principal balance, with no allowance for collateral, and is not posted to the journal. A rescheduled "
+        "principal balance, less for what preferred collateral or a pledged deposit covers, and is not posted "
+        "to the journal. A rescheduled "
         "or refinanced loan keeps its class, and rises one class for each two quarters paid on time."
     ),
     roles=OVERSEERS,

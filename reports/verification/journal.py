@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 from formulas.money import ZERO, add_up
 from ledger.contracts import balance_kinds
 from ledger.findings import Check, Finding, in_journal, mismatch, sum_of
-from ledger.models import JournalEntry, JournalLine, LedgerAccount, TillCount
+from ledger.models import JournalEntry, JournalLine, LedgerAccount, TillCount, VaultCount
 
 
 def check_entries(ids: Sequence[UUID]) -> Iterator[Finding]:
@@ -33,6 +33,8 @@ def _by_the_records(currency: str) -> dict[LedgerAccount, Decimal]:
     in_tills = JournalLine.objects.filter(till__isnull=False, till__closed_at=None, entry__currency=currency)
     totals[LedgerAccount.CASH] = sum_of(in_tills, "amount")
     totals[LedgerAccount.CASH_DIFFERENCES] = sum_of(counts, "expected") - sum_of(counts, "counted")
+    of_vaults = VaultCount.objects.filter(currency=currency, is_first=False)
+    totals[LedgerAccount.CASH_DIFFERENCES] += sum_of(of_vaults, "expected") - sum_of(of_vaults, "counted")
     return totals
 
 

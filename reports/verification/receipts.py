@@ -7,8 +7,8 @@ from decimal import Decimal
 from django.db.models import F
 from django.utils.translation import gettext as _, gettext_lazy
 
-from formulas.money import ZERO
-from ledger.cash import in_cash
+from formulas.money import ZERO, add_up
+from ledger.cash import in_cash, in_cash_each
 from ledger.contracts import balance_kinds
 from ledger.findings import Check, Finding, in_journal, mismatch
 from ledger.models import Channel, JournalLine, LedgerAccount, Receipt
@@ -34,8 +34,17 @@ def check_receipts(ids: Sequence[int]) -> Iterator[Finding]:
         if receipt.reversed_amount is not None:
             texts += mismatch(_("Amount, by the receipt that it reverses"), receipt.amount, -receipt.reversed_amount)
         elif receipt.channel == Channel.CASH:
-            texts += mismatch(_("Cash rounding"), receipt.rounding, in_cash(receipt.amount, receipt.currency).rounding)
+            texts += mismatch(_("Cash rounding"), receipt.rounding, _rounding_due(receipt))
         yield from (Finding(receipt.number, text, receipt.get_absolute_url()) for text in texts)
+
+
+def _rounding_due(receipt: Receipt) -> Decimal:
+    """On the total or, where a group's members were each handed their own, on each line."""
+    whole = in_cash(receipt.amount, receipt.currency).rounding
+    if receipt.rounding == whole or receipt.amount > 0:
+        return whole
+    shares = [-Decimal(item["amount"]) for item in receipt.items]
+    return in_cash_each(shares, receipt.currency).rounding if add_up(shares) == receipt.amount else whole
 
 
 def _against_the_journal(receipt: Receipt, booked: Booked) -> Iterator[str]:

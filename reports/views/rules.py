@@ -76,15 +76,18 @@ class RuleForm(forms.Form):
         super().__init__(*args, **kwargs)
         for field in ArrearsRule._meta.fields:
             label = capfirst(field.verbose_name)
-            if field.name in ArrearsRule.RATES:
+            if field.name in (*ArrearsRule.RATES, *ArrearsRule.SECURED):
                 self.fields[field.name] = RateField(label=label, places=4, most=Decimal(100))
             elif field.name in ArrearsRule.FIGURES:
                 self.fields[field.name] = forms.IntegerField(label=label, min_value=0, max_value=LONGEST_DAYS)
-        self.fields["on_time_days"].required = False
+        for name in ("on_time_days", *ArrearsRule.SECURED):
+            self.fields[name].required = False
         self.fields["on_time_days"].help_text = _("0 for most lenders. A small cooperative may allow 8.")
 
-    def clean_on_time_days(self) -> int:
-        return self.cleaned_data["on_time_days"] or 0
+    def clean(self) -> dict[str, Any]:
+        """What is left empty takes the regulation's figure."""
+        usual = ArrearsRule()
+        return {name: getattr(usual, name) if value is None else value for name, value in self.cleaned_data.items()}
 
 
 @allow(*OVERSEERS)

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from core.refusals import engine_refusals
@@ -37,11 +37,11 @@ def check_not_future(on: date, today: date) -> None:
         raise ValidationError({"on": _("The date cannot be in the future.")})
 
 
-def dated(order: Order, on: date | None, reason: str) -> tuple[date, str]:
+def dated(order: Order, subject: Model, on: date | None, reason: str) -> tuple[date, str]:
     """The value date, today by default, and the reason to record with it."""
     on = on or order.today
     check_not_future(on, order.today)  # An account has no quotes, so it does not offer one.
-    check_may_post(order, on, reason)
+    check_may_post(order, subject, on, reason)
     return on, "" if on == order.today or order.channel == Channel.OPENING else reason.strip()
 
 

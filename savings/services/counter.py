@@ -12,11 +12,13 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, require
+from core.models import Authorization, Controls
 from core.money import format_money
 from formulas.money import ZERO
-from ledger.cash import in_cash
+from ledger.cash import check_a_coin_moves
+from ledger.findings import sum_of
 from ledger.models import Channel, Receipt
-from ledger.orders import Order, already_posted
+from ledger.orders import Order, already_posted, use_grant_for
 from savings.booking import rules
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
@@ -30,8 +32,8 @@ def stage_deposit(order: Order, draft: AccountsDraft, account: SavingsAccount, o
     rules.check_figure("amount", amount)
     rules.check_usable(account, on)
     rules.check_takes_deposits(account)
-    if order.channel == Channel.CASH and not in_cash(amount, account.currency).handled:
-        raise ValidationError({"amount": _("That is less than the smallest coin.")})
+    if order.channel == Channel.CASH:
+        check_a_coin_moves(amount, account.currency)
     return Change(order, build_movement(account, Kind.DEPOSIT, amount, on, order=order))
 
 
@@ -41,6 +43,8 @@ def stage_withdrawal(order: Order, draft: AccountsDraft, account: SavingsAccount
     rules.check_gives_withdrawals(account, on)
     movement = build_movement(account, Kind.WITHDRAWAL, -amount, on, order=order)
     draft.stage([], order.today)
+    if order.channel == Channel.CASH and amount != account.balance:
+        check_a_coin_moves(amount, account.currency)
     if on == order.today and -movement.net > account.balance:
         message = _("The account holds %(balance)s, and this needs %(needed)s.")
         if movement.itf:
@@ -72,6 +76,22 @@ def stage_closure(order: Order, draft: AccountsDraft, account: SavingsAccount, o
     return Change(order, movement, interest=interest)
 
 
+def _check_limit(order: Order, account: SavingsAccount, movement: Movement) -> None:
+    """It counts all that was paid out of the account today, or several small withdrawals would get round it."""
+    if movement.amount >= 0 or order.channel == Channel.ACCOUNT or order.staff.is_supervisor:
+        return
+    limit = Controls.current().withdrawal_limit(account.currency)
+    earlier = rules.standing_movements(account).filter(booked_on=order.today, kind=Kind.WITHDRAWAL)
+    if (
+        limit is not None
+        and -movement.amount - sum_of(earlier.exclude(receipt__channel=Channel.ACCOUNT), "amount") > limit
+    ):
+        why = _("A teller can pay out up to %(limit)s a day from one account.")
+        use_grant_for(
+            order, Authorization.Kind.WITHDRAWAL, account, why % {"limit": format_money(limit, account.currency)}
+        )
+
+
 @transaction.atomic
 def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, stage: Stage) -> Receipt:
     require(order.staff, *COUNTER)
@@ -81,8 +101,9 @@ def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, s
     draft = AccountsDraft.lock([account.pk, *([other] if other else [])])
     if repeated := already_posted(order):
         return repeated
-    on, reason = rules.dated(order, on, reason)
+    on, reason = rules.dated(order, account, on, reason)
     change = stage(order, draft, draft.accounts[account.pk], on)
+    _check_limit(order, account, change.movement)
     draft.save()  # What staging worked out, such as a closure's interest, which the holder's other account must see.
     return post_changes(draft, [replace(change, reason=reason)], order.today)[0]
 

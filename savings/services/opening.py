@@ -41,7 +41,7 @@ def open_account(*, order: Order, application: Application, reason: str = "") ->
             raise ValidationError(message % {"number": existing.number}, code="key_conflict")
         return existing
     already_posted(order)
-    reason = rules.dated(order, application.on, reason)[1]
+    reason = rules.dated(order, application.member, application.on, reason)[1]
     paying = [order.account_id] if order.channel == Channel.ACCOUNT and order.account_id else []
     (application,) = _with_locked_links([application], also=paying)
     account = build_account(replace(application, branch=application.branch or order.staff.branch), order.today)

@@ -26,7 +26,7 @@ Post = Callable[..., Receipt]
 
 
 def _form(request: StaffRequest, kind: type[DatedForm], account: SavingsAccount, **options: Any) -> Any:
-    return kind(request.POST or None, staff=request.user, today=request.today, account=account, **options)
+    return kind(request.POST or None, today=request.today, account=account, **options)
 
 
 def _serve(

@@ -24,7 +24,7 @@ def open_page(request: StaffRequest) -> HttpResponse:
     choice = ChoiceForm(request.GET if "currency" in request.GET else None, today=today, initial=request.GET.dict())
     if not choice.is_valid():
         return render(request, "savings/choose.html", {"title": _("Open an account"), "form": choice})
-    form = OpeningForm(request.POST or None, staff=request.user, today=today, **choice.cleaned_data)
+    form = OpeningForm(request.POST or None, today=today, **choice.cleaned_data)
     if request.htmx:
         return _preview(request, form)
     if form.is_valid():

@@ -91,3 +91,5 @@ document.addEventListener("htmx:beforeSwap", (event) => event.detail.isError || 
 const firstField = document.querySelector("main .is-invalid") ?? document.querySelector("main [autofocus]");
 firstField?.focus();
 if (firstField?.matches("input.num")) firstField.select();
+
+document.querySelector("[data-print]")?.addEventListener("click", () => window.print());

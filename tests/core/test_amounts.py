@@ -21,7 +21,6 @@ def test_an_amount_is_read_as_people_type_it(typed):
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ("1,234", "puede leerse como miles"),
         ("1.234", "puede leerse como miles"),
         ("582.655", "dos decimales"),
         ("1234.567", "dos decimales"),

@@ -37,11 +37,10 @@ def test_a_date_is_the_same_everywhere(text):
     assert DateField().clean(text) == imported_date(text) == pasted(text) == date(2026, 3, 15)
 
 
-def test_thousands_or_decimals_is_decided_only_by_the_figures_around():
-    for read in (AmountField().clean, imported_amount):
-        with pytest.raises(ValidationError, match="1234"):
-            read("1,234")
-    assert imported_amount("1,234", ".") == pasted("1,234") == 1234
+def test_thousands_or_decimals_is_decided_by_the_figures_around_and_a_form_means_thousands():
+    with pytest.raises(ValidationError, match="1234"):
+        imported_amount("1,234")
+    assert AmountField().clean("1,234") == imported_amount("1,234", ".") == pasted("1,234") == 1234
 
 
 def test_only_a_spreadsheet_may_pad_its_decimals():
@@ -50,8 +49,7 @@ def test_only_a_spreadsheet_may_pad_its_decimals():
         AmountField().clean("1000.000")
 
 
-def test_a_two_digit_year_is_never_far_ahead_and_a_form_refuses_it():
+def test_a_two_digit_year_is_never_far_ahead():
     assert imported_date("15/03/99") == pasted("15/03/99", date(1999, 2, 15)) == pasted("15/03/99") == date(1999, 3, 15)
     assert pasted("15/03/56") == date(2056, 3, 15)
-    with pytest.raises(ValidationError, match="cuatro"):
-        DateField().clean("15/03/26")
+    assert DateField().clean("15/03/26") == date(2026, 3, 15)

@@ -26,7 +26,8 @@ DUE = date(2026, 2, 15)
 
 
 def work_of(client):
-    return {each.title: each for each in client.get("/").context["worklists"]}
+    page = client.get("/").context
+    return {each.title: each for each in (*page["decisions"], *page["worklists"])}
 
 
 def test_a_teller_sees_what_to_collect_and_disburse_in_their_branch(

@@ -14,7 +14,7 @@ def build():
     from django.core.management import call_command
     from django.utils import timezone
 
-    from core.models import Branch, Institution, Role
+    from core.models import Branch, Controls, Institution, Role
     from tests.loans.builders import make_loan
     from tests.products.builders import make_product, make_savings_product
     from tests.savings.builders import make_account
@@ -22,6 +22,7 @@ def build():
 
     call_command("migrate", verbosity=0, skip_checks=True)
     Institution.objects.create(pk=1, name="Cooperativa de Prueba")
+    Controls.objects.create(pk=1, **Controls.OFF)
     supervisor = make_staff(USERNAME, Branch.objects.create(code="001", name="Central"), Role.SUPERVISOR)
     loan_product, savings_product = make_product(), make_savings_product()
     with time_machine.travel(datetime.now(UTC) - timedelta(days=DAYS_AGO)):

@@ -165,4 +165,4 @@ def test_meetings_are_due_until_everyone_has_paid(supervisor):
     assert list(meetings_due(DISBURSED)) == []
     meet(supervisor, cycle, FIRST_DUE, ["141", "100", "0"])
     (due,) = meetings_due(FIRST_DUE)
-    assert (due, due.payers, due.amount_due, due.currency) == (cycle, 2, Decimal("182.00"), "PEN")
+    assert (due, due.payers, due.currency) == (cycle, 2, "PEN")

@@ -5,6 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 
+from core.needs import NeedsSupervisor
 from formulas.position import due
 from groups.models import Cover
 from groups.selectors import loans_of
@@ -110,9 +111,8 @@ def test_one_key_posts_once_and_a_stale_screen_not_at_all(supervisor, cycle):
 
 
 def test_only_a_supervisor_posts_a_past_meeting(teller, cycle):
-    with pytest.raises(ValidationError) as refusal:
+    with pytest.raises(NeedsSupervisor):
         meet(teller, cycle, FIRST_DUE, "141")
-    assert list(refusal.value.message_dict) == ["on"]
 
 
 def test_a_prepayment_waits_for_the_choice(supervisor, cycle):
@@ -147,6 +147,5 @@ def test_a_payoff_is_not_reversed_into_a_second_live_loan(supervisor, cycle, at_
         reverse(supervisor, payoff)
     assert balances(cycle) == ["0.00"] * 3
     reverse(supervisor, disbursement)
-    reverse(supervisor, payoff)
-    with pytest.raises(ValidationError, match="otro crédito grupal"):
-        disburse(supervisor, following, FIRST_DUE)
+    with pytest.raises(ValidationError, match="reabriría el ciclo 1"):
+        reverse(supervisor, payoff)

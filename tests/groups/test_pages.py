@@ -1,6 +1,5 @@
 from datetime import timedelta
 from decimal import Decimal
-from html.parser import HTMLParser
 
 import pytest
 from django.db import connection
@@ -28,6 +27,7 @@ from tests.groups.builders import (
     meet,
     members_of,
 )
+from tests.groups.screens import Inputs, Meeting, address
 from tests.ledger.builders import by_transfer, open_till
 from tests.loans.builders import pay
 from tests.members.builders import make_member
@@ -35,52 +35,6 @@ from tests.products.builders import make_group_product
 from tests.support import make_staff, page_text, pdf_text
 
 HTMX = {"HX-Request": "true"}
-
-
-class Inputs(HTMLParser):
-    """What a browser would send of a page's inputs."""
-
-    def __init__(self, response):
-        super().__init__()
-        self.values = {}
-        self.feed(response.text)
-
-    def handle_starttag(self, tag, attrs):
-        attrs = dict(attrs)
-        if tag == "input" and "name" in attrs:
-            if attrs["type"] not in ("radio", "checkbox"):
-                self.values[attrs["name"]] = attrs.get("value", "")
-            elif "checked" in attrs:
-                self.values[attrs["name"]] = attrs.get("value", "on")
-
-
-def address(name, cycle, *more):
-    return reverse(f"groups:{name}", args=[cycle.group.number, cycle.pk, *more])
-
-
-class Meeting:
-    """The meeting's screen: typing brings a preview, whose inputs replace the page's."""
-
-    def __init__(self, client, cycle):
-        self.client, self.url, self.members = client, address("meeting", cycle), members_of(cycle.group)
-        self.values = Inputs(client.get(self.url)).values
-
-    def type(self, amounts=None, **fields):
-        self.values |= fields | {f"amount-{self.members[row].pk}": text for row, text in (amounts or {}).items()}
-        return self._send(HTMX)
-
-    def confirm(self, **fields):
-        self.values |= fields
-        return self._send({})
-
-    def _send(self, headers):
-        response = self.client.post(self.url, self.values, headers=headers)
-        self.values |= Inputs(response).values
-        return response
-
-    @property
-    def amounts(self):
-        return [self.values[f"amount-{member.pk}"] for member in self.members]
 
 
 @pytest.fixture

@@ -3,10 +3,11 @@ from decimal import Decimal
 from threading import Barrier
 
 import pytest
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
 
 from core.models import AuditRecord, Role
+from core.needs import NeedsSupervisor
 from ledger.cash import cash_held
 from ledger.journal import BookingLine, write_entries
 from ledger.models import JournalEntry, JournalLine, LedgerAccount, Receipt, Till
@@ -112,7 +113,7 @@ def test_a_reversal_returns_the_very_coins_through_the_same_till_and_only_once(t
 
 def test_a_reversal_needs_a_supervisor_and_a_reason_and_is_booked_where_the_original_was(teller, other_branch, move):
     receipt, elsewhere = move(by_transfer(teller), "10"), make_staff("nortena", other_branch, Role.SUPERVISOR)
-    with pytest.raises(PermissionDenied):
+    with pytest.raises(NeedsSupervisor):
         reverse_receipt(order=by_transfer(teller), receipt=receipt, reason="Error")
     with pytest.raises(ValidationError, match="reason"):
         reverse_receipt(order=by_transfer(elsewhere), receipt=receipt, reason=" ")

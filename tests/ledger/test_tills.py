@@ -45,12 +45,12 @@ def test_a_count_that_balances_sends_the_cash_to_the_vault(teller, move, client_
 def test_a_difference_needs_its_reason_and_is_booked(teller, supervisor, client_of):
     till, client = open_till(teller, "100", "0"), client_of(teller)
     address = f"/cajas/{till.pk}/arqueo/"
-    assert "difiere del sistema en S/ -5.00" in page_text(client.post(address, {"PEN": "95"}))
+    assert "difiere del sistema en −S/ 5.00" in page_text(client.post(address, {"PEN": "95"}))
     assert "Faltante Vuelto de más" in page_text(
         client.post(address, {"PEN": "95", "reason": "Vuelto de más"}, follow=True)
     )
     assert (balance("cash"), balance("cash_differences")) == (0, 5)
-    assert "S/ -5.00: Vuelto de más" in page_text(client_of(supervisor).get("/cajas/"))
+    assert "−S/ 5.00: Vuelto de más" in page_text(client_of(supervisor).get("/cajas/"))
     assert client.post(address, {"PEN": "95", "reason": "Otra vez"}).url == till.get_absolute_url()
     assert till.counts.count() == 2
 

@@ -8,7 +8,8 @@ from core.typed.fields import new_key
 from ledger.reversal import reverse_receipt
 from loans.models import Paper
 from loans.papers import paper_url
-from loans.services.applications import apply_for_loan, decide_loan
+from loans.services.applications import apply_for_loan
+from loans.services.decisions import decide_loan
 from loans.services.disbursements import disburse
 from loans.services.payments import Tender, take_payment
 from loans.services.rescheduling import NewTerms, reschedule_loan

@@ -50,7 +50,7 @@ def test_the_demo_loads_once_verifies_and_offers_only_links_that_open(start_demo
     loans = Loan.objects.count()
     start_demo()
     assert Loan.objects.count() == loans > 40
-    assert re.search(rf"demo +{PASSWORD} +all four roles", capsys.readouterr().out)
+    assert re.search(rf"demo +{PASSWORD} +every role", capsys.readouterr().out)
     call_command("verify")
 
     for username in ("caja", "supervisor", "cumplimiento", "admin"):

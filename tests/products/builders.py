@@ -91,3 +91,10 @@ def catalogue_product(code):
 def loan_request(product, **changes):
     """Loan A: S/ 10,000 in 24 instalments from 15/01/2026."""
     return LoanRequest(product=product, **LOAN_A_TERMS | changes)
+
+
+def with_later_tariff(first, second, since):
+    """A product with the tariff of one, and from a day that of the other."""
+    typical = TypicalLoan(**LOAN_A_TERMS)
+    versions = [Version(day, each.versions.get().loan, typical) for day, each in ((LONG_AGO, first), (since, second))]
+    return _approved({"credit_type": "consumer"}, versions)

@@ -15,8 +15,10 @@ from core.documents.pdf import store_rendered
 from core.models import StoredDocument
 from core.storage import guards
 from ledger.cash import cash_held
+from ledger.counts import close_till
+from ledger.denominations import Counted
 from ledger.models import JournalEntry, JournalLine, LedgerAccount, Receipt, TillCount
-from ledger.tills import close_till, move_vault_cash
+from ledger.tills import move_vault_cash
 from loans.contract import Loans
 from loans.models import Loan, Movement, ScheduleVersion
 from loans.services.corrections import record_recovery, write_off
@@ -74,7 +76,7 @@ def books(supervisor, teller):
     move_vault_cash(order=in_cash(teller), currency="PEN", amount=Decimal(-2000))
     close_days(through=date(2026, 12, 20))
     counted = {**cash_held(till), "PEN": cash_held(till)["PEN"] - 5}
-    close_till(staff=teller, till=till, counted=counted, reason="Vuelto mal dado.", now=timezone.now())
+    close_till(staff=teller, till=till, counted=Counted(counted, {}), reason="Vuelto mal dado.", now=timezone.now())
     store_rendered(b"%PDF-1.7 S/ 582.66", "hoja-resumen.pdf")
     return loan, lost, account
 

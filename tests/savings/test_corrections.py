@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 
+from core.needs import NeedsSupervisor
 from ledger.models import Channel, JournalEntry, Receipt
 from savings.models import Movement
 from savings.services import counter
@@ -92,7 +93,7 @@ def test_reversing_a_closure_reopens_the_account_as_if_it_had_never_closed(telle
     set_today(date(2026, 8, 5))
     close_through(date(2026, 8, 4))
     assert account.number in refusal(undo, supervisor, account.movements.get(kind="deposit").receipt)[1]
-    with pytest.raises(PermissionDenied):
+    with pytest.raises(NeedsSupervisor):
         undo(teller, closure)
     undo(supervisor, closure)
     assert fresh(account).is_open

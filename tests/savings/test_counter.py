@@ -61,7 +61,7 @@ def test_a_bad_amount_is_refused(teller, amount):
 
 def test_a_past_date_takes_a_supervisor_and_a_reason(teller, supervisor, compliance):
     account = make_account(supervisor, on=date(2026, 12, 10))
-    assert refusal(move, teller, account, "5", date(2026, 12, 15))[0] == "on"
+    assert "supervisor" in refusal(move, teller, account, "5", date(2026, 12, 15))[1]
     assert refusal(move, supervisor, account, "5", date(2026, 12, 9))[0] == "on"
     assert refusal(move, supervisor, account, "5", date(2026, 12, 22))[0] == "on"
     unexplained = {"order": by_transfer(supervisor), "amount": Decimal(5), "on": date(2026, 12, 15)}

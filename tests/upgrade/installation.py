@@ -23,7 +23,7 @@ LIST_TASKS = "from config.celery import app; app.loader.import_default_modules()
 def figures_on(page):
     """Without their order or labels, since wording and markup may change."""
     text = html.unescape(re.sub(r"<[^>]*>", " ", page))
-    return set(AMOUNT_OR_DATE.findall(text))
+    return set(AMOUNT_OR_DATE.findall(re.sub(r"−(?:(?:S/|US\$)\s)?", "-", text)))
 
 
 class Installation(Site):

@@ -71,7 +71,7 @@ class Command(BaseCommand):
             f"\nCuadra is at http://{HOST}:{port}/\n\n  {'Username':<14}{'Password':<{len(password) + 4}}Role"
         )
         for username, (_name, roles) in LOGINS.items():
-            held = "all four roles" if len(roles) > 1 else roles[0].value
+            held = "every role" if len(roles) > 1 else roles[0].value
             self.stdout.write(f"  {username:<14}{password:<{len(password) + 4}}{held}")
         self.stdout.write(f"\nIts data is in {settings.DATA_DIR}. Ctrl+C stops it.")
         self.stdout.flush()

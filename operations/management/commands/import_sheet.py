@@ -101,7 +101,13 @@ class Command(BaseCommand):
                 self.stdout.write(json.dumps(values, cls=DjangoJSONEncoder, ensure_ascii=False))
         if sheet.rows:
             step = services.check_sheet if dry_run else services.import_sheet
-            step(staff=_importer(options["user"]), batch=batch, sheet=sheet, today=today)
+            staff = _importer(options["user"])
+            try:
+                if not dry_run:
+                    services.check_may_confirm(staff, batch, in_browser=False)
+            except ValidationError as refusal:
+                raise CommandError(refusal.messages[0]) from refusal
+            step(staff=staff, batch=batch, sheet=sheet, today=today)
         self._report(batch, sheet, dry_run)
 
     def _report(self, batch: Batch, sheet: Sheet, dry_run: bool) -> None:

@@ -140,8 +140,9 @@ class Story(Counter):
         call_command("setup", catalogue=True, stdout=io.StringIO(), **institution)
         rows_of("core.Institution").update(has_public_pages=True, needs_second_approver=False)
         rows_of("core.Staff").update(is_teller=True, is_supervisor=True, is_compliance=True)
-
         self.day(9, 2)
+        self.post("/institucion/controles/", guards_identity="on", large_cash_pen="18000", withdrawal_limit_pen="10000")
+
         for code in ("emprendedor", "grupal", "ahorro-programado", "retiro-programado", "orden-de-pago"):
             self.approve_tariff(code)
         self.run_newest_job()
@@ -168,7 +169,7 @@ class Story(Counter):
         self.post("/caja/", PEN="5000", USD="500")
         self.pay(self.on_time, how=CASH, tendered="1000")
         self.pay(self.prepaid, "3000", intent="prepayment", reduce="installment")
-        self.pay(self.overpaid, "3500")
+        self.pay(self.overpaid, "3500", confirmed="payoff:3500.00")
         self.run_newest_job()
         self.pdfs.append(f"{self.overpaid}movimientos/2/documentos/clearance/")
         self.send(f"{self.overpaid}devolver/", **TRANSFER)

@@ -1,14 +1,13 @@
+"""The forms of a disbursement, and of what follows it."""
+
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import date
 from typing import Any, Literal
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Staff
-from core.money import format_money
 from core.pages.forms import refusals_shown_on
 from core.typed.fields import AmountField, DateField, RateField
 from formulas.events import Intent, Reduction
@@ -17,11 +16,8 @@ from ledger.forms import CorrectionForm, MoneyForm, OrderForm
 from ledger.models import Channel
 from loans.models import Loan
 from loans.services.payments import Tender
-from loans.services.renewals import renewable
 from loans.services.rescheduling import NewTerms
-from members.fields import MemberField
 from products.forms.fields import CountField
-from products.forms.loan_request import LoanRequestForm
 
 NO_CHOICE = "none"
 
@@ -40,66 +36,20 @@ class DifficultyField(forms.TypedChoiceField):
         )
 
 
-class RenewedLoansField(forms.ModelMultipleChoiceField):
-    def label_from_instance(self, obj: Loan) -> str:
-        return f"{obj.number} · {obj.product} · {format_money(obj.balance, obj.currency)}"
-
-
-class ApplicationForm(OrderForm, LoanRequestForm):
-    member = MemberField()
-    employer = forms.CharField(label=_("Employer"), max_length=120, required=False)
-    pays_off = RenewedLoansField(
-        Loan.objects.none(),
-        label=_("Pay off with this loan"),
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-        error_messages={"invalid_choice": _("A loan that was marked is not a live loan of this member.")},
-    )
-    in_difficulty = DifficultyField(required=False)
-    refinancing_reason = forms.CharField(label=_("What the difficulty is"), max_length=300, required=False)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        with suppress(ValidationError):
-            if member := self.fields["member"].to_python(self["member"].value()):
-                self.fields["pays_off"].queryset = renewable(member.pk)  # type: ignore[attr-defined]
-
-    def clean(self) -> dict[str, Any]:
-        data = super().clean()
-        if data.get("pays_off") and data.get("in_difficulty") == "":
-            self.add_error("in_difficulty", self.fields["in_difficulty"].error_messages["required"])
-        if not (data.get("pays_off") and data.get("in_difficulty")):
-            data["refinancing_reason"] = ""
-        elif data.get("refinancing_reason") == "":
-            self.add_error("refinancing_reason", _("Say what the difficulty is. A refinancing must be documented."))
-        return data
-
-    @property
-    def renewable_ids(self) -> str:
-        return ",".join(str(loan.pk) for loan in self.fields["pays_off"].queryset)  # type: ignore[attr-defined]
-
-    def marked_loans(self) -> list[Loan]:
-        """For the preview, which comes before the rest of the form is right."""
-        marked = self["pays_off"].value() or []
-        with suppress(ValidationError):
-            return list(self.fields["pays_off"].clean([marked] if isinstance(marked, str) else marked))
-        return []
-
-    @property
-    def asks_employer_when(self) -> str:
-        keys = [key for key, product in self.products.items() if product.records_employer]
-        return f"product={','.join(keys)}" if keys else ""
-
-
 class DatedMoneyForm(MoneyForm):
-    """A supervisor may give it a past date, and then says why."""
+    """A past date needs a reason, and a supervisor. A teller sees the box for it only once that comes up."""
 
     reason = forms.CharField(label=_("Reason, if the date is past"), max_length=300, required=False)
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not staff.is_supervisor:
+        if not staff.is_supervisor and not self["reason"].data:
             self.fields["reason"].widget = forms.HiddenInput()
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        super().add_error(field, error)
+        if field == "reason":
+            self.fields["reason"].widget = forms.TextInput()
 
 
 class DisbursementForm(DatedMoneyForm):

@@ -41,6 +41,9 @@ class Loan(models.Model):
     version = models.ForeignKey(TariffVersion, models.PROTECT, related_name="loans")
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.APPLIED)
     applied_at = models.DateTimeField(default=timezone.now)
+    applied_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)  # Or edited.
+    amount_asked = CentsField(null=True)  # If less was approved.
+    is_withdrawn = models.BooleanField(default=False)  # It counts as rejected, though the client gave it up.
     decided_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
     decided_at = models.DateTimeField(null=True)
     rejection_reason = models.CharField(max_length=300, blank=True)
@@ -58,6 +61,9 @@ class Loan(models.Model):
     conversion_price = CentsField(null=True)
     gps_price = CentsField(null=True)
     exchange_rate = models.DecimalField(max_digits=10, decimal_places=6, null=True)
+
+    # Data format 1 booked a correction on its own value date, and not on those of the movements that it changed.
+    has_undated_corrections = models.BooleanField(default=False)
 
     state = models.JSONField(null=True)
     movement_count = models.PositiveIntegerField(default=0)
@@ -90,6 +96,7 @@ class Loan(models.Model):
             models.Index(fields=["branch", "id"]),
             models.Index(fields=["branch", "status", "next_due_on", "id"]),
             models.Index(fields=["status", "next_due_on", "id"]),
+            models.Index(fields=["officer", "status", "next_due_on"]),
         ]
         constraints = [
             models.UniqueConstraint(fields=["legacy_code"], condition=~models.Q(legacy_code=""), name="one_old_code"),
@@ -101,6 +108,13 @@ class Loan(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("loans:detail", args=[self.number])
+
+    def get_status_display(self) -> str:  # type: ignore[no-redef]
+        return str(pgettext_lazy("loan", "Withdrawn") if self.is_withdrawn else self.Status(self.status).label)
+
+    @property
+    def is_application(self) -> bool:
+        return self.status in (self.Status.APPLIED, self.Status.APPROVED)
 
     @property
     def is_disbursed(self) -> bool:
@@ -158,7 +172,7 @@ class Movement(Posted):
     OPENINGS = (Kind.DISBURSEMENT, Kind.MOVE_IN)
     NEW_TERMS = (Kind.RESCHEDULE, Kind.RESTATEMENT)
 
-    derived_fields = (*SPLIT, "reversed_by", "corrected_by")
+    derived_fields = (*SPLIT, "later_choice", "reversed_by", "corrected_by")
     extra_guards = (Guard("reversed", "UPDATE", "a reversed movement cannot change", "OLD.reversed_by_id IS NOT NULL"),)
 
     loan = models.ForeignKey(Loan, models.PROTECT, related_name="movements", db_index=False)
@@ -171,11 +185,12 @@ class Movement(Posted):
     itf_rate = models.DecimalField(max_digits=10, decimal_places=6, default=Decimal(0))
     intent = models.CharField(max_length=10, blank=True)  # The client asked for an advance or a prepayment.
     reduce = models.CharField(max_length=11, blank=True)  # Empty if the client made no choice.
+    later_choice = models.CharField(max_length=11, blank=True)  # Made when a correction turned it into a prepayment.
     needs_record = models.BooleanField(default=False)  # As posted, it was a prepayment or a large advance.
     reason = models.CharField(max_length=300, blank=True)
     imported = models.BooleanField(default=False)
     in_difficulty = models.BooleanField(default=False)  # The client could not pay as agreed, so this refinances.
-    details = models.JSONField(null=True)  # New terms, or what a refinanced loan's class starts from.
+    details = models.JSONField(null=True)  # New terms, a promissory note's words, or where a refinanced class starts.
 
     effect = models.CharField(_("operation"), max_length=20, choices=Receipt.Kind)
     moratory = CentsField(default=ZERO)
@@ -198,6 +213,13 @@ class Movement(Posted):
     def get_effect_display(self) -> str:  # type: ignore[no-redef]
         """Django's own translates every choice to show one."""
         return str(Receipt.Kind(self.effect).label)
+
+    @property
+    def standing_amount(self) -> Decimal:
+        """What a waiver or a write-off comes to follows the history before it, whatever was asked."""
+        if self.kind in (self.Kind.WAIVER, self.Kind.WRITE_OFF):
+            return self.parts.total
+        return self.amount
 
     @property
     def is_explained(self) -> bool:
@@ -247,6 +269,7 @@ class Paper(Posted):
 
     class Kind(models.TextChoices):
         SUMMARY = "summary", _("Summary sheet")
+        NOTE = "note", _("Promissory note")
         AGREEMENT = "agreement", _("Rescheduling agreement")
         CHOICE = "choice", _("Record of the client's choice")
         CLEARANCE = "clearance", _("Certificate of no debt")

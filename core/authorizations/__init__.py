@@ -1,0 +1,1 @@
+"""The one queue of what staff ask a supervisor to allow."""

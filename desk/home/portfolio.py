@@ -1,0 +1,54 @@
+"""A credit officer's own loans."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Q, Sum
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from core.models import Staff
+from desk.home.worklists import MOST_COUNTED, SHOWN, WorkItem, Worklist, detail
+from loans.collecting import chases, is_broken, late_loans
+from loans.models import Loan
+
+Status = Loan.Status
+
+
+def portfolio_of(staff: Staff, today: date) -> dict[str, Any]:
+    """For the template. Broken promises come first."""
+    is_late = Q(next_due_on__lt=today)
+    live = Loan.objects.filter(officer=staff, status=Status.ACTIVE).values("currency").order_by("currency")
+    totals = live.annotate(
+        loans=Count("pk"),
+        owed=Sum("balance"),
+        late=Count("pk", filter=is_late),
+        owed_late=Sum("balance", filter=is_late),
+    )
+    found = sorted(chases(late_loans(staff.pk, today)[:MOST_COUNTED], today), key=lambda chase: not is_broken(chase))
+    return {"portfolio": list(totals), "chases": found[:SHOWN], "broken": sum(map(is_broken, found))}
+
+
+def _worklist(title: str, loans: Any, url: str) -> Worklist:
+    found = list(loans.select_related("member").defer("terms", "state").order_by("-pk")[: MOST_COUNTED + 1])
+    items = [
+        WorkItem(
+            loan.member.name,
+            loan.get_absolute_url(),
+            detail(loan.number, loan.get_status_display() if loan.is_application else loan.member.phone),
+            loan.amount.amount if loan.is_application else loan.next_due_amount,
+            loan.currency,
+        )
+        for loan in found[:SHOWN]
+    ]
+    return Worklist(title, "", items, min(len(found), MOST_COUNTED), len(found) > MOST_COUNTED, url)
+
+
+def own_due_today(staff: Staff, today: date) -> Worklist:
+    loans = Loan.objects.filter(officer=staff, status=Status.ACTIVE, next_due_on=today)
+    return _worklist(_("Instalments due today"), loans, "")
+
+
+def own_applications(staff: Staff) -> Worklist:
+    loans = Loan.objects.filter(officer=staff, status__in=[Status.APPLIED, Status.APPROVED])
+    return _worklist(_("Your applications"), loans, reverse("loans:list", query={"officer": staff.pk}))

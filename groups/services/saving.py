@@ -1,0 +1,66 @@
+"""The savings that members hand in at a meeting. Each deposit has its own receipt, for the member to keep."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from formulas.money import add_up
+from groups.rows import Refusals
+from ledger.cash import check_a_coin_moves, in_cash_each
+from ledger.models import Channel, Receipt
+from ledger.orders import Order
+from loans.models import Loan
+from savings.booking.draft import AccountsDraft
+from savings.booking.rules import check_usable
+from savings.booking.save import post_changes
+from savings.models import SavingsAccount, Scheme
+from savings.services.counter import stage_deposit
+
+_OWN_CELLS = dict.fromkeys(("amount", "account", "on", NON_FIELD_ERRORS), "saves")
+_KEY_PART = ":saves:"
+
+
+def accounts_for(loans: Sequence[Loan]) -> dict[int, SavingsAccount]:
+    """By member, her oldest open account with no plan, in the loan's currency."""
+    held = SavingsAccount.objects.filter(member__in=[loan.member_id for loan in loans], currency=loans[0].currency)
+    return {each.member_id: each for each in held.filter(scheme=Scheme.ON_DEMAND, closed_on=None).order_by("-pk")}
+
+
+def collected(savings: Mapping[int, Decimal], currency: str, channel: str) -> Decimal:
+    amounts = list(savings.values())
+    return in_cash_each(amounts, currency).handled if channel == Channel.CASH else add_up(amounts)
+
+
+def check_savings(loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, channel: str) -> None:
+    """Refuses with every bad row at once. `savings` are by member."""
+    accounts, refusals = accounts_for(loans), Refusals()
+    for member_id, amount in savings.items():
+        with refusals.of_row(member_id, _OWN_CELLS):
+            if member_id not in accounts:
+                raise ValidationError(_("This member has no open savings account in the loan's currency."))
+            check_usable(accounts[member_id], on)
+            if channel == Channel.CASH:
+                check_a_coin_moves(amount, loans[0].currency)
+    refusals.raise_any()
+
+
+def deposit_savings(order: Order, loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, reason: str) -> None:
+    """In the meeting's transaction, which has already checked who posts and on what date."""
+    check_savings(loans, savings, on, order.channel)
+    accounts, changes = accounts_for(loans), []
+    draft = AccountsDraft.lock([accounts[member_id].pk for member_id in savings])
+    for member_id, amount in savings.items():
+        own = replace(order, key=f"{order.key}{_KEY_PART}{member_id}", tendered=None)
+        change = stage_deposit(own, draft, draft.accounts[accounts[member_id].pk], on, amount)
+        changes.append(replace(change, reason=reason if on < order.today else ""))
+    post_changes(draft, changes, order.today)
+
+
+def deposits_beside(key: str, loans: Sequence[Loan]) -> QuerySet[Receipt]:
+    """The receipts of the savings that came with the meeting that has this key."""
+    return Receipt.objects.filter(key__in=[f"{key}{_KEY_PART}{loan.member_id}" for loan in loans]).order_by("number")

@@ -1,0 +1,32 @@
+"""The register of large cash operations."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from core.models import Controls
+from core.money import format_money
+from ledger.models import Channel, LargeCash, Receipt
+from ledger.orders import Order
+
+_INTERNAL = (Receipt.Kind.FROM_VAULT, Receipt.Kind.TO_VAULT, Receipt.Kind.REVERSAL)
+
+
+def large_cash_of(asked: Sequence[tuple[Receipt, Order]]) -> list[LargeCash]:
+    """Unsaved. It refuses an operation that belongs in the register and does not say where its money is from."""
+    in_cash = [
+        (receipt, order)
+        for receipt, order in asked
+        if receipt.channel == Channel.CASH and receipt.kind not in _INTERNAL
+    ]
+    controls, found = Controls.current() if in_cash else Controls(), []
+    for receipt, order in in_cash:
+        least = controls.large_cash(receipt.currency)
+        if least is None or receipt.cash < least:
+            continue
+        if not order.source.strip():
+            message = _("Cash of %(least)s or more goes in a register. Ask where it comes from, or what it is for.")
+            raise ValidationError({"source": message % {"least": format_money(least, receipt.currency)}})
+        found.append(LargeCash(receipt=receipt, source=order.source.strip(), bearer=order.bearer.strip()))
+    return found

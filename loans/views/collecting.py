@@ -1,0 +1,69 @@
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext, gettext_lazy as _
+
+from core.access import LENDERS, StaffRequest, allow
+from core.documents.pdf import pdf_filename, render_pdf
+from core.models import Role, Staff
+from core.organization.staff import officers_for
+from core.pages.forms import done, refusals_shown_on
+from core.typed.fields import AmountField, DateField, KeyField
+from core.typed.text import fold
+from loans.collecting import Chase, chases, follow_ups_of, is_broken, late_loans, record_follow_up
+from loans.models import FollowUp
+from loans.selectors import debt_of
+from loans.views.lookup import find_disbursed, whole_number
+
+MOST_CHASED = 300
+
+
+class FollowUpForm(forms.Form):
+    key = KeyField()
+    kind = forms.ChoiceField(
+        label=_("It was a"), choices=FollowUp.Kind.choices, initial=FollowUp.Kind.CALL, widget=forms.RadioSelect
+    )
+    note = forms.CharField(label=_("What happened"), max_length=500, widget=forms.Textarea({"autofocus": True}))
+    promised_on = DateField(label=_("Promised to pay on"), required=False)
+    promised = AmountField(label=_("Amount promised"), required=False)
+
+
+def _chased(request: StaffRequest) -> tuple[Staff, list[Chase]]:
+    """One's own. A supervisor may ask for any officer's."""
+    officer = request.user
+    if officer.is_supervisor and (wanted := request.GET.get("officer")):
+        officer = get_object_or_404(officers_for(request.user), pk=whole_number(wanted))
+    return officer, chases(late_loans(officer.pk, request.today)[:MOST_CHASED], request.today)
+
+
+@allow(Role.OFFICER, Role.SUPERVISOR)
+def arrears(request: StaffRequest) -> HttpResponse:
+    officer, found = _chased(request)
+    context = {"title": gettext("Arrears to chase"), "officer": officer, "is_cut": len(found) == MOST_CHASED}
+    context |= {"chases": sorted(found, key=lambda chase: not is_broken(chase))}
+    context["officers"] = officers_for(request.user) if request.user.is_supervisor else []
+    return render(request, "loans/arrears.html", context)
+
+
+@allow(Role.OFFICER, Role.SUPERVISOR)
+def route(request: StaffRequest) -> HttpResponse:
+    officer, found = _chased(request)
+    found.sort(key=lambda chase: (fold(chase.debt.loan.member.district), fold(chase.debt.loan.member.address)))
+    context = {"officer": officer, "chases": found, "today": request.today}
+    return render_pdf("loans/pdf/route.html", context, pdf_filename("ruta de cobranza", request.today.isoformat()))
+
+
+@allow(*LENDERS)
+def follow_up(request: StaffRequest, number: str) -> HttpResponse:
+    loan, form = find_disbursed(number), FollowUpForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            record_follow_up(staff=request.user, today=request.today, loan=loan, **form.cleaned_data)
+            return done(request, gettext("It is recorded."), "loans:arrears" if request.user.is_officer else loan)
+    context = {
+        "title": gettext("Record a call or visit"),
+        "loan": loan,
+        "form": form,
+        "debt": debt_of(loan, request.today),
+    }
+    return render(request, "loans/follow_up.html", {**context, "follow_ups": follow_ups_of(loan, request.today)})
