@@ -10,8 +10,6 @@ from django.utils.translation import gettext_lazy as _
 
 from formulas.events import Effect
 from groups.models import Cycle
-from groups.selectors import loans_of
-from groups.services.saving import deposits_beside
 from ledger.contracts import Link
 from ledger.models import Receipt
 from loans.models import Movement, Paper
@@ -64,5 +62,4 @@ def cycle_receipt_links(cycle: Cycle, receipt: Receipt) -> list[Link]:
     links = paper_links(cycle, movements, f"?receipt={receipt.number}")
     if movements.filter(effect__in=WITH_NEW_SCHEDULE).exists():
         links.append((_("Payment plan"), reverse("groups:plan", args=[cycle.group.number, cycle.pk])))
-    deposits = deposits_beside(receipt.key, list(loans_of(cycle)))
-    return [*links, *((f"{_('Savings')}: {each.holder}", each.get_absolute_url()) for each in deposits)]
+    return links

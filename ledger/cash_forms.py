@@ -69,7 +69,8 @@ class CountForm(CashForm):
     def columns(self) -> Iterator[dict[str, Any]]:
         for currency in Currency:
             fields = [self[f"{currency}-{value}"] for value in DENOMINATIONS[currency]]
-            added = worth(self._pieces(currency)) if self.is_bound and self.errors is not None else ZERO
+            is_read = self.is_bound and self.errors is not None
+            added = worth(self._pieces(currency)) or self.cleaned_data.get(currency) or ZERO if is_read else ZERO
             yield {"currency": currency, "pieces": fields, "total": self[currency], "sum": added}
 
 

@@ -13,7 +13,7 @@ from products.pricing.offers import Offer
 
 
 def _signer(member: Member, role: str) -> dict[str, str]:
-    return {"role": role, "name": member.name, "document": member.document, "address": member.address}
+    return {"role": role, "name": member.name, "document": member.document, "address": member.whole_address}
 
 
 class Notes:

@@ -1,6 +1,7 @@
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -55,7 +56,11 @@ def _act(request: StaffRequest, authorization: Authorization, answer: str) -> Ht
         services.refuse(**asked, answer=answer)  # type: ignore[arg-type]
     else:
         grant = services.Grant(**asked, now=timezone.now(), answer=answer, confirmed=confirmed_in(request.POST))  # type: ignore[arg-type]
-        return done(request, gettext("It is granted."), services.grant(grant) or authorization)
+        next_page = services.grant(grant) or authorization
+        if authorization.kind != Authorization.Kind.COUNT:
+            return done(request, gettext("It is granted."), next_page)
+        messages.warning(request, gettext("The till is closed, with a difference."))
+        return redirect(next_page)
     return redirect(authorization)
 
 

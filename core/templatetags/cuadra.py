@@ -16,7 +16,9 @@ NO_VALUE = "—"
 @register.filter
 def amount(value: Any) -> str:
     """1,234.50"""
-    return NO_VALUE if value in (None, "") else format_amount(Decimal(getattr(value, "amount", value)))
+    if value in (None, ""):
+        return NO_VALUE
+    return format_amount(Decimal(getattr(value, "amount", value))).replace("-", "−")
 
 
 @register.filter

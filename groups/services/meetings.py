@@ -17,7 +17,7 @@ from groups.booking.save import post_together
 from groups.models import Attendance, Cover, Cycle
 from groups.rows import Refusals, row_field
 from groups.selectors import lock_shares
-from groups.services.saving import collected, deposit_savings, deposits_beside
+from groups.services.saving import collected, deposit_savings
 from ledger.cash import in_cash
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
@@ -122,9 +122,9 @@ def _take_savings(
     saved = collected(savings, currency, order.channel)
     if order.channel == Channel.CASH:
         in_cash(total + saved, currency, order.tendered)  # It refuses too little cash for both.
-    deposit_savings(order, loans, savings, takings.on, takings.reason)
-    numbers = ", ".join(each.number for each in deposits_beside(order.key, loans))
-    note = f"Además se recibió {format_money(saved, currency)} de ahorros, con sus propios comprobantes: {numbers}."
+    deposits = deposit_savings(order, loans, savings, takings.on, takings.reason)
+    listed = "; ".join(f"{each.holder}, {format_money(each.amount, currency)} ({each.number})" for each in deposits)
+    note = f"Además se recibió {format_money(saved, currency)} de ahorros, con sus propios comprobantes: {listed}."
     return replace(order, tendered=order.tendered and order.tendered - saved), [note]
 
 

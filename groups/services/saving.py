@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from formulas.money import add_up
@@ -22,7 +21,6 @@ from savings.models import SavingsAccount, Scheme
 from savings.services.counter import stage_deposit
 
 _OWN_CELLS = dict.fromkeys(("amount", "account", "on", NON_FIELD_ERRORS), "saves")
-_KEY_PART = ":saves:"
 
 
 def accounts_for(loans: Sequence[Loan]) -> dict[int, SavingsAccount]:
@@ -49,18 +47,15 @@ def check_savings(loans: Sequence[Loan], savings: Mapping[int, Decimal], on: dat
     refusals.raise_any()
 
 
-def deposit_savings(order: Order, loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, reason: str) -> None:
+def deposit_savings(
+    order: Order, loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, reason: str
+) -> list[Receipt]:
     """In the meeting's transaction, which has already checked who posts and on what date."""
     check_savings(loans, savings, on, order.channel)
     accounts, changes = accounts_for(loans), []
     draft = AccountsDraft.lock([accounts[member_id].pk for member_id in savings])
     for member_id, amount in savings.items():
-        own = replace(order, key=f"{order.key}{_KEY_PART}{member_id}", tendered=None)
+        own = replace(order, key=f"{order.key}:saves:{member_id}", tendered=None)
         change = stage_deposit(own, draft, draft.accounts[accounts[member_id].pk], on, amount)
         changes.append(replace(change, reason=reason if on < order.today else ""))
-    post_changes(draft, changes, order.today)
-
-
-def deposits_beside(key: str, loans: Sequence[Loan]) -> QuerySet[Receipt]:
-    """The receipts of the savings that came with the meeting that has this key."""
-    return Receipt.objects.filter(key__in=[f"{key}{_KEY_PART}{loan.member_id}" for loan in loans]).order_by("number")
+    return post_changes(draft, changes, order.today)

@@ -164,7 +164,7 @@ class GuarantorForm(forms.Form):
 
 
 class CollateralForm(forms.Form):
-    kind = forms.ChoiceField(label=_("Kind of collateral"), choices=Collateral.Kind.choices)
+    kind = forms.ChoiceField(label=_("Kind of collateral"), choices=[("", "—"), *Collateral.Kind.choices])
     description = forms.CharField(label=_("Description"), max_length=200)
     value = AmountField(label=_("What it would fetch"))
 

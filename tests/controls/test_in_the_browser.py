@@ -72,5 +72,5 @@ def test_each_role_takes_its_own_steps_and_the_till_is_recounted(page_of, contro
     counter.fill("[name='PEN-0.20']", "1")
     shows(counter, "6,000.20")
     press(counter, "Cerrar la caja")
-    assert "6,000.20" in download(counter, "Acta de cierre")
+    assert "6,000.20" in download(counter, "Hoja de cierre")
     call_command("verify", stdout=io.StringIO())

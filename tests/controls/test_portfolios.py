@@ -145,7 +145,7 @@ def test_history_cannot_overpay_a_loan_today(administrator):
     for code in ("convenio", "mi-casita"):
         catalogue_product(code)
     imported(administrator, "members", MEMBERS)
-    imported(administrator, "loans", LOANS)
-    rows = [["Crédito", "Fecha", "Monto"], [Loan.objects.earliest("pk").legacy_code, "21/12/2026", "90000000.00"]]
+    imported(administrator, "loans", [LOANS[0], [*LOANS[1][:7], "12/10/2026", "12/11/2026", ""]])
+    rows = [["Crédito", "Fecha", "Monto"], [Loan.objects.earliest("pk").legacy_code, "21/12/2026", "20000.00"]]
     (problem,) = send(administrator, "payments", rows).problems
     assert "no es historial" in str(problem)
