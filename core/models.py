@@ -201,6 +201,7 @@ class Authorization(models.Model):
         PAST_DATE = "past_date", _("Past date")
         IDENTITY = "identity", _("Change of identity")
         COUNT = "count", _("Count that differs")
+        HAND_IN = "hand_in", _("Cash handed in to the vault")
         PAYING_OUT = "paying_out", _("Expense or refund")
 
     class Status(models.TextChoices):

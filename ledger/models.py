@@ -176,6 +176,9 @@ class Receipt(Posted):
         indexes = [
             models.Index(fields=["subject_type", "subject_id"]),
             models.Index(fields=["contract"]),
+            models.Index(
+                fields=["holder_document", "booked_on"], condition=models.Q(channel="cash"), name="cash_by_holder"
+            ),
             models.Index(fields=["reference"], name="receipts_by_reference"),
         ]
 

@@ -32,6 +32,7 @@ class Order:
     account_id: int | None = None
     source: str = ""  # Of the funds, in a large cash operation.
     bearer: str = ""
+    other_cash: Decimal = Decimal(0)  # What comes with it on other receipts.
     confirmed: Confirmed = None
     fingerprint: str = ""
 

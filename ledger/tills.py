@@ -11,13 +11,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _, gettext_lazy, gettext_noop
 
 from core.access import COUNTER, require
-from core.models import Staff
+from core.models import Authorization, Staff
 from core.money import format_money
 from core.trail import audit
 from ledger.cash import cash_held, check_coins, closed_till, is_blind_to, open_till_of
 from ledger.journal import BookingLine, write_entries
 from ledger.models import Channel, JournalEntry, LedgerAccount, Receipt, Till
-from ledger.orders import Order, already_posted
+from ledger.orders import Order, already_posted, use_grant_for
 from ledger.posting import Posting, ReceiptLine, post
 from ledger.vaults import check_vault_gives
 
@@ -60,6 +60,11 @@ def move_vault_cash(*, order: Order, currency: str, amount: Decimal) -> Receipt:
     order = order.asking("vault", currency, amount)
     if repeated := already_posted(order):
         return repeated
+    if amount < 0 and is_blind_to(order.staff, till):
+        # Alone, a teller could book a shortage as handed in, or try amounts until one shows what the till holds.
+        use_grant_for(
+            order, Authorization.Kind.HAND_IN, till, _("A supervisor must receive the cash that goes to the vault.")
+        )
     if -amount > (held := cash_held(till)[currency]):
         message = _("The till holds only %(held)s.") % {"held": format_money(held, currency)}
         raise ValidationError(

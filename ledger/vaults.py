@@ -98,7 +98,8 @@ def count_vault(
         raise PermissionDenied
     check_coins(counted.amounts)
     lock_vault(branch)
-    is_first = not VaultCount.objects.filter(branch=branch).exists()
+    from_the_bank = vault_lines(branch).filter(entry__receipt__kind=Receipt.Kind.FROM_BANK)
+    is_first = not (VaultCount.objects.filter(branch=branch).exists() or from_the_bank.exists())
     common = {"branch": branch, "staff": staff, "counted_at": now, "is_first": is_first, "reason": reason}
     counts = [
         VaultCount(

@@ -17,6 +17,7 @@ from ledger.contracts import Total, balance_kinds
 from loans.booking.replay import Standing
 from loans.models import Assessment, Loan
 from loans.selectors import Debt, debt_of, debts_of, renewed_by
+from members.models import Member
 from products.pricing.offers import Offer
 
 
@@ -63,6 +64,8 @@ def _flags(loan: Loan, offer: Offer, debts: list[Debt], guaranteed: list[Debt], 
     for guarantor in loan.guarantors.select_related("member"):
         if any(debt.days_late or debt.written_off for debt in debts_of(guarantor.member_id, today)):
             yield _("Guarantor %(name)s has an unpaid loan.") % {"name": guarantor.member.name}
+    if loan.member.kind == Member.Kind.PERSON and not loan.member.birth_date:
+        yield _("No date of birth is recorded, so the age is unchecked.")
     if (tea := offer.terms.tariff.printed_tea) != offer.band.tea:
         rates = {"tea": format_rate(tea), "usual": format_rate(offer.band.tea)}
         yield _("The TEA is %(tea)s, and the tariff's usual one is %(usual)s.") % rates

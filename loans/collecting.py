@@ -20,6 +20,8 @@ from loans.booking.draft import lock_loan
 from loans.models import FollowUp, Loan, Movement
 from loans.selectors import Debt, debt_of
 
+LONGEST_PROMISE = 90
+
 
 class Promise(StrEnum):
     OPEN = auto()
@@ -107,8 +109,9 @@ def record_follow_up(
         raise ValidationError(
             {"promised" if promised_on else "promised_on": _("A promise needs both a date and an amount.")}
         )
-    if promised_on and promised_on < today:
-        raise ValidationError({"promised_on": _("A promise is for today or later.")})
+    if promised_on and not 0 <= (promised_on - today).days <= LONGEST_PROMISE:
+        message = _("A promise is for today, or within %(days)s days.") % {"days": LONGEST_PROMISE}
+        raise ValidationError({"promised_on": message})
     said = {"kind": kind, "note": note, "promised_on": promised_on, "promised": promised}
     made = {"loan": loan, "staff": staff, "day": today, "movements_seen": lock_loan(loan).movement_count}
     if FollowUp.objects.get_or_create(key=key, defaults=made | said)[1]:

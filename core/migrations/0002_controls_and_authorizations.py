@@ -107,6 +107,7 @@ class Migration(migrations.Migration):
                             ("past_date", "Past date"),
                             ("identity", "Change of identity"),
                             ("count", "Count that differs"),
+                            ("hand_in", "Cash handed in to the vault"),
                             ("paying_out", "Expense or refund"),
                         ],
                         max_length=12,

@@ -159,7 +159,7 @@ class ControlsForm(forms.Form):
     )
     guards_vault = _switch(_("A vault gives only what it holds"), _("Count each vault first, under Tills."))
     withdrawal_limit_pen = _limit(
-        _("A teller's limit for withdrawals"), "PEN", _("For one account in a day. Empty: none.")
+        _("A teller's limit for withdrawals"), "PEN", _("For one member in a day. Empty: none.")
     )
     withdrawal_limit_usd = _limit(_("And in dollars"), "USD")
     large_cash_pen = _limit(

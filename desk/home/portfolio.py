@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Exists, OuterRef, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from core.access import within_branch
 from core.models import Staff
 from desk.home.worklists import MOST_COUNTED, SHOWN, WorkItem, Worklist, detail
 from loans.collecting import chases, is_broken, late_loans
@@ -46,9 +47,19 @@ def _worklist(title: str, loans: Any, url: str) -> Worklist:
 
 def own_due_today(staff: Staff, today: date) -> Worklist:
     loans = Loan.objects.filter(officer=staff, status=Status.ACTIVE, next_due_on=today)
-    return _worklist(_("Instalments due today"), loans, "")
+    return _worklist(_("Instalments due today"), loans, reverse("reports:due"))
 
 
 def own_applications(staff: Staff) -> Worklist:
     loans = Loan.objects.filter(officer=staff, status__in=[Status.APPLIED, Status.APPROVED])
     return _worklist(_("Your applications"), loans, reverse("loans:list", query={"officer": staff.pk}))
+
+
+def without_an_officer(staff: Staff) -> Worklist:
+    """Someone who leaves must lose their access at once, so their loans are reassigned afterwards."""
+    live = within_branch(Loan.objects.filter(status=Status.ACTIVE, officer=OuterRef("pk")), staff)
+    items = [
+        WorkItem(each.full_name, reverse("desk:hand_over", query={"officer": each.pk}), str(each.branch))
+        for each in Staff.objects.filter(Exists(live), is_active=False).select_related("branch")
+    ]
+    return Worklist(_("Portfolios of staff who have left"), "", items, len(items))

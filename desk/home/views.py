@@ -26,7 +26,7 @@ def _decisions(staff: Staff, today: date) -> Iterator[Worklist]:
         yield oversight.setup_left(today)
     yield requests.own_requests(staff, today)
     if staff.is_supervisor:
-        yield from (requests.to_grant(staff, today), counter.to_approve(staff))
+        yield from (requests.to_grant(staff, today), counter.to_approve(staff), portfolio.without_an_officer(staff))
 
 
 def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:

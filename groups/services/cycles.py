@@ -106,7 +106,9 @@ def edit_cycle(*, staff: Staff, key: str, today: date, now: datetime, cycle: Cyc
         withdraw_cycle(staff=staff, cycle=cycle, now=now, reason=_EDITED)
     edited = apply_for_cycle(staff=staff, key=key, today=today, group=cycle.group, **asked)
     earlier = {loan.member_id: loan for loan in loans_of(cycle)}
+    handlers = {each for loan in earlier.values() for each in loan.handled_by}
     for loan in loans_of(edited):
+        Loan.objects.filter(pk=loan.pk).update(handled_by=sorted({*handlers, *loan.handled_by}))
         if is_new and loan.member_id in earlier:
             copy_dossier(earlier[loan.member_id], loan, today, whole=True)
     return edited

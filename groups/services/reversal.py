@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from groups.models import OPEN, Cycle, Share, Status
 from groups.selectors import lock_members, shares_held
+from groups.services.saving import reverse_savings
 from ledger.models import Receipt
 from ledger.orders import Order
 from loans.booking.draft import lock_loans
@@ -56,6 +57,9 @@ def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     lock_members(members.values())
     cycles = Cycle.objects.filter(shares__loan__in=list(members))
     was_open = Share.objects.filter(cycle__in=cycles, loan__status__in=OPEN).exists()
+    reverse_savings(
+        order, receipt, Share.objects.filter(cycle__in=cycles).values_list("loan__member", flat=True), reason
+    )
     reversal = reverse_movements(order=order, receipt=receipt, reason=reason)
     for other in others:
         its_order = replace(order, key=f"{order.key}:{other.pk}").asking("reversal", other.pk)

@@ -1,6 +1,6 @@
 """The savings that members hand in at a meeting. Each deposit has its own receipt, for the member to keep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -19,8 +19,13 @@ from savings.booking.rules import check_usable
 from savings.booking.save import post_changes
 from savings.models import SavingsAccount, Scheme
 from savings.services.counter import stage_deposit
+from savings.services.reversal import reverse_movement
 
 _OWN_CELLS = dict.fromkeys(("amount", "account", "on", NON_FIELD_ERRORS), "saves")
+
+
+def _key_of(meeting_key: str, member_id: int) -> str:
+    return f"{meeting_key}:saves:{member_id}"
 
 
 def accounts_for(loans: Sequence[Loan]) -> dict[int, SavingsAccount]:
@@ -55,7 +60,17 @@ def deposit_savings(
     accounts, changes = accounts_for(loans), []
     draft = AccountsDraft.lock([accounts[member_id].pk for member_id in savings])
     for member_id, amount in savings.items():
-        own = replace(order, key=f"{order.key}:saves:{member_id}", tendered=None)
+        own = replace(order, key=_key_of(order.key, member_id), tendered=None)
         change = stage_deposit(own, draft, draft.accounts[accounts[member_id].pk], on, amount)
         changes.append(replace(change, reason=reason if on < order.today else ""))
     return post_changes(draft, changes, order.today)
+
+
+def reverse_savings(order: Order, meeting: Receipt, member_ids: Iterable[int], reason: str) -> None:
+    """Those that came with a meeting and still stand. Left in, entering it again would deposit them twice."""
+    keys = {_key_of(meeting.key, each): each for each in member_ids}
+    deposits = list(Receipt.objects.filter(key__in=keys, reversal=None).order_by("pk"))
+    AccountsDraft.lock([each.subject_id for each in deposits])
+    for deposit in deposits:
+        own = replace(order, key=_key_of(order.key, keys[deposit.key])).asking("reversal", deposit.pk)
+        reverse_movement(order=own, receipt=deposit, reason=reason)

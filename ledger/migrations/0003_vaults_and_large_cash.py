@@ -8,7 +8,7 @@ import core.money
 class Migration(migrations.Migration):
     dependencies = [
         ("contenttypes", "0002_remove_content_type_name"),
-        ("core", "0002_controls_and_authorizations"),
+        ("core", "0003_controls_off_after_an_upgrade"),
         ("ledger", "0002_kinds_of_new_terms"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -130,6 +130,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="journalline",
             index=models.Index(condition=models.Q(("account", "vault")), fields=["entry"], name="lines_of_vaults"),
+        ),
+        migrations.AddIndex(
+            model_name="receipt",
+            index=models.Index(
+                condition=models.Q(("channel", "cash")), fields=["holder_document", "booked_on"], name="cash_by_holder"
+            ),
         ),
         migrations.AddIndex(
             model_name="receipt",

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -53,7 +54,10 @@ def count(request: StaffRequest, pk: int) -> HttpResponse:
                 "reason": form.cleaned_data["reason"],
                 "confirmed": confirmed_in(request.POST),
             }
-            vaults.count_vault(staff=request.user, branch=branch, now=timezone.now(), **asked)
+            counts = vaults.count_vault(staff=request.user, branch=branch, now=timezone.now(), **asked)
+            if any(each.difference and not each.is_first for each in counts):
+                messages.warning(request, _("The count is recorded, with a difference."))
+                return redirect(branch)
             return done(request, _("The count is recorded."), branch)
     context = {"title": _("Count the vault"), "about": branch, "form": form, "back_url": branch.get_absolute_url()}
     return render(request, "ledger/count.html", {**context, "submit_label": _("Record the count")})

@@ -105,14 +105,8 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="loan",
-            name="applied_by",
-            field=models.ForeignKey(
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to=settings.AUTH_USER_MODEL,
-            ),
+            name="handled_by",
+            field=models.JSONField(default=list),
         ),
         migrations.AddField(
             model_name="loan",

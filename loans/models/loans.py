@@ -41,7 +41,9 @@ class Loan(models.Model):
     version = models.ForeignKey(TariffVersion, models.PROTECT, related_name="loans")
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.APPLIED)
     applied_at = models.DateTimeField(default=timezone.now)
-    applied_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)  # Or edited.
+    handled_by = models.JSONField(
+        default=list
+    )  # The ids of all who took or edited the application, or were its officer.
     amount_asked = CentsField(null=True)  # If less was approved.
     is_withdrawn = models.BooleanField(default=False)  # It counts as rejected, though the client gave it up.
     decided_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)

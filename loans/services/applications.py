@@ -51,7 +51,7 @@ def build_loan(
 def save_applications(*, staff: Staff, loans: Sequence[Loan]) -> None:
     """Number and save new loans, in the caller's transaction."""
     for loan, number in zip(loans, take_numbers("loan", len(loans)), strict=True):
-        loan.number, loan.applied_by = loan_number(number), staff
+        loan.number, loan.handled_by = loan_number(number), sorted({staff.pk, loan.officer_id})
     Loan.objects.bulk_create(loans)
     AuditRecord.objects.bulk_create(
         audit.draft(staff, gettext_noop("Took a loan application"), loan, after=_applied_for(loan)) for loan in loans
@@ -130,7 +130,9 @@ def apply_for_loan(*, staff: Staff, key: str, today: date, **details: Any) -> Lo
     return loan
 
 
-def check_is_application(loan: Loan) -> None:
+def check_may_change(staff: Staff, loan: Loan) -> None:
+    if not staff.sees_all_branches and staff.branch_id != loan.branch_id:
+        raise ValidationError(_("This application belongs to another branch."))
     if not loan.is_application:
         message = _("Loan %(number)s has already been decided. Its status is: %(status)s.")
         raise ValidationError(message % {"number": loan.number, "status": loan.get_status_display()})
@@ -140,14 +142,14 @@ def check_is_application(loan: Loan) -> None:
 def edit_application(*, staff: Staff, today: date, loan: Loan, **details: Any) -> Loan:
     """It keeps its number, its member and its dossier, and has to be approved afresh."""
     old = lock_loan(loan).loan
-    check_is_application(old)
+    check_may_change(staff, old)
     application = LoanApplication(**{**details, "member": old.member})
     new, offer = _priced(staff, old.key, today, application)
     if new.currency != old.currency and old.collateral.filter(released_on=None).exists():
         raise ValidationError({"currency": _("Its collateral is valued in the other currency. Remove that first.")})
     for name in ("pk", "number", "applied_at", "movement_count", "has_undated_corrections", "legacy_code"):
         setattr(new, name, getattr(old, name))
-    new.applied_by, new.revision = staff, old.revision + 1
+    new.handled_by, new.revision = sorted({*old.handled_by, staff.pk, new.officer_id}), old.revision + 1
     new.save(force_update=True)
     old.renewals.all().delete()
     Assessment.objects.filter(loan=old).delete()

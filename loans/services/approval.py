@@ -47,7 +47,7 @@ def request_behind(loan: Loan, **changes: Any) -> LoanRequest:
 
 
 def is_own_application(staff: Staff, loans: Sequence[Loan]) -> bool:
-    is_theirs = any(staff.pk in (loan.applied_by_id, loan.officer_id) for loan in loans)
+    is_theirs = any(staff.pk in (*loan.handled_by, loan.officer_id) for loan in loans)
     return is_theirs and Controls.current().forbids_own_approval
 
 
@@ -90,6 +90,16 @@ def check_as_approved(loan: Loan, offer: Offer, controls: Controls) -> None:
     if offer.terms.tariff != load_terms(loan.terms).tariff.for_signing():
         raise ValidationError(
             _("The tariff's terms have changed since the approval. Edit the application, to have it approved again.")
+        )
+    if abs((offer.terms.disbursed_on - load_terms(loan.terms).disbursed_on).days) > controls.leeway_days:
+        message = _(
+            "It was approved for %(day)s, give or take %(most)s days. Edit the application, to have it approved again."
+        )
+        raise ValidationError(
+            {
+                "disbursed_on": message
+                % {"day": f"{load_terms(loan.terms).disbursed_on:%d/%m/%Y}", "most": controls.leeway_days}
+            }
         )
     if (days := _days_shifted(loan, offer)) > controls.leeway_days:
         message = _(

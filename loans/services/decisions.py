@@ -18,7 +18,7 @@ from ledger.orders import check_reason
 from loans.booking.draft import lock_loan
 from loans.models import Loan
 from loans.selectors import renewed_by
-from loans.services.applications import check_is_application
+from loans.services.applications import check_may_change
 from loans.services.approval import check_may_approve, request_behind
 from loans.services.renewals import check_covers
 from products.pricing.offers import price
@@ -29,7 +29,7 @@ def withdraw(*, staff: Staff, loans: Sequence[Loan], now: datetime, reason: str)
     require(staff, *LENDERS)
     check_reason(reason)
     for loan in loans:
-        check_is_application(loan)
+        check_may_change(staff, loan)
     Loan.objects.filter(pk__in=[loan.pk for loan in loans]).update(
         status=Loan.Status.REJECTED, is_withdrawn=True, decided_by=staff, decided_at=now, rejection_reason=reason
     )

@@ -1,5 +1,6 @@
 """Let live loans wait out a holiday that was declared after they were signed."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +17,14 @@ LOANS_AT_ONCE = 500
 
 
 @transaction.atomic
-def excuse_dues(**_signal: Any) -> None:
-    """A loan that has moved since the holiday is left as it was charged: a waiver is for that."""
+def excuse_dues(loan_ids: Collection[int] | None = None, **_signal: Any) -> None:
+    """A loan that has moved since the holiday is left as it was charged: a waiver is for that.
+
+    A reversal can bring an excused date back, so it calls this for its own loans.
+    """
+    live = Loan.objects.filter(status=Loan.Status.ACTIVE, **({} if loan_ids is None else {"pk__in": loan_ids}))
     for day, until in excusals().items():
-        unmoved = Loan.objects.filter(status=Loan.Status.ACTIVE, next_due_on__lte=day, last_moved_on__lte=day)
+        unmoved = live.filter(next_due_on__lte=day, last_moved_on__lte=day)
         ids = list(unmoved.filter(state__icontains=day.isoformat()).order_by("pk").values_list("pk", flat=True))
         for start in range(0, len(ids), LOANS_AT_ONCE):
             loans = [draft.loan for draft in lock_loans(ids[start : start + LOANS_AT_ONCE]).values()]

@@ -16,6 +16,7 @@ from loans.booking.receipt_lines import recast_notes
 from loans.booking.save import save_changes
 from loans.models import Loan, Movement
 from loans.services.confirmations import confirm_recasts, hear_later_choice
+from loans.services.excusing import excuse_dues
 
 
 def _stage_reversal(draft: LoanDraft, sequence: int) -> Change:
@@ -61,6 +62,7 @@ def reverse_all(asked: Sequence[tuple[Order, Receipt]], drafts: Mapping[int, Loa
     save_changes(posted, reason)
     if moved_in := [each.draft.loan.pk for each, _reversal in posted if each.movement.kind == Movement.Kind.MOVE_IN]:
         annul(moved_in, asked[0][0], reason)
+    excuse_dues(list(drafts))
     return reversals
 
 

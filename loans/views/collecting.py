@@ -1,9 +1,10 @@
 from django import forms
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext, gettext_lazy as _
 
-from core.access import LENDERS, StaffRequest, allow
+from core.access import LENDERS, StaffRequest, allow, within_branch
 from core.documents.pdf import pdf_filename, render_pdf
 from core.models import Role, Staff
 from core.organization.staff import officers_for
@@ -11,7 +12,7 @@ from core.pages.forms import done, refusals_shown_on
 from core.typed.fields import AmountField, DateField, KeyField
 from core.typed.text import fold
 from loans.collecting import Chase, chases, follow_ups_of, is_broken, late_loans, record_follow_up
-from loans.models import FollowUp
+from loans.models import FollowUp, Loan
 from loans.selectors import debt_of
 from loans.views.lookup import find_disbursed, whole_number
 
@@ -28,11 +29,17 @@ class FollowUpForm(forms.Form):
     promised = AmountField(label=_("Amount promised"), required=False)
 
 
+def _officers(staff: Staff) -> QuerySet[Staff]:
+    """With those who have left, or moved, and still hold loans here."""
+    holders = within_branch(Loan.objects.filter(status=Loan.Status.ACTIVE), staff).filter(officer=OuterRef("pk"))
+    return Staff.objects.filter(Q(pk__in=officers_for(staff)) | Exists(holders))
+
+
 def _chased(request: StaffRequest) -> tuple[Staff, list[Chase]]:
     """One's own. A supervisor may ask for any officer's."""
     officer = request.user
     if officer.is_supervisor and (wanted := request.GET.get("officer")):
-        officer = get_object_or_404(officers_for(request.user), pk=whole_number(wanted))
+        officer = get_object_or_404(_officers(request.user), pk=whole_number(wanted))
     return officer, chases(late_loans(officer.pk, request.today)[:MOST_CHASED], request.today)
 
 
@@ -41,7 +48,7 @@ def arrears(request: StaffRequest) -> HttpResponse:
     officer, found = _chased(request)
     context = {"title": gettext("Arrears to chase"), "officer": officer, "is_cut": len(found) == MOST_CHASED}
     context |= {"chases": sorted(found, key=lambda chase: not is_broken(chase))}
-    context["officers"] = officers_for(request.user) if request.user.is_supervisor else []
+    context["officers"] = _officers(request.user) if request.user.is_supervisor else []
     return render(request, "loans/arrears.html", context)
 
 

@@ -77,16 +77,17 @@ def stage_closure(order: Order, draft: AccountsDraft, account: SavingsAccount, o
 
 
 def _check_limit(order: Order, account: SavingsAccount, movement: Movement) -> None:
-    """It counts all that was paid out of the account today, or several small withdrawals would get round it."""
+    """It counts all that was paid out to the holder today, or several small withdrawals would get round it."""
     if movement.amount >= 0 or order.channel == Channel.ACCOUNT or order.staff.is_supervisor:
         return
     limit = Controls.current().withdrawal_limit(account.currency)
-    earlier = rules.standing_movements(account).filter(booked_on=order.today, kind=Kind.WITHDRAWAL)
+    own = Movement.objects.filter(account__member=account.member_id, account__currency=account.currency)
+    earlier = own.filter(booked_on=order.today, kind__in=[Kind.WITHDRAWAL, Kind.CLOSURE], reverses=None, reversal=None)
     if (
         limit is not None
         and -movement.amount - sum_of(earlier.exclude(receipt__channel=Channel.ACCOUNT), "amount") > limit
     ):
-        why = _("A teller can pay out up to %(limit)s a day from one account.")
+        why = _("A teller can pay out up to %(limit)s a day to one member.")
         use_grant_for(
             order, Authorization.Kind.WITHDRAWAL, account, why % {"limit": format_money(limit, account.currency)}
         )

@@ -234,3 +234,20 @@ def test_collateral_lowers_the_provision_from_the_day_it_is_recorded(
     dossier.add_collateral(staff=supervisor, loan=loan, today=day, kind=kind, description="Bien", value=Decimal(4000))
     assert rows_of(client, "provisions", "Provisión", on="01/05/2026") == [(provision,)]
     assert rows_of(client, "provisions", "Provisión", on="30/04/2026") == [("6000.00",)]
+
+
+def test_someone_elses_edit_does_not_free_an_application_for_whoever_took_it(
+    apply, supervisor, credit_officer, client_of
+):
+    loan = apply(staff=supervisor)
+    apply(loan.product, loan.member, page=url("edit", loan), officer=credit_officer.pk)
+    assert "debe aprobarla otra persona" in page_text(client_of(supervisor).post(url("approve", loan)))
+
+
+def test_an_approval_does_not_wait_for_months(apply, supervisor, teller, client_of, set_today):
+    loan = apply()
+    client_of(supervisor).post(url("approve", loan))
+    set_today(date(2027, 3, 21))
+    assert "Se aprobó para el 21/12/2026" in page_text(
+        client_of(teller).post(url("disburse", loan), by_bank(disbursed_on="21/03/2027"))
+    )

@@ -168,3 +168,29 @@ def test_an_administrator_is_shown_the_controls_until_they_have_looked(administr
     client.post(reverse("core:controls"), {"counts_blind": "on", "withdrawal_limit_pen": "5,000"})
     assert (Controls.current().counts_blind, Controls.current().withdrawal_limit("PEN")) == (True, 5000)
     assert "qué controles puede activar" not in page_text(client.get("/"))
+
+
+def test_a_supervisor_receives_what_a_blind_till_hands_in(till, teller, supervisor, client_of):
+    client, page = client_of(teller), reverse("ledger:vault")
+    assert (
+        "Pedir autorización" in client.post(page, at_the_till(direction="out", currency="PEN", amount="999,000")).text
+    )
+    sent = at_the_till(direction="out", currency="PEN", amount="848.40")
+    decide(client_of(supervisor), ask(client, page, sent))
+    client.post(page, sent)
+    assert cash_held(till)["PEN"] == 185000
+
+
+def test_a_first_count_sets_no_opening_balance_once_the_bank_has_filled_the_vault(supervisor, client_of):
+    boss = client_of(supervisor)
+    boss.post(reverse("ledger:bank"), by_bank(direction="in", currency="PEN", amount="200,000"))
+    counted = boss.post(reverse("ledger:count_vault", args=[supervisor.branch_id]), {"PEN": "20,000"})
+    assert "−S/ 180,000.00" in page_text(counted)
+
+
+def test_limits_add_up_a_members_day_across_accounts(till, teller, supervisor, client_of):
+    first, client = make_account(supervisor, "9000"), client_of(teller)
+    accounts = (first, make_account(supervisor, "9000", member=first.member))
+    for route, amount in (("savings:withdraw", "9000"), ("savings:deposit", "17000")):
+        pages = [client.post(reverse(route, args=[each.pk]), at_the_till(amount=amount)) for each in accounts]
+        assert [page.status_code for page in pages] == [302, 200]

@@ -14,6 +14,7 @@ from groups.services.cycles import withdraw_cycle
 from ledger.models import JournalLine, LedgerAccount
 from loans.models import Loan
 from loans.services.corrections import record_recovery, waive_late_charges, write_off
+from products.models import Holiday
 from tests.controls.acting import by_bank, ticked, url
 from tests.groups.builders import FIRST_DUE, approved_cycle, live_cycle, meet
 from tests.ledger.builders import by_transfer, in_cash, open_till
@@ -111,3 +112,13 @@ def test_a_holiday_can_excuse_a_signed_instalment(
     receipt = pay(supervisor, loan, day, "582.66")
     assert bool(receipt.entry.lines.filter(account=LedgerAccount.MORATORY)) == late_charges
     assert loan.state["rows"] == signed
+
+
+def test_an_excused_date_that_a_reversal_brings_back_is_excused(supervisor, set_today):
+    set_today(date(2026, 2, 1))
+    loan = make_loan(supervisor)
+    payoff = pay(supervisor, loan, date(2026, 2, 1))
+    Holiday.objects.create(day=date(2026, 2, 15), name="Duelo", excuses_dues=True)
+    set_today(day := date(2026, 2, 16))
+    undo(supervisor, payoff)
+    assert not pay(supervisor, loan, day, "582.66").entry.lines.filter(account=LedgerAccount.MORATORY)

@@ -24,7 +24,7 @@ from tests.groups.builders import (
 )
 from tests.groups.screens import Meeting
 from tests.ledger.builders import by_transfer, in_cash, open_till
-from tests.loans.builders import make_loan, pay
+from tests.loans.builders import make_loan, pay, reverse as undo
 from tests.members.builders import make_member
 from tests.savings.builders import fresh, make_account
 from tests.support import page_text, pdf_text
@@ -162,3 +162,5 @@ def test_a_meeting_takes_savings_and_attendance(supervisor, teller, client_of, s
     assert "Vuelto S/ 7.00" in page_text(client.get(sent_to))
     assert f"16/11/2022 2 {away.name}" in page_text(client.get(cycle.get_absolute_url()))
     assert f"absent-{away.pk}" in Meeting(client, cycle).values
+    undo(supervisor, Receipt.objects.latest("pk"))
+    assert (fresh(account).balance, cash_held(till)["PEN"]) == (0, 50000)

@@ -149,3 +149,10 @@ def test_history_cannot_overpay_a_loan_today(administrator):
     rows = [["Crédito", "Fecha", "Monto"], [Loan.objects.earliest("pk").legacy_code, "21/12/2026", "20000.00"]]
     (problem,) = send(administrator, "payments", rows).problems
     assert "no es historial" in str(problem)
+
+
+def test_the_loans_of_someone_who_has_left_are_on_a_supervisors_page(supervisor, manager, client_of):
+    loan = make_loan(manager)
+    Staff.objects.filter(pk=manager.pk).update(is_active=False)
+    assert manager.full_name in page_text(client_of(supervisor).get("/"))
+    assert loan.member.name in page_text(client_of(supervisor).get(reverse("loans:arrears"), {"officer": manager.pk}))

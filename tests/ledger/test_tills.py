@@ -59,7 +59,7 @@ def test_a_forgotten_currency_is_not_booked_as_missing(teller, client_of):
     till, client = open_till(teller, "100", "50"), client_of(teller)
     address, typed = f"/cajas/{till.pk}/arqueo/", {"PEN": "95", "reason": "Vuelto de más"}
     assert "Anote lo que contó" in page_text(client.post(address, typed))
-    assert "Dólares 50.00 0.00 -50.00" in page_text(client.post(address, {**typed, "USD": "0"}, follow=True))
+    assert "Dólares 50.00 0.00 −50.00" in page_text(client.post(address, {**typed, "USD": "0"}, follow=True))
 
 
 def test_only_its_teller_or_a_supervisor_of_its_branch_closes_a_till(
