@@ -33,13 +33,17 @@ def units_of(charge: Charge, tariff: Tariff, start: date, end: date, days: int, 
         return Decimal(days) / MONTH_DAYS
     if charge.period == "monthly":
         return ONE if tariff.frequency == "monthly" else Decimal(month_changes(start, end))
+    if charge.period == "upfront":
+        return ZERO
     assert_never(charge.period)
 
 
 @exact
 def prices_for(terms: LoanTerms, start: date, end: date, days: int, share: Decimal = ONE) -> tuple[Price, ...]:
     tariff, lent = terms.tariff, terms.lent
-    return tuple([_price(charge, lent, units_of(charge, tariff, start, end, days, share)) for charge in tariff.charges])
+    return tuple(
+        [_price(charge, lent, units_of(charge, tariff, start, end, days, share)) for charge in tariff.row_charges]
+    )
 
 
 def _price(charge: Charge, lent: Decimal, units: Decimal) -> Price:

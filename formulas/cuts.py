@@ -8,11 +8,25 @@ from typing import assert_never
 from formulas.charges import prices_for
 from formulas.dates import ONE_DAY
 from formulas.events import Reduction
+from formulas.filling import fill_rows
 from formulas.level import solve_rows
 from formulas.money import ONE, ZERO, cents, exact, itf
-from formulas.rows import Cut, CutKind, Row, added_deferred, fill_rows, periods_for, running_from
+from formulas.rows import (
+    Cut,
+    CutKind,
+    Row,
+    Shape,
+    Slot,
+    added_deferred,
+    has_averaged_charges,
+    in_slots,
+    level_in,
+    periods_for,
+    running_from,
+)
+from formulas.schedule import planned_slots
 from formulas.state import LoanState
-from formulas.terms import LoanTerms
+from formulas.terms import LoanTerms, Tariff
 
 
 def running_installment(row: Row) -> Decimal:
@@ -35,12 +49,20 @@ def share_of_period(row: Row, on: date, kind: CutKind) -> Decimal:
 
 def _cut_charges(terms: LoanTerms, row: Row, on: date, days: int, kind: CutKind) -> dict[str, Decimal]:
     share = share_of_period(row, on, kind)
+    if has_averaged_charges(row, terms.tariff):
+        return {code: cents(amount * share) for code, amount in row.charges.items()}
     prices = prices_for(terms, min(row.starts_on, on), on, days, share)
     charges = {code: cents(max(floor, on_balance * row.opening)) for code, on_balance, floor in prices}
     if not row.is_given:
         return charges
     # The tariff may not know a charge of the earlier system's, which is then taken as one per instalment.
     return {code: min(given, charges.get(code, cents(given * share))) for code, given in row.charges.items()}
+
+
+@exact
+def accrued_in(tariff: Tariff, opening: Decimal, waited: Decimal, days: int) -> Decimal:
+    """In a cut row."""
+    return cents((opening + cents(waited) if tariff.waiting_interest == "earns" else opening) * tariff.factor(days))
 
 
 @exact
@@ -54,7 +76,8 @@ def cut_row(state: LoanState, index: int, on: date, kind: CutKind) -> Row:
     else:
         # A client who came in with instalments paid ahead can pay before the row starts to run.
         days = min(max(0, (on - row.starts_on).days), row.days)
-        interest = cents(row.opening * state.terms.tariff.factor(days)) + cents(state.waiting_before(index))
+        waited = state.waiting_before(index)
+        interest = accrued_in(state.terms.tariff, row.opening, waited, days) + cents(waited)
         charges = _cut_charges(state.terms, row, on, days, kind)
         (cut,) = running_from(min(row.starts_on, on), [row._replace(due_on=on, days=days)])
         cut = cut._replace(
@@ -97,7 +120,18 @@ def _level_kept(state: LoanState, on: date, remaining: Sequence[Row]) -> Decimal
     row = state.rows[state.running_index(on + ONE_DAY)]
     if not remaining[0].is_given:
         return state.level
-    return row.principal + row.interest + (ZERO if state.terms.tariff.installment == "level" else row.charges_total)
+    return level_in(row, state.terms.tariff)
+
+
+def slots_of(rows: Sequence[Row]) -> list[Slot]:
+    return [Slot(row.shape, row.principal if row.shape == Shape.PLANNED else ZERO) for row in rows]
+
+
+def _slots_left(remaining: Sequence[Row], balance: Decimal, reduce: Reduction) -> list[Slot]:
+    """Each row keeps its shape. A free schedule loses its last principals, or has all of them lowered."""
+    if remaining[0].shape == Shape.PLANNED and reduce == Reduction.INSTALLMENT:
+        return planned_slots(balance, [row.principal for row in remaining])
+    return slots_of(remaining)
 
 
 @exact
@@ -110,6 +144,8 @@ def rows_after(state: LoanState, index: int, cut: Row, reduce: Reduction) -> tup
     counts[0] += -cut.days if keeps_date else running.days - cut.days
     start = max(cut.due_on, running.starts_on if keeps_date or running.due_on > cut.due_on else remaining[0].starts_on)
     periods = periods_for(terms, start, remaining[0].period_start, [row.due_on for row in remaining], counts)
+    if terms.is_shaped:
+        periods = in_slots(periods, _slots_left(remaining, cut.balance, reduce))
     if reduce == Reduction.TERM:
         level = _level_kept(state, cut.due_on, remaining)
         rows = fill_rows(terms, cut.balance, periods, level)

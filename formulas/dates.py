@@ -32,7 +32,7 @@ def month_changes(start: date, end: date) -> int:
 
 
 def due_dates(terms: LoanTerms) -> list[date]:
-    planned = _planned_dates(terms)
+    planned = planned_dates(terms)
     skip = terms.tariff.skip
     if not skip:
         return planned
@@ -59,8 +59,10 @@ def day_counts(terms: LoanTerms, dates: Sequence[date]) -> list[int] | None:
     return [MONTH_DAYS if is_a_month else (dates[0] - start).days] + [MONTH_DAYS] * (len(dates) - 1)
 
 
-def _planned_dates(terms: LoanTerms) -> list[date]:
+def planned_dates(terms: LoanTerms) -> list[date]:
     """The dates before any is moved."""
+    if terms.plan:
+        return [row.due_on for row in terms.plan]
     frequency = terms.tariff.frequency
     anchor, first = (terms.first_due_on, 0) if terms.first_due_on else (terms.disbursed_on, 1)
     periods = range(first, first + terms.installments)

@@ -7,7 +7,7 @@ from formulas.dates import add_months, day_counts
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import MAX_CHARGES, MAX_YEARS, check_amount, check_date
 from formulas.money import ZERO, add_up, cents, exact, itf
-from formulas.rows import Deferred, Row, running_from
+from formulas.rows import Deferred, Row, level_in, running_from
 from formulas.terms import GivenRow, LoanTerms
 
 
@@ -45,7 +45,7 @@ def _row_problems(path: str, row: GivenRow) -> Iterator[Problem]:
 @exact
 def given_rows(terms: LoanTerms) -> list[Row]:
     counts = day_counts(terms, [row.due_on for row in terms.rows])
-    codes = [charge.code for charge in terms.tariff.charges] + [code for row in terms.rows for code in row.charges]
+    codes = [charge.code for charge in terms.tariff.row_charges] + [code for row in terms.rows for code in row.charges]
     rows: list[Row] = []
     start, balance = terms.disbursed_on, cents(terms.amount)
     for index, given in enumerate(terms.rows):
@@ -80,8 +80,6 @@ def misfit(terms: LoanTerms, rows: tuple[Row, ...]) -> Decimal:
     A first row with less interest may have been part paid, so that is no misfit.
     """
     if terms.level is not None:
-        last = rows[-1].principal + rows[-1].interest
-        last += rows[-1].charges_total if terms.tariff.installment != "level" else ZERO
-        return last - terms.level * (1 + terms.installments - len(rows))
+        return level_in(rows[-1], terms.tariff) - terms.level * (1 + terms.installments - len(rows))
     gaps = [row.interest - cents(row.opening * terms.tariff.factor(row.days)) for row in rows]
     return max(max(gaps[0], ZERO), *gaps[1:], ZERO, key=abs)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from formulas.money import ZERO, exact
-from formulas.rows import Row, running_from, totals_of
+from formulas.rows import Row, added_by_code, running_from, totals_of
 from formulas.schedule import Schedule
-from formulas.tcea import cost_of, financed_by
+from formulas.tcea import cost_of, financed_by, upfront_in_tcea
 from formulas.terms import Tariff
 
 
@@ -37,5 +37,6 @@ def sum_rows(members: Sequence[Sequence[Row]]) -> tuple[Row, ...]:
 def group_schedule(tariff: Tariff, schedules: Sequence[Schedule]) -> Schedule:
     """The group's schedule as signed, with the TCEA of the summed flows."""
     rows = sum_rows([schedule.rows for schedule in schedules])
-    cost = cost_of(financed_by(rows), rows, tariff)
-    return Schedule(rows, sum((schedule.level for schedule in schedules), ZERO), cost.tcea, cost.tcem)
+    upfront = added_by_code(*(schedule.upfront for schedule in schedules))
+    cost = cost_of(financed_by(rows) - upfront_in_tcea(tariff, upfront), rows, tariff)
+    return Schedule(rows, sum((schedule.level for schedule in schedules), ZERO), cost.tcea, cost.tcem, (), upfront)

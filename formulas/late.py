@@ -7,6 +7,17 @@ from formulas.money import ZERO, add_up, cents, exact
 from formulas.rates import moratory_factor
 from formulas.state import LoanState, Parts
 
+MORATORY_BASES = {
+    "principal": ("principal",),
+    "principal_and_interest": ("principal", "interest"),
+    "installment": ("principal", "interest", "charges"),
+}
+
+
+def is_tolerated(state: LoanState, index: int, on: date) -> bool:
+    """Whether a row is so little late that it bears nothing yet."""
+    return (on - state.late_after(state.rows[index].due_on)).days <= state.terms.tariff.tolerance_days
+
 
 def owed_on_row(state: LoanState, index: int, on: date) -> Parts:
     own = own_debt(state, index, on)
@@ -34,16 +45,18 @@ def own_debt(state: LoanState, index: int, on: date) -> Parts:
     row, account, tariff = state.rows[index], state.account(index), state.terms.tariff
     principal, interest = row.principal - account.paid.principal, row.interest - account.paid.interest
     moratory = overdue_interest = ZERO
-    days = (on - charged_since(state, index)).days
-    if days > 0 and (principal or interest):
+    charges, days = row.charges_total - account.paid.charges, (on - charged_since(state, index)).days
+    if days > 0 and (principal or interest or charges) and not is_tolerated(state, index, on):
         if tariff.overdue_interest:
             overdue_interest = cents((principal + interest) * tariff.factor(days))
         if tariff.moratory:
-            moratory = cents(principal * moratory_factor(tariff.moratory.rate, tariff.moratory.method, days))
+            unpaid = {"principal": principal, "interest": interest, "charges": charges}
+            base = sum(unpaid[part] for part in MORATORY_BASES[tariff.moratory.base])
+            moratory = cents(base * moratory_factor(tariff.moratory.rate, tariff.moratory.method, days))
     return Parts(
         account.fixed.moratory + moratory,
         account.fixed.overdue_interest + overdue_interest,
         interest,
-        row.charges_total - account.paid.charges,
+        charges,
         principal,
     )

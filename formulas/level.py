@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from formulas.filling import fill_rows
 from formulas.money import ONE, ZERO, cents, exact, round_to_step
-from formulas.rows import Period, Row, fill_rows
-from formulas.terms import LoanTerms, Rounding
+from formulas.rows import Period, Row, Shape
+from formulas.terms import CONSTANT_PRINCIPAL, LoanTerms, Rounding, Tariff
 
 _CLOSE_ENOUGH = Decimal("1e-52")
 
@@ -20,13 +21,23 @@ class Solution(NamedTuple):
     rows: list[Row]
 
 
+def repaying_periods(periods: Sequence[Period]) -> list[Period]:
+    """Rows of interest alone come first and leave the balance whole, so the level figure ignores them."""
+    return [period for period in periods if period.slot.shape != Shape.INTEREST_ONLY]
+
+
 @exact
 def solve_rows(terms: LoanTerms, balance: Decimal, periods: Sequence[Period], method: str) -> Solution:
     """Find the level figure, round it, and fill every period with it."""
+    if terms.plan:
+        return Solution(method, ZERO, ZERO, fill_rows(terms, balance, periods, ZERO))
+    repaying = repaying_periods(periods) if terms.interest_only else periods
     if method == "annuity_plus_first_charges":
-        figure = _annuity_plus_first_charges(terms, periods[0])
+        figure = _annuity_plus_first_charges(terms.tariff, balance, repaying)
+    elif method == CONSTANT_PRINCIPAL:
+        figure = balance / len(repaying)
     else:
-        figure = _zero_balance_figure(balance, periods, with_charges=method == "level_total")
+        figure = _zero_balance_figure(terms, balance, repaying, with_charges=method == "level_total")
     rounding = terms.tariff.level_rounding
     level = round_to_step(figure, rounding.step, rounding.mode) if rounding else figure
     rows = fill_rows(terms, balance, periods, level)
@@ -50,21 +61,22 @@ def annuity(amount: Decimal, rate: Decimal, count: int) -> Decimal:
     return amount * rate * growth / (growth - 1)
 
 
-def _annuity_plus_first_charges(terms: LoanTerms, first: Period) -> Decimal:
-    tariff = terms.tariff
-    parts = [annuity(terms.amount, tariff.factor(tariff.period_days), terms.installments)]
-    parts += [max(price.floor, price.on_balance * terms.amount) for price in first.prices]
+def _annuity_plus_first_charges(tariff: Tariff, balance: Decimal, periods: Sequence[Period]) -> Decimal:
+    parts = [annuity(balance, tariff.factor(tariff.period_days), len(periods))]
+    parts += [max(price.floor, price.on_balance * balance) for price in periods[0].prices]
     return sum(map(cents, parts) if tariff.precision == "cents" else parts, ZERO)
 
 
-def _zero_balance_figure(balance: Decimal, periods: Sequence[Period], *, with_charges: bool) -> Decimal:
+def _zero_balance_figure(
+    terms: LoanTerms, balance: Decimal, periods: Sequence[Period], *, with_charges: bool
+) -> Decimal:
     """The debt left at the end is piecewise linear in the figure: it bends where interest waits or a minimum bites."""
     figure, straight = _closed_form(balance, periods, with_charges)
-    if straight:
+    if straight and not terms.double_in:
         return figure
     low, high = ZERO, None
     for _ in range(400):
-        left, slope = debt_left(balance, periods, figure, with_charges)
+        left, slope = debt_left(terms.tariff, balance, periods, figure, with_charges)
         if left > 0:
             low = figure
         else:
@@ -80,32 +92,36 @@ def _zero_balance_figure(balance: Decimal, periods: Sequence[Period], *, with_ch
 
 def _closed_form(balance: Decimal, periods: Sequence[Period], with_charges: bool) -> tuple[Decimal, bool]:
     """Future value over the sum of the factors, and whether that is sure to be the answer."""
-    value, factors, dearest, minimums = balance, ZERO, ZERO, False
+    value, factors, highest, most_flat, minimums = balance, ZERO, ZERO, ZERO, False
     known, on_balance, flat = None, ZERO, ZERO
-    for _, _, _, rate, prices in periods:
+    for _, _, _, rate, prices, _ in periods:
         if with_charges:
             if prices is not known:
                 known = prices
                 on_balance = sum([price.on_balance for price in prices], ZERO)
                 flat = sum([price.floor for price in prices if not price.on_balance], ZERO)
+                most_flat = max(most_flat, flat)
                 minimums = minimums or any(price.floor and price.on_balance for price in prices)
             rate += on_balance
         growth = ONE + rate
-        value = value * growth + flat
+        value = value * growth + flat if flat else value * growth
         factors = factors * growth + ONE
-        if (cost := balance * rate + flat) > dearest:
-            dearest = cost
+        if rate > highest:
+            highest = rate
     figure = value / factors
-    return figure, not minimums and figure >= dearest
+    return figure, not minimums and figure >= balance * highest + most_flat
 
 
 def debt_left(
-    balance: Decimal, periods: Sequence[Period], figure: Decimal, with_charges: bool
+    tariff: Tariff, balance: Decimal, periods: Sequence[Period], figure: Decimal, with_charges: bool
 ) -> tuple[Decimal, Decimal]:
     """Pay the figure in every unrounded row. Gives what is left, and its derivative by the figure."""
     waiting = d_waiting = d_balance = ZERO
-    for _, _, _, factor, prices in periods:
-        room, d_room = figure, ONE
+    for period in periods:
+        factor, prices = period.factor, period.prices
+        room, d_room = figure * period.weight, Decimal(period.weight)
+        if tariff.waiting_interest == "earns":
+            waiting, d_waiting = waiting * (1 + factor), d_waiting * (1 + factor)
         if with_charges:
             for _, on_balance, floor in prices:
                 if (amount := balance * on_balance) > floor:

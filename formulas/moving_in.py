@@ -13,7 +13,7 @@ from formulas.errors import Invalid, Problem, gettext_noop, refusal
 from formulas.given import misfit
 from formulas.money import ZERO, add_up, cents, exact
 from formulas.schedule import Schedule, build_schedule, signed_periods
-from formulas.terms import DayCount, GivenRow, LoanTerms, Origin
+from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL, DayCount, GivenRow, LoanTerms, Origin
 
 # Lenders round in their own ways. Beyond these, the figures and the rate disagree.
 _ROW_LEEWAY = Decimal("0.50")
@@ -92,10 +92,15 @@ def _with_level(terms: LoanTerms, debt: GivenDebt) -> LoanTerms:
     interest = cents(debt.balance * terms.tariff.factor(terms.tariff.period_days))
     if debt.installment < interest * _LEAST_SHARE_OF_INTEREST:
         raise refusal("level", gettext_noop("It does not even cover one period's interest, %(costs)s."), costs=interest)
-    if terms.tariff.installment != "level":
+    if terms.tariff.installment == AVERAGED:
+        # The average was of rows that are gone. The instalment is known, so it is kept whole.
+        return replace(terms, tariff=replace(terms.tariff, installment="level_total"))
+    if terms.tariff.level_includes_charges:
         return terms
     (first,) = signed_periods(terms, [debt.first_due_on])
     charges = add_up(cents(max(price.floor, price.on_balance * debt.balance)) for price in first.prices)
+    if terms.tariff.installment == CONSTANT_PRINCIPAL:
+        charges += cents(debt.balance * first.factor)
     if debt.installment <= charges:
         raise refusal("level", gettext_noop("It does not even cover the insurance and fees, %(costs)s."), costs=charges)
     return replace(terms, level=debt.installment - charges)
@@ -159,7 +164,14 @@ def _fit(like: LoanTerms, debt: GivenDebt) -> Fitted:
         template = gettext_noop("It must fall before the next due date, %(on)s.")
         raise refusal("runs_from", template, on=debt.first_due_on)
     base = LoanTerms(
-        debt.balance, like.currency, runs_from, 1, like.tariff.for_signing(), None, like.extra_holidays, like.itf_rate
+        debt.balance,
+        like.currency,
+        runs_from,
+        1,
+        like.tariff.for_a_debt_under_way(),
+        None,
+        like.extra_holidays,
+        like.itf_rate,
     )
     tried = []
     for days in _day_counts(base, debt.days):

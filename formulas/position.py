@@ -8,7 +8,7 @@ from enum import StrEnum, auto
 from formulas.dates import ONE_DAY
 from formulas.events import Effect, Payment, Reduction
 from formulas.late import owed_on_row
-from formulas.money import ZERO, exact
+from formulas.money import ZERO, cents, exact
 from formulas.quotes import payoff
 from formulas.rows import Row, totals_of
 from formulas.servicing import apply
@@ -43,6 +43,20 @@ class PrepaymentOption:
     installment: Decimal
     ends_on: date
     interest_saved: Decimal
+    is_dearer: bool = False  # It would raise the instalment, so it is not offered.
+
+    @property
+    def left_to_pay(self) -> Decimal:
+        return totals_of(self.rows).total
+
+    @property
+    def balance(self) -> Decimal:
+        return self.rows[0].opening
+
+    @property
+    def is_wasteful(self) -> bool:
+        """Whether the fees of these rows are more than the balance that they repay."""
+        return totals_of(self.rows).charges_total > self.balance
 
 
 def due(state: LoanState, on: date) -> Parts:
@@ -90,12 +104,14 @@ def row_statuses(state: LoanState, on: date) -> list[RowStatus]:
 @exact
 def prepayment_options(state: LoanState, payment: Payment) -> tuple[PrepaymentOption, ...] | None:
     """The shorter term and then the lower instalment, or None if the payment is no prepayment."""
-    options, interest = [], totals_of(state.rows).interest
+    options, levels, interest = [], [], totals_of(state.rows).interest
     for reduce in Reduction:
         after, outcome = apply(state, replace(payment, reduce=reduce))
         if outcome.kind != Effect.PREPAYMENT:
             return None
         rows = after.rows[after.running_index(payment.on) + 1 :]
         saved = interest - totals_of(after.rows).interest
-        options.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved))
+        levels.append(after.level)
+        is_dearer = cents(levels[-1]) > cents(levels[0])
+        options.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved, is_dearer))
     return tuple(options)

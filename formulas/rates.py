@@ -55,6 +55,11 @@ def interest_factor(tea: Decimal, days: int, tem_decimals: int | None = None) ->
 
 
 @exact
+def simple_factor(tea: Decimal, days: int, tem_decimals: int | None = None) -> Decimal:
+    return monthly_rate(tea, tem_decimals) * days / MONTH_DAYS
+
+
+@exact
 def nominal_from_effective(rate: Decimal) -> Decimal:
     """The nominal annual percentage that has the same daily rate as an effective one."""
     return daily_rate(rate) * YEAR_DAYS * 100

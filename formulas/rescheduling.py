@@ -130,7 +130,7 @@ def _new_terms(old: LoanTerms, event: Reschedule, balance: Decimal) -> LoanTerms
         currency=old.currency,
         disbursed_on=event.on,
         installments=event.installments,
-        tariff=old.tariff.at_rate(tea=event.tea, tem=event.tem).for_signing(),
+        tariff=old.tariff.at_rate(tea=event.tea, tem=event.tem).for_a_debt_under_way(),
         first_due_on=event.first_due_on,
         extra_holidays=event.extra_holidays,
         itf_rate=old.itf_rate,

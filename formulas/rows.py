@@ -1,4 +1,4 @@
-"""The rows of a schedule, and the French method that fills them from a level figure."""
+"""The rows of a schedule, and the periods that they are made from."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -7,10 +7,8 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from formulas.charges import Price, prices_for
-from formulas.money import CENT, HALF_NOISE, ITF_STEP, ZERO, add_up, cents, denoised, exact, itf
-from formulas.terms import LoanTerms
-
-_HALF_CENT = Decimal("0.0049999999995")
+from formulas.money import ZERO, add_up, exact
+from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL, LoanTerms, Tariff
 
 
 class Unrounded(NamedTuple):
@@ -26,6 +24,24 @@ class CutKind(StrEnum):
     EXTRA = auto()  # A prepayment after which that instalment is still due.
     PAYOFF = auto()
     RESCHEDULED = auto()  # All that is left of the row is what had been paid on it.
+
+
+class Shape(StrEnum):
+    """How a row repays principal, if not as the tariff's method says."""
+
+    INTEREST_ONLY = auto()
+    DOUBLE = auto()
+    PLANNED = auto()
+
+
+class Slot(NamedTuple):
+    """`principal` is that of a row that does not follow the level figure."""
+
+    shape: Shape | None = None
+    principal: Decimal = ZERO
+
+
+ORDINARY = Slot()
 
 
 class Cut(NamedTuple):
@@ -90,6 +106,7 @@ class Row(NamedTuple):
     # The day from which it accrues, where `days` are not the calendar's.
     runs_from: date | None = None
     is_given: bool = False
+    shape: Shape | None = None
 
     @property
     def starts_on(self) -> date:
@@ -128,6 +145,12 @@ class Period(NamedTuple):
     period_start: date
     factor: Decimal
     prices: tuple[Price, ...]
+    slot: Slot = ORDINARY
+
+    @property
+    def weight(self) -> int:
+        """How many times it pays the level figure."""
+        return 2 if self.slot.shape == Shape.DOUBLE else 1
 
 
 @exact
@@ -166,7 +189,7 @@ def periods_for(
         )
         if shape not in prices:
             prices[shape] = prices_for(terms, start, due_on, days)
-        periods.append(tuple.__new__(Period, (due_on, days, period_start, factors[days], prices[shape])))
+        periods.append(tuple.__new__(Period, (due_on, days, period_start, factors[days], prices[shape], ORDINARY)))
         start = period_start = due_on
     return periods
 
@@ -180,77 +203,16 @@ def running_from(start: date, rows: Iterable[Row]) -> list[Row]:
     return dated
 
 
-@exact
-def fill_rows(terms: LoanTerms, balance: Decimal, periods: Sequence[Period], level: Decimal) -> list[Row]:
-    """Hold the level figure until the balance is repaid. The last period takes whatever is left."""
-    fill = _carried_rows if terms.tariff.precision == "carried" else _rows_in_cents
-    return fill(cents(balance), periods, level, terms.tariff.installment != "level", terms.tax_rate())
+def in_slots(periods: Sequence[Period], slots: Iterable[Slot]) -> list[Period]:
+    return [period._replace(slot=slot) for period, slot in zip(periods, slots, strict=False)]
 
 
-def _rows_in_cents(
-    balance: Decimal, periods: Sequence[Period], level: Decimal, with_charges: bool, tax_rate: Decimal
-) -> list[Row]:
-    # This loop is most of the engine's time, so it rounds inline and skips Row's own constructor.
-    rows: list[Row] = []
-    waiting, last, new = ZERO, periods[-1].due_on, tuple.__new__
-    for due_on, days, period_start, factor, prices in periods:
-        interest = (balance * factor + HALF_NOISE).quantize(CENT) + waiting
-        charges, charges_total = {}, ZERO
-        for code, on_balance, floor in prices:
-            amount = balance * on_balance
-            charges[code] = amount = ((amount if amount > floor else floor) + HALF_NOISE).quantize(CENT)
-            charges_total += amount
-        principal = (level - charges_total if with_charges else level) - interest
-        waiting = ZERO
-        if principal >= balance or due_on is last:
-            principal = balance
-        elif principal < ZERO:
-            waiting = min(interest, -principal)
-            interest, principal = interest - waiting, ZERO
-        balance -= principal
-        total = principal + interest + charges_total
-        tax = total * tax_rate // 5 * ITF_STEP
-        figures = (
-            due_on, days, principal, interest, charges, charges_total, total, tax, balance, period_start, waiting,
-            None, None, None, None, False,
-        )  # fmt: skip
-        rows.append(new(Row, figures))
-        if not balance:
-            break
-    return rows
+def level_in(row: Row, tariff: Tariff) -> Decimal:
+    """The part of a row that the tariff holds level."""
+    if tariff.installment == CONSTANT_PRINCIPAL:
+        return row.principal
+    return add_up((row.principal, row.interest, row.charges_total if tariff.level_includes_charges else ZERO))
 
 
-def _carried_rows(
-    balance: Decimal, periods: Sequence[Period], level: Decimal, with_charges: bool, tax_rate: Decimal
-) -> list[Row]:
-    rows: list[Row] = []
-    waiting, booked, last = ZERO, balance, periods[-1].due_on
-    for due_on, days, period_start, factor, prices in periods:
-        interest = balance * factor + waiting
-        charges, charges_total, charged = {}, ZERO, ZERO
-        for code, on_balance, floor in prices:
-            amount = max(floor, balance * on_balance)
-            charged += amount
-            charges[code] = (amount + HALF_NOISE).quantize(CENT)
-            charges_total += charges[code]
-        principal = (level - charged if with_charges else level) - interest
-        waiting = ZERO
-        if balance - principal < _HALF_CENT or due_on is last:
-            principal = balance
-        elif principal < ZERO:
-            waiting = min(interest, -principal)
-            interest, principal = interest - waiting, ZERO
-        unrounded = Unrounded(denoised(balance), denoised(principal), denoised(interest))
-        balance -= principal
-        closing = (balance + HALF_NOISE).quantize(CENT)
-        repaid, booked = booked - closing, closing
-        total = max((principal + interest + charged + HALF_NOISE).quantize(CENT), repaid + charges_total)
-        rest = total - repaid - charges_total
-        waits = denoised(waiting) if waiting else ZERO
-        tax = itf(total, tax_rate)
-        rows.append(
-            Row(due_on, days, repaid, rest, charges, charges_total, total, tax, closing, period_start, waits, unrounded)
-        )
-        if not balance:
-            break
-    return rows
+def has_averaged_charges(row: Row, tariff: Tariff) -> bool:
+    return tariff.installment == AVERAGED and not row.is_given and row.shape in (None, Shape.DOUBLE)

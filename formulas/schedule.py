@@ -1,19 +1,21 @@
 """A loan's schedule, as it is signed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from formulas.dates import day_counts, due_dates
+from formulas.checks import terms_problems
+from formulas.dates import day_counts, due_dates, planned_dates
 from formulas.errors import gettext_noop, refusal, refuse_any
+from formulas.filling import fill_rows
 from formulas.given import given_problems, given_rows, with_late_charges_owed
 from formulas.level import solve_rows
 from formulas.limits import MAX_TOTAL
-from formulas.money import ZERO, add_up, cents, exact
-from formulas.rows import Period, Row, Totals, fill_rows, periods_for, running_from, totals_of
-from formulas.tcea import cost_of
-from formulas.terms import LoanTerms, terms_problems
+from formulas.money import ZERO, add_up, cents, exact, split_in_proportion
+from formulas.rows import ORDINARY, Period, Row, Shape, Slot, Totals, in_slots, periods_for, running_from, totals_of
+from formulas.tcea import cost_of, upfront_in_tcea
+from formulas.terms import LoanTerms
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +45,7 @@ class Schedule:
     tcea: Decimal
     tcem: Decimal
     agreements: tuple[Agreement, ...] = ()
+    upfront: Mapping[str, Decimal] = field(default_factory=dict)  # Charged at the disbursement, by code.
 
     @property
     def installment(self) -> Decimal:
@@ -54,20 +57,36 @@ class Schedule:
 
     @property
     def cost(self) -> Decimal:
-        """All that is paid beyond the principal."""
+        """All that is paid beyond what the client received."""
         totals = self.totals
-        return add_up((totals.interest, totals.charges_total, totals.deferred_total))
+        return add_up((totals.interest, totals.charges_total, totals.deferred_total, *self.upfront.values()))
 
     @property
     @exact
     def balloon(self) -> bool:
         """Whether the last instalment exceeds the others by more than half."""
         *others, last = self.rows
-        return bool(others) and last.total * 2 > max(row.total for row in others) * 3
+        return bool(others) and last.shape != Shape.PLANNED and last.total * 2 > max(row.total for row in others) * 3
+
+
+def planned_slots(balance: Decimal, principals: Sequence[Decimal]) -> list[Slot]:
+    """A free schedule that repays this balance, in the proportions of these principals."""
+    shares = principals if add_up(principals) == balance else split_in_proportion(balance, principals)
+    return [Slot(Shape.PLANNED, cents(share)) for share in shares]
+
+
+def _signed_slots(terms: LoanTerms) -> list[Slot]:
+    """A double instalment goes by its month before any holiday moves it."""
+    if terms.plan:
+        return planned_slots(terms.principal, [row.principal for row in terms.plan])
+    later = planned_dates(terms)[terms.interest_only :]
+    doubled = [Slot(Shape.DOUBLE) if day.month in terms.double_in else ORDINARY for day in later]
+    return [Slot(Shape.INTEREST_ONLY)] * terms.interest_only + doubled
 
 
 def signed_periods(terms: LoanTerms, dates: Sequence[date]) -> list[Period]:
-    return periods_for(terms, terms.disbursed_on, terms.disbursed_on, dates, day_counts(terms, dates))
+    periods = periods_for(terms, terms.disbursed_on, terms.disbursed_on, dates, day_counts(terms, dates))
+    return in_slots(periods, _signed_slots(terms)) if terms.is_shaped else periods
 
 
 def _level_and_rows(terms: LoanTerms, dates: Sequence[date]) -> tuple[Decimal, list[Row]]:
@@ -75,7 +94,7 @@ def _level_and_rows(terms: LoanTerms, dates: Sequence[date]) -> tuple[Decimal, l
         return ZERO, given_rows(terms)
     periods = signed_periods(terms, dates or due_dates(terms))
     if terms.level is None:
-        _, _, level, rows = solve_rows(terms, terms.amount, periods, terms.tariff.installment)
+        _, _, level, rows = solve_rows(terms, terms.principal, periods, terms.tariff.installment)
     else:
         level = cents(terms.level)
         rows = fill_rows(terms, terms.amount, periods, level)
@@ -92,7 +111,8 @@ def build_schedule(terms: LoanTerms, dates: Sequence[date] = ()) -> Schedule:
     if sum([row.total for row in rows]) > MAX_TOTAL:
         template = gettext_noop("At this rate and term the payments would add up to more than %(most)s.")
         raise refusal("amount", template, most=MAX_TOTAL)
-    cost = cost_of(terms.amount, rows, terms.tariff)
+    upfront = terms.upfront
+    cost = cost_of(terms.principal - upfront_in_tcea(terms.tariff, upfront), rows, terms.tariff)
     if terms.origin:
         rows = with_late_charges_owed(terms, rows)
-    return Schedule(tuple(rows), level, cost.tcea, cost.tcem)
+    return Schedule(tuple(rows), level, cost.tcea, cost.tcem, (), upfront)

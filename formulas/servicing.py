@@ -42,7 +42,7 @@ class _Allocator:
     def __init__(self, state: LoanState, on: date) -> None:
         self.state, self.on = replace(state, last_on=on), on
         self.allocations: list[Allocation] = []
-        self.charges = {charge.code: ZERO for charge in state.terms.tariff.charges}
+        self.charges = {charge.code: ZERO for charge in state.terms.tariff.row_charges}
         self.reapplied = NOTHING
 
     def pay_rows(self, money: Decimal, end: int) -> Decimal:
@@ -66,7 +66,7 @@ class _Allocator:
             account = replace(account, paid=before.paid + own, paid_on=self.on)
             self._move_charges(row, before, account)
         days_late = max(0, (self.on - state.late_after(row.due_on)).days)
-        if days_late:
+        if days_late > state.terms.tariff.tolerance_days:
             left = owed - own
             account = replace(account, fixed=Parts(left.moratory, left.overdue_interest), fixed_on=self.on)
         accounts = (*self._accounts_before(index), account, *state.accounts[index + 1 :])

@@ -167,7 +167,9 @@ def schedule_of(state: LoanState, signed: Schedule) -> Schedule:
     """The rows as they stand, with the cost that was last agreed."""
     last = state.agreements[-1] if state.agreements else None
     tcea, tcem = (last.tcea, last.tcem) if last else (signed.tcea, signed.tcem)
-    return Schedule(state.rows, state.level, tcea or ZERO, tcem or ZERO, state.agreements)
+    return Schedule(
+        state.rows, state.level, tcea or ZERO, tcem or ZERO, state.agreements, {} if last else signed.upfront
+    )
 
 
 def _opening_accounts(terms: LoanTerms, rows: tuple[Row, ...]) -> tuple[RowAccount, ...]:

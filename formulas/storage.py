@@ -14,11 +14,11 @@ from typing import Any
 
 from formulas.events import Reschedule
 from formulas.money import ZERO, exact
-from formulas.rows import Cut, CutKind, Deferred, Row, Unrounded
+from formulas.rows import Cut, CutKind, Deferred, Row, Shape, Unrounded
 from formulas.schedule import Agreement, Schedule
 from formulas.state import NOTHING, LoanState, Parts, RowAccount
 from formulas.tariff_format import read_tariff, write_tariff
-from formulas.terms import GivenRow, LateCharges, LoanTerms, Origin, Tariff
+from formulas.terms import GivenRow, LateCharges, LoanTerms, Origin, PlannedRow, Tariff
 
 FORMAT = 1
 Json = dict[str, Any]
@@ -44,6 +44,9 @@ def dump_terms(terms: LoanTerms) -> Json:
         "level": _dump_figure(terms.level),
         "first_number": terms.first_number if terms.first_number != 1 else None,
         "excused": [[day.isoformat() for day in pair] for pair in terms.excused],
+        "interest_only": terms.interest_only,
+        "double_in": list(terms.double_in),
+        "plan": [[row.due_on.isoformat(), f"{row.principal:f}"] for row in terms.plan],
         "origin": terms.origin and _dump_origin(terms.origin),
     }
     return data | {key: value for key, value in rare.items() if value}
@@ -68,6 +71,9 @@ def load_terms(data: Mapping[str, Any]) -> LoanTerms:
         data.get("first_number", 1),
         _load_origin(data["origin"]) if "origin" in data else None,
         tuple((date.fromisoformat(day), date.fromisoformat(until)) for day, until in data.get("excused", ())),
+        data.get("interest_only", 0),
+        tuple(data.get("double_in", ())),
+        tuple(PlannedRow(date.fromisoformat(day), Decimal(principal)) for day, principal in data.get("plan", ())),
     )
 
 
@@ -134,13 +140,18 @@ def load_rows(data: Iterable[list[Any]]) -> tuple[Row, ...]:
 
 def dump_schedule(schedule: Schedule) -> Json:
     figures = {name: f"{getattr(schedule, name):f}" for name in ("level", "tcea", "tcem")}
-    return {"format": FORMAT, "rows": dump_rows(schedule.rows), **figures, **_dump_agreements(schedule.agreements)}
+    rare = _dump_agreements(schedule.agreements) | (
+        {"upfront": _dump_charges(schedule.upfront)} if schedule.upfront else {}
+    )
+    return {"format": FORMAT, "rows": dump_rows(schedule.rows), **figures, **rare}
 
 
 def load_schedule(data: Mapping[str, Any]) -> Schedule:
     _check_format(data)
     level, tcea, tcem = (Decimal(data[name]) for name in ("level", "tcea", "tcem"))
-    return Schedule(load_rows(data["rows"]), level, tcea, tcem, _load_agreements(data))
+    return Schedule(
+        load_rows(data["rows"]), level, tcea, tcem, _load_agreements(data), _load_charges(data.get("upfront", ()))
+    )
 
 
 def dump_state(state: LoanState) -> Json:
@@ -214,6 +225,8 @@ def _dump_row(row: Row) -> list[Any]:
         rare["runs_from"] = row.runs_from.isoformat()
     if row.is_given:
         rare["given"] = True
+    if row.shape:
+        rare["shape"] = row.shape.value
     return [*data, rare] if rare else data
 
 
@@ -248,6 +261,7 @@ def _with_rare_facts(row: Row, rare: Mapping[str, Any]) -> Row:
         deferred=deferred,
         runs_from=_load_day(rare.get("runs_from")),
         is_given="given" in rare,
+        shape=Shape(rare["shape"]) if "shape" in rare else None,
     )
 
 

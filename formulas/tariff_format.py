@@ -4,11 +4,12 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
+from formulas.checks import tariff_problems
 from formulas.errors import Invalid, Problem, gettext_noop, refuse_any
 from formulas.limits import MAX_CHARGES
 from formulas.rates import annual_rate
 from formulas.reading import CaseObject, Readers, WrongType, flag, number, text, whole
-from formulas.terms import Charge, Moratory, Rounding, Tariff, tariff_problems
+from formulas.terms import Charge, Moratory, Rounding, Tariff
 
 
 def _frequency(value: object) -> int | str:
@@ -22,6 +23,9 @@ _TARIFF: Readers = {
     "tea": number,
     "tem": number,
     "days": text,
+    "interest": text,
+    "waiting_interest": text,
+    "tolerance_days": whole,
     "frequency": _frequency,
     "tem_decimals": whole,
     "installment": text,
@@ -34,11 +38,13 @@ _CHARGE: Readers = {
     "code": text,
     "basis": text,
     "period": text,
+    "paid": text,
     "in_tcea": flag,
     **dict.fromkeys(("rate", "amount", "minimum", "insured_value", "igv", "issue_fee", "exchange_rate"), number),
 }
 _ROUNDING: Readers = {"step": number, "mode": text}
-_MORATORY: Readers = {"rate": number, "method": text}
+_MORATORY: Readers = {"rate": number, "method": text, "base": text}
+_ADDED_SINCE_FORMAT_1 = ("days", "interest", "waiting_interest", "tolerance_days", "base")
 
 
 def read_tariff(data: object) -> Tariff:
@@ -81,8 +87,6 @@ def write_tariff(tariff: Tariff) -> dict[str, Any]:
     data = _written(tariff)
     if tariff.tem is not None:
         del data["tea"]
-    if tariff.days == "actual":
-        del data["days"]
     data["skip"] = list(tariff.skip)
     data["charges"] = [_written_charge(charge) for charge in tariff.charges]
     if tariff.rounding:
@@ -98,5 +102,9 @@ def _written_charge(charge: Charge) -> dict[str, Any]:
 
 
 def _written(record: Tariff | Charge | Rounding | Moratory) -> dict[str, Any]:
-    values = ((field.name, getattr(record, field.name)) for field in fields(record))
+    values = (
+        (field.name, getattr(record, field.name))
+        for field in fields(record)
+        if field.name not in _ADDED_SINCE_FORMAT_1 or getattr(record, field.name) != field.default
+    )
     return {key: f"{value:f}" if isinstance(value, Decimal) else value for key, value in values if value is not None}

@@ -1,15 +1,15 @@
 """The TCEA: the rate at which what a client pays is worth what was lent. The only place that uses floats."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from math import exp, expm1, log
 from operator import mul
 from typing import NamedTuple
 
 from formulas.errors import gettext_noop, refusal
-from formulas.money import exact, round_to
+from formulas.money import ZERO, add_up, exact, round_to
 from formulas.rates import YEAR_DAYS
-from formulas.rows import Row
+from formulas.rows import Row, Shape
 from formulas.terms import Tariff
 
 _IRREGULAR_DAYS = 3
@@ -40,10 +40,15 @@ def financed_by(rows: Sequence[Row]) -> Decimal:
     return rows[0].opening + sum(row.deferred_total for row in rows)
 
 
+def upfront_in_tcea(tariff: Tariff, upfront: Mapping[str, Decimal]) -> Decimal:
+    """The part of the principal that the client never received, and that the TCEA counts as a cost."""
+    return add_up(upfront.get(charge.code, ZERO) for charge in tariff.charges if charge.in_tcea) if upfront else ZERO
+
+
 @exact
 def cost_of(amount: Decimal, rows: Sequence[Row], tariff: Tariff) -> Cost:
     regular = tariff.frequency != 1 and abs(rows[0].days - tariff.period_days) <= _IRREGULAR_DAYS
-    method = "periodic" if tariff.tcea == "periodic" and regular else "dated"
+    method = "periodic" if tariff.tcea == "periodic" and regular and rows[0].shape != Shape.PLANNED else "dated"
     if method == "periodic":
         period = tariff.period_days / YEAR_DAYS
         years = [number * period for number in range(1, len(rows) + 1)]

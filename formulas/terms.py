@@ -1,45 +1,43 @@
 """What a lender and a client agree: a tariff's conventions and a loan's terms."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, Self, get_args
+from typing import Literal, NamedTuple, Self
 
-from formulas.errors import Problem, gettext_noop, problem
-from formulas.limits import (
-    MAX_CHARGES,
-    MAX_INSTALLMENTS,
-    MAX_TEM,
-    check_amount,
-    check_choice,
-    check_count,
-    check_date,
-    check_rate,
+from formulas.money import CENT, CONTEXT, ITF_RATE, ONE, ZERO, add_up, cents, exact, round_to
+from formulas.rates import (
+    MONTH_DAYS,
+    MoratoryMethod,
+    annual_rate,
+    interest_factor,
+    nominal_from_effective,
+    simple_factor,
 )
-from formulas.money import CENT, ITF_RATE, ONE, ZERO, round_to
-from formulas.rates import MONTH_DAYS, YEAR_DAYS, MoratoryMethod, annual_rate, interest_factor, nominal_from_effective
 
 Basis = Literal["balance", "amount", "fixed", "vehicle"]
-ChargePeriod = Literal["installment", "daily", "monthly"]
+ChargePeriod = Literal["installment", "daily", "monthly", "upfront"]
+UpfrontPaid = Literal["deducted", "financed"]
 DayCount = Literal["actual", "thirty"]
+Accrual = Literal["compound", "simple"]
+WaitingInterest = Literal["free", "earns"]
+MoratoryBase = Literal["principal", "principal_and_interest", "installment"]
 CURRENCIES = ("PEN", "USD")
 SKIPS = ("saturday", "sunday", "holiday")
-INSTALLMENT_METHODS = ("level", "level_total", "annuity_plus_first_charges")
+AVERAGED, CONSTANT_PRINCIPAL = "level_plus_average_charges", "constant_principal"
+INSTALLMENT_METHODS = ("level", "level_total", "annuity_plus_first_charges", AVERAGED, CONSTANT_PRINCIPAL)
 PRECISIONS = ("cents", "carried")
 ROUNDING_STEPS = tuple(map(Decimal, ("0.01", "0.05", "0.10", "0.50", "1.00")))
 ROUNDING_MODES = ("down", "up", "nearest")
 TCEA_METHODS = ("dated", "periodic")
 NOMINAL_RATE_PLACES = 5
 TEA_PLACES = 6
-_LONGEST = 10 * YEAR_DAYS
-_HUNDRED = Decimal(100)
-_MAX_EXCHANGE_RATE = Decimal(1000)
 
 
 @dataclass(frozen=True, slots=True)
 class Charge:
-    """Insurance or a fee. The last four fields serve the `vehicle` basis; a loan supplies the insured value."""
+    """Insurance or a fee. `paid` serves an `upfront` one, and the four before it the `vehicle` basis."""
 
     code: str
     basis: Basis
@@ -52,6 +50,7 @@ class Charge:
     igv: Decimal = ZERO
     issue_fee: Decimal = ZERO
     exchange_rate: Decimal = ONE
+    paid: UpfrontPaid | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +63,7 @@ class Rounding:
 class Moratory:
     rate: Decimal
     method: MoratoryMethod = "nominal"
+    base: MoratoryBase = "principal"
 
     @property
     def nominal_rate(self) -> Decimal:
@@ -93,6 +93,22 @@ class Tariff:
     itf: bool = True
     tem: Decimal | None = None
     days: DayCount = "actual"
+    interest: Accrual = "compound"
+    waiting_interest: WaitingInterest = "free"
+    tolerance_days: int = 0
+
+    @property
+    def row_charges(self) -> tuple[Charge, ...]:
+        """Those that the rows bear, which is all but the upfront ones."""
+        return tuple([charge for charge in self.charges if charge.period != "upfront"])
+
+    @property
+    def level_includes_charges(self) -> bool:
+        return self.installment in ("level_total", "annuity_plus_first_charges")
+
+    def for_a_debt_under_way(self) -> Self:
+        """New terms, or those of a loan from another system, do not charge a single premium again."""
+        return replace(self, charges=self.row_charges).for_signing()
 
     def at_rate(self, *, tea: Decimal | None = None, tem: Decimal | None = None) -> Self:
         """With neither, the rate stays."""
@@ -122,13 +138,17 @@ class Tariff:
     @property
     def level_rounding(self) -> Rounding | None:
         """How the level figure is rounded, once the precision's default is taken into account."""
+        if self.installment in (AVERAGED, CONSTANT_PRINCIPAL):
+            return Rounding()
         return self.rounding or (Rounding() if self.precision == "cents" else None)
 
     @property
     def method_after_prepayment(self) -> str:
-        return "level" if self.installment == "level" else "level_total"
+        return "level_total" if self.level_includes_charges else self.installment
 
     def factor(self, days: int) -> Decimal:
+        if self.interest == "simple":
+            return simple_factor(self.tea, days, self.tem_decimals)
         return interest_factor(self.tea, days, self.tem_decimals)
 
 
@@ -140,6 +160,14 @@ class GivenRow:
     principal: Decimal
     interest: Decimal
     charges: Mapping[str, Decimal] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedRow:
+    """A row of a free schedule."""
+
+    due_on: date
+    principal: Decimal
 
 
 class LateCharges(NamedTuple):
@@ -177,6 +205,34 @@ class LoanTerms:
     first_number: int = 1
     origin: Origin | None = None
     excused: tuple[tuple[date, date], ...] = ()  # A due date on a day that the lender closed, and the day it reopened.
+    interest_only: int = 0
+    double_in: tuple[int, ...] = ()  # Months.
+    plan: tuple[PlannedRow, ...] = ()
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether its rows do not all repay principal in the same way."""
+        return bool(self.interest_only or self.double_in or self.plan)
+
+    @property
+    def upfront(self) -> dict[str, Decimal]:
+        """What is charged once, by code. A debt that was given has borne it already."""
+        charges = () if self.is_given else self.tariff.charges
+        return {charge.code: _upfront_cost(charge, self.amount) for charge in charges if charge.period == "upfront"}
+
+    def _upfront_paid(self, how: UpfrontPaid) -> list[Decimal]:
+        return [self.upfront.get(charge.code, ZERO) for charge in self.tariff.charges if charge.paid == how]
+
+    @property
+    def principal(self) -> Decimal:
+        """What the rows repay: the amount, and any premium that is financed."""
+        financed = self.tariff.charges and self._upfront_paid("financed")
+        return add_up((self.amount, *financed)) if financed else self.amount
+
+    @property
+    def received(self) -> Decimal:
+        """What the client is handed, before the ITF."""
+        return CONTEXT.subtract(self.amount, add_up(self._upfront_paid("deducted")))
 
     @property
     def is_given(self) -> bool:
@@ -202,78 +258,7 @@ class LoanTerms:
         return self.itf_rate if on_the_day is None else on_the_day
 
 
-def tariff_problems(tariff: Tariff) -> Iterator[Problem]:
-    if tariff.tem is None:
-        yield from check_rate("tariff.tea", tariff.tea)
-    else:
-        yield from check_rate("tariff.tem", tariff.tem, most=MAX_TEM)
-    yield from check_choice("tariff.days", tariff.days, get_args(DayCount))
-    if tariff.days == "thirty" and tariff.frequency != "monthly":
-        yield problem("tariff.days", gettext_noop("Only a monthly loan can count 30 days in every instalment."))
-    if tariff.frequency != "monthly" and not (isinstance(tariff.frequency, int) and 1 <= tariff.frequency <= _LONGEST):
-        template = gettext_noop("The frequency is monthly, or a number of days from 1 to %(most)s.")
-        yield problem("tariff.frequency", template, most=_LONGEST)
-    if tariff.tem_decimals is not None:
-        yield from check_count("tariff.tem_decimals", tariff.tem_decimals, 2, 12)
-    for index, skipped in enumerate(tariff.skip):
-        yield from check_choice(f"tariff.skip[{index}]", skipped, SKIPS)
-    yield from check_choice("tariff.installment", tariff.installment, INSTALLMENT_METHODS)
-    yield from check_choice("tariff.precision", tariff.precision, PRECISIONS)
-    yield from check_choice("tariff.tcea", tariff.tcea, TCEA_METHODS)
-    if tariff.rounding:
-        yield from check_choice("tariff.rounding.step", tariff.rounding.step, ROUNDING_STEPS)
-        yield from check_choice("tariff.rounding.mode", tariff.rounding.mode, ROUNDING_MODES)
-    if tariff.moratory:
-        yield from check_rate("tariff.moratory.rate", tariff.moratory.rate)
-        yield from check_choice("tariff.moratory.method", tariff.moratory.method, get_args(MoratoryMethod))
-    if len(tariff.charges) > MAX_CHARGES:
-        yield problem("tariff.charges", gettext_noop("A tariff has at most %(most)s charges."), most=MAX_CHARGES)
-        return
-    for index, charge in enumerate(tariff.charges):
-        path = f"tariff.charges[{index}]"
-        if any(charge.code == earlier.code for earlier in tariff.charges[:index]):
-            yield problem(f"{path}.code", gettext_noop("Another charge already has this code."))
-        yield from _charge_problems(path, charge)
-
-
-def _charge_problems(path: str, charge: Charge) -> Iterator[Problem]:
-    if not charge.code.strip():
-        yield problem(f"{path}.code", gettext_noop("Give the charge a code."))
-    yield from check_choice(f"{path}.basis", charge.basis, get_args(Basis))
-    yield from check_choice(f"{path}.period", charge.period, get_args(ChargePeriod))
-    if charge.basis == "fixed" and charge.amount is None:
-        yield problem(f"{path}.amount", gettext_noop("A fixed charge needs its amount."))
-    if charge.basis in get_args(Basis) and charge.basis != "fixed" and charge.rate is None:
-        yield problem(f"{path}.rate", gettext_noop("This charge needs its rate."))
-    if charge.rate is not None:
-        yield from check_rate(f"{path}.rate", charge.rate, most=_HUNDRED)
-    for name in ("amount", "minimum", "insured_value"):
-        if (value := getattr(charge, name)) is not None:
-            yield from check_amount(f"{path}.{name}", value, least=ZERO)
-    if charge.basis == "vehicle":
-        yield from check_rate(f"{path}.igv", charge.igv, most=_HUNDRED)
-        yield from check_amount(f"{path}.issue_fee", charge.issue_fee, least=ZERO)
-        if not (charge.exchange_rate.is_finite() and 0 < charge.exchange_rate <= _MAX_EXCHANGE_RATE):
-            template = gettext_noop("The exchange rate must be above zero and at most %(most)s.")
-            yield problem(f"{path}.exchange_rate", template, most=_MAX_EXCHANGE_RATE)
-
-
-def terms_problems(terms: LoanTerms) -> Iterator[Problem]:
-    yield from check_amount("amount", terms.amount)
-    yield from check_choice("currency", terms.currency, CURRENCIES)
-    yield from check_date("disbursed_on", terms.disbursed_on)
-    yield from check_count("rows" if terms.rows else "installments", terms.installments, 1, MAX_INSTALLMENTS)
-    if terms.level is not None:
-        yield from check_amount("level", terms.level)
-    yield from check_rate("itf_rate", terms.itf_rate, most=_HUNDRED)
-    if terms.first_due_on is not None:
-        if terms.first_due_on <= terms.disbursed_on:
-            template = gettext_noop("The first instalment must fall after the disbursement, on %(on)s.")
-            yield problem("first_due_on", template, on=terms.disbursed_on)
-        else:
-            yield from check_date("first_due_on", terms.first_due_on)
-    yield from tariff_problems(terms.tariff)
-    for index, charge in enumerate(terms.tariff.charges):
-        if charge.basis == "vehicle" and charge.insured_value is None:
-            template = gettext_noop("Enter the insured value of the vehicle.")
-            yield problem(f"tariff.charges[{index}].insured_value", template)
+@exact
+def _upfront_cost(charge: Charge, amount: Decimal) -> Decimal:
+    cost = charge.amount if charge.basis == "fixed" else amount * (charge.rate or ZERO) / 100
+    return cents(max(cost or ZERO, charge.minimum or ZERO))

@@ -37,6 +37,7 @@ class CycleTerms:
     disbursed_on: date
     first_due_on: date | None = None
     frequency: Every | None = None
+    interest_only: int = 0
 
 
 class Ask(NamedTuple):

@@ -95,5 +95,9 @@ def group_options(drafts: Sequence[LoanDraft], changes: Sequence[Change], on: da
     for reduce, chosen in zip(Reduction, zip(*prepaying.values(), strict=True), strict=True):
         rows = sum_rows([*kept, *(option.rows for option in chosen)])
         saved = add_up(option.interest_saved for option in chosen)
-        both.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved))
+        both.append(
+            PrepaymentOption(
+                reduce, rows, rows[0].total, rows[-1].due_on, saved, any(option.is_dearer for option in chosen)
+            )
+        )
     return both

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, assert_never
 
+from formulas.explain.charges import upfront_steps
 from formulas.explain.installment import installment_steps
 from formulas.explain.late import due_steps
 from formulas.explain.payments import payment_steps, payoff_steps
@@ -59,12 +60,15 @@ def _today(draft: LoanDraft, today: date, itf_rate: Decimal) -> dict[str, list[S
 
 
 def cost_steps(agreed: Offer) -> list[Step]:
-    return tcea_steps(agreed.terms.tariff, agreed.schedule.rows, is_under_way=agreed.is_under_way)
+    return tcea_steps(
+        agreed.terms.tariff, agreed.schedule.rows, is_under_way=agreed.is_under_way, upfront=agreed.schedule.upfront
+    )
 
 
 def _signing_steps(draft: LoanDraft) -> list[Step]:
     terms, dates = load_terms(draft.loan.terms), [row.due_on for row in draft.signed.rows]
-    return [*rate_steps(terms.tariff), *installment_steps(terms, draft.loan.version.charge_names, dates=dates)]
+    names = draft.loan.version.charge_names
+    return [*upfront_steps(terms, names), *rate_steps(terms.tariff), *installment_steps(terms, names, dates=dates)]
 
 
 def whole_calculation(draft: LoanDraft, today: date, itf_rate: Decimal, volume: int) -> dict[str, Any]:

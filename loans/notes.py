@@ -28,7 +28,7 @@ class Notes:
             "titular": loan.member.name,
             "documento": loan.member.document,
             "institucion": self.lender,
-            "monto": format_money(offer.terms.amount, loan.currency),
+            "monto": format_money(offer.terms.principal, loan.currency),
             "tea": format_rate(offer.terms.tariff.printed_tea),
             "cuotas": str(len(offer.schedule.rows)),
             "vencimiento": f"{offer.schedule.rows[-1].due_on:%d/%m/%Y}",

@@ -112,8 +112,8 @@ def preview_renewal(terms: LoanTerms, earlier: Sequence[Loan], today: date) -> R
     on = max(terms.disbursed_on, today)
     live = [loan for loan in earlier if loan.status == Loan.Status.ACTIVE and loan.currency == terms.currency]
     payoffs = [(loan, days_late(Standing.stored_in(loan).state, on), cost_to_pay_off(loan, on)) for loan in live]
-    taken = add_up([itf(terms.amount, terms.tax_rate()), *(cost for _loan, _late, cost in payoffs)])
-    return RenewalPreview(on, payoffs, terms.amount - taken)
+    taken = add_up([itf(terms.principal, terms.tax_rate()), *(cost for _loan, _late, cost in payoffs)])
+    return RenewalPreview(on, payoffs, terms.received - taken)
 
 
 def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> SideBySide:

@@ -114,7 +114,7 @@ def _loan_differences(draft: LoanDraft, journal: Booked) -> Iterator[str]:
 def _signing_differences(draft: LoanDraft, disbursement: Movement) -> Iterator[str]:
     """The signed dates stand even if the calendar of holidays has changed since."""
     terms = load_terms(draft.loan.terms)
-    yield from _compare(disbursement, {"amount": terms.amount})
+    yield from _compare(disbursement, {"amount": terms.principal})
     rebuilt, signed = build_schedule(terms), draft.signed
     same_dates = [row.due_on for row in rebuilt.rows] == [row.due_on for row in signed.rows]
     if rebuilt != signed and (same_dates or "holiday" not in terms.tariff.skip):
@@ -175,6 +175,9 @@ def receipt_differences(receipts: Sequence[Receipt]) -> Iterator[Finding]:
     movements = Movement.objects.filter(receipt__in=receipts, kind__in=Movement.Kind.values)
     for receipt_id, kind, amount, tax in movements.values_list("receipt", "kind", "amount", "itf"):
         moved[receipt_id] += _money_in(Movement.Kind(kind), amount) + tax
+    paid_out = movements.filter(kind=Movement.Kind.DISBURSEMENT, imported=False)
+    for receipt_id, premiums in paid_out.values_list("receipt", "by_charge"):
+        moved[receipt_id] += add_up(map(Decimal, premiums.values()))
     for receipt in receipts:
         for text in mismatch(_("Amount, by its loan movements"), receipt.amount, moved.get(receipt.pk, receipt.amount)):
             yield Finding(receipt.number, text, receipt.get_absolute_url())

@@ -1,13 +1,26 @@
 """What a tariff version offers. A loan's terms are these conditions narrowed to one client's request."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from django.utils.translation import gettext_lazy
 
-from formulas.terms import Charge, Moratory, Rounding, Tariff
+from formulas.money import round_to
+from formulas.rates import annual_rate, monthly_rate
+from formulas.terms import (
+    TEA_PLACES,
+    Accrual,
+    Charge,
+    DayCount,
+    Moratory,
+    PlannedRow,
+    Rounding,
+    Tariff,
+    WaitingInterest,
+)
 
 GIVEN_CHARGES = {
     "given_life_insurance": gettext_lazy("Life insurance (desgravamen)"),
@@ -17,6 +30,16 @@ GIVEN_CHARGES = {
 }
 VEHICLE_FIELDS = ("vehicle_price", "conversion_price", "gps_price", "exchange_rate")
 Every = int | str
+
+
+def tea_of(tem: Decimal) -> Decimal:
+    """As it is printed."""
+    return round_to(annual_rate(tem), TEA_PLACES)
+
+
+def tem_of(tea: Decimal) -> Decimal:
+    """It gives back any TEM of up to six decimals from its printed TEA."""
+    return Decimal(f"{round_to(monthly_rate(tea) * 100, TEA_PLACES).normalize():f}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +56,16 @@ class Band:
     @property
     def is_negotiable(self) -> bool:
         return self.lowest_tea != self.highest_tea
+
+    def converted(self, convert: Callable[[Decimal], Decimal]) -> Self:
+        return replace(
+            self, tea=convert(self.tea), lowest_tea=convert(self.lowest_tea), highest_tea=convert(self.highest_tea)
+        )
+
+    @property
+    def monthly(self) -> Self:
+        """With its rates as TEMs."""
+        return self.converted(tem_of)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +114,14 @@ class LoanConditions:
     moratory: Moratory | None = None
     tcea: str = "dated"
     itf: bool = True
+    by_month: bool = False  # Rates are agreed as a TEM. The bands still hold the TEA, as it is printed.
+    days: DayCount = "actual"
+    interest: Accrual = "compound"
+    waiting_interest: WaitingInterest = "free"
+    tolerance_days: int = 0
+    most_interest_only: int = 0
+    allows_double: bool = False
+    allows_plan: bool = False
 
     @property
     def currencies(self) -> list[str]:
@@ -106,7 +147,7 @@ class LoanConditions:
         return [listed for listed in self.charges if listed.applies_to(currency, frequency)]
 
     def tariff(self, tea: Decimal, frequency: Every, charges: tuple[Charge, ...] = ()) -> Tariff:
-        return Tariff(
+        tariff = Tariff(
             tea=tea,
             frequency=frequency,
             charges=charges,
@@ -119,7 +160,12 @@ class LoanConditions:
             moratory=self.moratory,
             tcea=self.tcea,
             itf=self.itf,
+            days=self.days,
+            interest=self.interest,
+            waiting_interest=self.waiting_interest,
+            tolerance_days=self.tolerance_days,
         )
+        return tariff.at_rate(tem=tem_of(tea)) if self.by_month and tea_of(tem_of(tea)) == tea else tariff
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,12 +183,19 @@ class TypicalLoan:
     conversion_price: Decimal | None = None
     gps_price: Decimal | None = None
     exchange_rate: Decimal | None = None
+    interest_only: int = 0
+    double_in: tuple[int, ...] = ()
+    plan: tuple[PlannedRow, ...] = ()
     members: int | None = None
     late_installment: int = 1
     late_days: int = 10
     # The prepayment is made on this instalment's due date. Left empty, the disclosure chooses.
     prepayment_installment: int | None = None
     prepayment_amount: Decimal | None = None
+
+    def plan_from(self, day: date) -> tuple[PlannedRow, ...]:
+        """Its free schedule, for a disbursement on another day."""
+        return tuple(replace(row, due_on=row.due_on + (day - self.disbursed_on)) for row in self.plan)
 
 
 @dataclass(frozen=True, kw_only=True)

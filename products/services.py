@@ -13,6 +13,7 @@ from core.models import Role, Staff
 from core.trail import audit
 from core.typed.text import fold
 from products.models import Holiday, ItfRate, Product, RateCap
+from products.styles import in_style
 from products.tariffs.versions import start_version
 
 Dated = TypeVar("Dated", RateCap, ItfRate, Holiday)
@@ -36,13 +37,16 @@ def settled_fields(product: Product) -> tuple[str, ...]:
 
 
 @transaction.atomic
-def create_product(*, staff: Staff, today: date, **details: Any) -> Product:
-    """It starts with a draft of its first tariff."""
+def create_product(*, staff: Staff, today: date, style: str = "", **details: Any) -> Product:
+    """It starts with a draft of its first tariff. An individual loan's may be in one of the `STYLES`."""
     require(staff, Role.ADMINISTRATOR)
     product = Product(**details)
     _save_checked(product)
     audit.record(staff, gettext_noop("Created a product"), product, after=audit.values_of(product, DETAILS))
-    start_version(staff=staff, product=product, today=today)
+    draft = start_version(staff=staff, product=product, today=today)
+    if style and product.kind == Product.Kind.LOAN:
+        draft.fill(in_style(draft.loan, style), draft.typical_loan)
+        draft.save()
     return product
 
 

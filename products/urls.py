@@ -1,6 +1,6 @@
 from django.urls import path
 
-from products.views import dated, editor, library, products, public, sheet, simulator, versions
+from products.views import dated, editor, finding, library, products, public, sheet, simulator, versions
 
 app_name = "products"
 urlpatterns = [
@@ -8,6 +8,7 @@ urlpatterns = [
     path("simulador/simulacion.pdf", simulator.simulation_pdf, name="simulation_pdf"),
     path("productos/", products.product_list, name="list"),
     path("productos/nuevo/", products.new_product, name="new"),
+    path("productos/encontrar-convenciones/", finding.find_conventions, name="find_conventions"),
     path("productos/<int:pk>/", products.product_page, name="product"),
     path("productos/<int:pk>/editar/", products.edit_product, name="edit"),
     path("productos/<int:pk>/retirar/", products.withdraw_product, name="withdraw"),

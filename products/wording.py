@@ -1,9 +1,11 @@
 """A tariff's settings in a lender's words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.utils.dates import MONTHS
+from django.utils.text import get_text_list
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -21,12 +23,24 @@ PERIODS = {
     "installment": _("in each instalment"),
     "daily": _("for every 30 days, by the day"),
     "monthly": _("once a month"),
+    "upfront": _("once, at the disbursement"),
+}
+UPFRONT_PAID = {"deducted": _("deducted from the disbursement"), "financed": _("added to the principal")}
+DAY_COUNTS = {"actual": _("The calendar's"), "thirty": _("30 in every month")}
+ACCRUALS = {"compound": _("Compound"), "simple": _("Simple: the TEM times the days, over 30")}
+WAITING_INTEREST = {"free": _("It waits, and earns nothing"), "earns": _("It waits, and earns interest (total grace)")}
+MORATORY_BASES = {
+    "principal": _("The unpaid principal"),
+    "principal_and_interest": _("The unpaid principal and interest"),
+    "installment": _("The whole unpaid instalment"),
 }
 SKIPS = {"saturday": _("Saturdays"), "sunday": _("Sundays"), "holiday": _("Holidays")}
 INSTALLMENT_METHODS = {
     "level": _("Principal plus interest; charges go on top"),
     "level_total": _("The whole instalment, charges included"),
     "annuity_plus_first_charges": _("The annuity plus the first instalment's charges"),
+    "level_plus_average_charges": _("Principal plus interest, with the charges averaged"),
+    "constant_principal": _("The principal, so the instalment falls"),
 }
 ROUNDING_MODES = {"nearest": _("To the nearest"), "down": _("Downwards"), "up": _("Upwards")}
 PRECISIONS = {"cents": _("Round to the cent in every row"), "carried": _("Carry all decimals, as a spreadsheet does")}
@@ -42,6 +56,10 @@ SAVINGS_INTEREST = {"capitalised": _("Added to the balance each month"), "paid_o
 def frequency_name(every: Every) -> str:
     names = {"monthly": _("Monthly"), 1: _("Daily"), 7: _("Weekly")}
     return str(names.get(every) or _("Every %(days)s days") % {"days": every})
+
+
+def months_named(months: Iterable[int]) -> str:
+    return str(get_text_list([str(MONTHS[month]).lower() for month in sorted(set(months))], _("and")))
 
 
 def charge_price(listed: ListedCharge, currency: str = "") -> str:
@@ -65,7 +83,7 @@ def charge_price(listed: ListedCharge, currency: str = "") -> str:
         "igv": format_rate(charge.igv),
         "fee": format_amount(charge.issue_fee),
     }
-    parts = [unit, PERIODS[charge.period]]
+    parts = [unit, PERIODS[charge.period], *([UPFRONT_PAID[charge.paid]] if charge.paid else [])]
     if charge.minimum:
         parts.append(_("at least %(amount)s") % {"amount": money(charge.minimum)})
     return ", ".join(map(str, parts))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from formulas.cases.output import Json, event_output, money, parts_output, schedule_output
+from formulas.checks import terms_problems
 from formulas.errors import Invalid, Problem, gettext_noop, problem, refusal, refuse_any
 from formulas.events import Effect, Payment, Reschedule, event_problems
 from formulas.group import group_schedule, sum_rows
@@ -14,17 +15,25 @@ from formulas.limits import MAX_GROUP_MEMBERS, MAX_INSTALLMENTS, MAX_PAYMENTS, c
 from formulas.money import ZERO, add_up
 from formulas.position import due
 from formulas.quotes import payoff
-from formulas.reading import IGNORED, CaseObject, Readers, day, number, text, whole
+from formulas.reading import IGNORED, CaseObject, Readers, WrongType, day, number, text, whole
 from formulas.rows import Row
 from formulas.schedule import Schedule, build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, Parts, open_loan
 from formulas.tariff_format import tariff_from
-from formulas.terms import GivenRow, LoanTerms, Tariff, terms_problems
+from formulas.terms import GivenRow, LoanTerms, PlannedRow, Tariff
 
-_LOAN: Readers = {"currency": text, "disbursed_on": day, "installments": whole, "first_due_on": day, "as_of": day}
+_LOAN: Readers = {
+    "currency": text,
+    "disbursed_on": day,
+    "installments": whole,
+    "first_due_on": day,
+    "as_of": day,
+    "interest_only": whole,
+}
 _PAYMENT: Readers = {"on": day, "amount": number, "as": text, "reduce": text}
 _RESCHEDULE: Readers = {"on": day, "as": text, "installments": whole, "first_due_on": day, "tea": number, "tem": number}
+_PLANNED: Readers = {"due_on": day, "principal": number}
 _ROW: Readers = {"due_on": day, "principal": number, "interest": number}
 
 
@@ -45,7 +54,7 @@ class _Run(NamedTuple):
 def loan_case(record: CaseObject) -> Json:
     record.require("amount")
     amount = record.values({"amount": number}).get("amount", ZERO)
-    terms, payments, as_of = _read_loan(record, "amount", "rows", "level")
+    terms, payments, as_of = _read_loan(record, "amount", "rows", "level", "plan")
     return _run(replace(terms, amount=amount), payments, as_of).output
 
 
@@ -76,6 +85,8 @@ def group_case(record: CaseObject) -> Json:
     refuse_any({str(each): each for each in problems}.values())
     schedule = group_schedule(terms.tariff, [run.schedule for run in runs])
     output = schedule_output(schedule, sum_rows([run.rows for run in runs]))
+    for name in ("principal", "received") if schedule.upfront else ():
+        output[name] = money(add_up(Decimal(run.output[name]) for run in runs))
     if as_of:
         output["due"] = parts_output(sum((due(run.position, as_of) for run in runs), Parts()))
         output["payoff"] = money(add_up(payoff(run.position, as_of).total for run in runs))
@@ -97,6 +108,7 @@ def _run(terms: LoanTerms, payments: Sequence[_Listed], as_of: date | None) -> _
         if as_of and payment.on <= as_of:
             position = state
     output = schedule_output(schedule, state.rows) | {"payments": reports}
+    output |= {"principal": money(terms.principal), "received": money(terms.received)} if schedule.upfront else {}
     if as_of:
         try:
             output |= {"due": parts_output(due(position, as_of)), "payoff": money(payoff(position, as_of).total)}
@@ -120,18 +132,35 @@ def _as_of_problems(terms: LoanTerms, as_of: date | None) -> Iterator[Problem]:
 
 def _read_loan(record: CaseObject, *own_keys: str) -> tuple[LoanTerms, list[_Listed], date | None]:
     """What loans and groups share. The terms' amount is left for the caller."""
-    record.only([*IGNORED, *_LOAN, *own_keys, "tariff", "payments"])
+    record.only([*IGNORED, *_LOAN, *own_keys, "tariff", "payments", "double_in"])
     has_rows = "rows" in own_keys and record.has("rows")
-    record.require("currency", "disbursed_on", *([] if has_rows else ["installments"]), "tariff")
+    has_plan = "plan" in own_keys and record.has("plan")
+    record.require("currency", "disbursed_on", *([] if has_rows or has_plan else ["installments"]), "tariff")
     values, payments = record.values(_LOAN | {"level": number}), _read_payments(record)
     tariff = tariff_from(child) if (child := record.child("tariff")) else None
     if has_rows:
         rows = _read_rows(record, tariff)
         values |= {"rows": rows, "installments": len(rows)}
+    if has_plan:
+        plan = _read_plan(record)
+        values |= {"plan": plan, "installments": len(plan)}
+    try:
+        values["double_in"] = tuple(map(whole, record.items("double_in", 12)))
+    except WrongType:
+        record.refuse("double_in", gettext_noop("List the months by their numbers, such as [7, 12]."))
     if record.problems or tariff is None:
         raise Invalid(record.problems)
     as_of = values.pop("as_of", None)
     return LoanTerms(amount=ZERO, tariff=tariff.for_signing(), **values), payments, as_of
+
+
+def _read_plan(record: CaseObject) -> tuple[PlannedRow, ...]:
+    if record.has("installments"):
+        record.refuse("installments", gettext_noop("A free schedule already says this. Leave it out."))
+    if record.data["plan"] == []:
+        record.refuse("plan", gettext_noop("Give at least one row."))
+    read = [item.read(_PLANNED, *_PLANNED) for item in record.children("plan", MAX_INSTALLMENTS)]
+    return tuple(PlannedRow(**values) for values in read if values.keys() == _PLANNED.keys())
 
 
 def _read_rows(record: CaseObject, tariff: Tariff | None) -> tuple[GivenRow, ...]:

@@ -23,12 +23,12 @@ def schedule_output(schedule: Schedule, rows: Sequence[Row]) -> Json:
         "installment": money(schedule.installment),
         "tcea": f"{schedule.tcea:f}",
         "tcem": f"{schedule.tcem:f}",
-        "rows": [_row_output(row) for row in rows],
+        "rows": [row_output(row) for row in rows],
         "totals": _columns_output(totals_of(rows)),
     }
 
 
-def _row_output(row: Row) -> Json:
+def row_output(row: Row) -> Json:
     computed = row.unrounded or row
     return {
         "due_on": row.due_on.isoformat(),

@@ -18,12 +18,16 @@ Names = Mapping[str, str]
 NO_NAMES: Names = MappingProxyType({})
 
 
+RECEIVED = _("Amount received, before the ITF")
+_PRINCIPAL = _("Principal, with what is financed")
+
+
 def name_of(charge: Charge, names: Names) -> Text:
     return text("%(name)s", name=names.get(charge.code, charge.code))
 
 
 def numbered(symbol: str, charge: Charge, tariff: Tariff) -> str:
-    return f"{symbol}_{tariff.charges.index(charge) + 1}" if len(tariff.charges) > 1 else symbol
+    return f"{symbol}_{tariff.row_charges.index(charge) + 1}" if len(tariff.row_charges) > 1 else symbol
 
 
 def charge_term(charge: Charge, tariff: Tariff, names: Names, value: Decimal) -> Term:
@@ -37,6 +41,34 @@ def charge_rate_term(charge: Charge, tariff: Tariff, names: Names) -> Term:
 
 def lent_term(terms: LoanTerms) -> Term:
     return amount("K", _("Amount lent"), terms.lent)
+
+
+def upfront_steps(terms: LoanTerms, names: Names = NO_NAMES) -> list[Step]:
+    """Each single premium, and then what they make of the principal and of what the client receives."""
+    steps, lent = [], lent_term(terms)
+    principal: Expression = lent
+    received: Expression = lent
+    for place, charge in enumerate((each for each in terms.tariff.charges if each.code in terms.upfront), 1):
+        name = name_of(charge, names)
+        result = amount(f"U_{place}" if len(terms.upfront) > 1 else "U", name, terms.upfront[charge.code])
+        formula: Expression = amount("F", _("Fixed amount in the tariff"), charge.amount or ZERO)
+        if charge.basis == "amount":
+            formula = lent * percent("t_u", text(_("Rate (%(name)s)"), name=name), charge.rate or ZERO)
+        if charge.minimum:
+            formula = greater(formula, amount("G_min", _("Minimum charge"), charge.minimum))
+        steps.append(step(name, result, formula, _("It is charged once, at the disbursement.")))
+        principal, received = (
+            (principal + result, received) if charge.paid == "financed" else (principal, received - result)
+        )
+    if principal is not lent:
+        steps.append(step(_PRINCIPAL, principal_term(terms), principal))
+    if received is not lent:
+        steps.append(step(RECEIVED, amount("R", RECEIVED, terms.received), received))
+    return steps
+
+
+def principal_term(terms: LoanTerms) -> Term:
+    return lent_term(terms) if terms.principal == terms.amount else amount("K_f", _PRINCIPAL, terms.principal)
 
 
 def charge_steps(terms: LoanTerms, charge: Charge, row: Row, opening: Term, names: Names) -> list[Step]:
@@ -68,6 +100,11 @@ def _for_the_row(unit: Expression, charge: Charge, tariff: Tariff, row: Row) -> 
         if tariff.frequency == "monthly":
             return unit
         return unit * number("m", _("Changes of month during the row"), months) if months else None
+    return share_borne(unit, row)
+
+
+def share_borne(unit: Expression, row: Row) -> Expression | None:
+    """Of a charge that comes once in each instalment. None if a cut row bears none of it."""
     if row.cut is None or row.cut.kind == CutKind.STAND_IN:
         return unit
     passed = (row.due_on - row.period_start).days

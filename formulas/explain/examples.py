@@ -45,7 +45,7 @@ def with_grace(terms: LoanTerms, schedule: Schedule, most_days: int | None) -> t
         later = first + timedelta(days=max(_GRACE_PERIODS * days, _SHORTEST_GRACE))
     if most_days:
         later = min(later, terms.disbursed_on + timedelta(days=most_days))
-    if later > first:
+    if later > first and not terms.plan:
         with suppress(Invalid):
             graced = replace(terms, first_due_on=later)
             return graced, build_schedule(graced)
@@ -68,6 +68,6 @@ def prepayment_of(state: LoanState, amount: Decimal | None) -> Prepayment | None
         usual = min(half, row.total * (ADVANCE_LIMIT + 2))
         for size in filter(None, (amount, round_to_step(usual, Decimal(10) ** usual.adjusted(), "down"), half // 1)):
             payment = Payment(on, size, Intent.PREPAYMENT)
-            if options := prepayment_options(state, payment):
+            if (options := prepayment_options(state, payment)) and not options[-1].is_dearer:
                 return Prepayment(state, payment, options)
     return None

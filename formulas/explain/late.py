@@ -6,9 +6,9 @@ from formulas.dates import ONE_DAY
 from formulas.errors import gettext_noop as _
 from formulas.explain.expressions import Term, Words, added, amount, number, percent, text
 from formulas.explain.parts import LATE_PARTS, PARTS, part_term, parts_added
-from formulas.explain.rates import growth
+from formulas.explain.rates import earning
 from formulas.explain.steps import Step, step, without_repeats
-from formulas.late import charged_since, deferred_debt, owed_on_row, own_debt
+from formulas.late import MORATORY_BASES, charged_since, deferred_debt, is_tolerated, owed_on_row, own_debt
 from formulas.money import ZERO, exact
 from formulas.rates import YEAR_DAYS
 from formulas.state import LoanState, Parts
@@ -72,17 +72,32 @@ def _own_late_charge_steps(state: LoanState, index: int, on: date, part: str) ->
         return [step(title, result, None, why)]
     if on <= state.late_after(row.due_on) or (index < state.cleared):
         return [step(title, result, None, _("The instalment is not overdue."))]
+    if not fixed and is_tolerated(state, index, on):
+        return [
+            step(
+                title,
+                result,
+                None,
+                text(_("An instalment paid within %(days)s days bears none."), days=tariff.tolerance_days),
+            )
+        ]
     meaning = _("Days since the late charges were last fixed") if account.fixed_on else _("Days late")
-    days, steps = number("d", meaning, max(0, (on - since).days)), []
+    days, steps = number("d", meaning, 0 if is_tolerated(state, index, on) else max(0, (on - since).days)), []
     principal = amount("A", _("Unpaid principal of the instalment"), owed.principal)
+    interest = amount("I", _("Unpaid interest of the instalment"), owed.interest)
+    unpaid = {
+        "principal": principal,
+        "interest": interest,
+        "charges": amount("G", _("Unpaid charges of the instalment"), owed.charges),
+    }
+    base = added(*(unpaid[each] for each in MORATORY_BASES[tariff.moratory.base if tariff.moratory else "principal"]))
     if part == "overdue_interest" or tariff.moratory is None:
-        interest = amount("I", _("Unpaid interest of the instalment"), owed.interest)
-        formula = (principal + interest) * (growth(tariff, days) - 1)
+        formula = (principal + interest) * earning(tariff, days)
     elif tariff.moratory.method == "effective":
-        formula = principal * ((1 + _effective(tariff.moratory)) ** (days / YEAR_DAYS) - 1)
+        formula = base * ((1 + _effective(tariff.moratory)) ** (days / YEAR_DAYS) - 1)
     else:
         steps = [] if tariff.moratory.method == "nominal" else [nominal_rate_step(tariff.moratory)]
-        formula = principal * _nominal(tariff.moratory) * (days / YEAR_DAYS)
+        formula = base * _nominal(tariff.moratory) * (days / YEAR_DAYS)
     if fixed:
         formula += amount(
             f"{symbol}_0", text(_GIVEN_LATE if is_given else _("Fixed on %(on)s, and still owed"), on=since), fixed

@@ -23,10 +23,15 @@ def tem_term(tariff: Tariff) -> Term:
 
 
 def growth(tariff: Tariff, days: Term) -> Expression:
-    """What one unit of money becomes in so many days."""
+    """What one unit of money becomes in so many days, at compound interest."""
     if tariff.tem_decimals is None and tariff.tem is None:
         return (1 + tea_term(tariff.tea)) ** (days / YEAR_DAYS)
     return (1 + tem_term(tariff)) ** (days / MONTH_DAYS)
+
+
+def earning(tariff: Tariff, days: Term) -> Expression:
+    """What one unit of money earns in so many days."""
+    return tem_term(tariff) * (days / MONTH_DAYS) if tariff.interest == "simple" else growth(tariff, days) - 1
 
 
 def tem_step(tariff: Tariff) -> Step:
@@ -39,7 +44,7 @@ def tem_step(tariff: Tariff) -> Step:
 def period_rate_step(tariff: Tariff) -> Step:
     days = number("d", _("Days in a regular period"), tariff.period_days)
     rate = percent("i", _("Effective rate of one period"), tariff.factor(tariff.period_days) * 100, 6)
-    return step(_("Rate of the period"), rate, growth(tariff, days) - 1)
+    return step(_("Rate of the period"), rate, earning(tariff, days))
 
 
 def _tea_step(tariff: Tariff, tem: Decimal) -> Step:

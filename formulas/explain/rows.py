@@ -5,17 +5,18 @@ from dataclasses import replace
 from decimal import Decimal
 
 from formulas.charges import prices_for
+from formulas.cuts import accrued_in
 from formulas.errors import gettext_noop as _
-from formulas.explain.charges import NO_NAMES, Names, charge_steps
+from formulas.explain.charges import NO_NAMES, Names, charge_steps, share_borne
 from formulas.explain.expressions import Expression, Term, added, amount, lesser, number, text
 from formulas.explain.parts import parts_added
-from formulas.explain.rates import growth, itf_step
+from formulas.explain.rates import earning, itf_step
 from formulas.explain.steps import Step, step, without_repeats
 from formulas.money import ZERO, cents, exact
-from formulas.rows import CutKind, Row
+from formulas.rows import CutKind, Row, Shape, has_averaged_charges
 from formulas.schedule import Agreement, agreement_for
 from formulas.state import Parts
-from formulas.terms import LoanTerms
+from formulas.terms import CONSTANT_PRINCIPAL, LoanTerms
 
 COLUMNS = ("interest", "charges", "principal", "total", "itf", "balance", "deferred")
 GIVEN = _("This figure was given by the earlier system or by a supervisor. It was not worked out here.")
@@ -26,6 +27,10 @@ _INTEREST = _("Compensatory interest")
 _PRINCIPAL = _("Principal repaid")
 _TOTAL = _("Total of the instalment")
 _WAITED = _("Interest waiting from earlier rows")
+_FIXED_BY_SHAPE = {
+    Shape.INTEREST_ONLY: _("This row pays interest and charges alone."),
+    Shape.PLANNED: _("It was agreed for this date, in a free schedule."),
+}
 
 
 @exact
@@ -98,9 +103,11 @@ class _RowWork:
 
     def room(self) -> Expression:
         """What the level figure leaves for interest and principal."""
-        inside = [] if self.tariff.installment == "level" else self.G
+        inside = self.G if self.tariff.level_includes_charges else []
         figure = sum((term.unrounded for term in (self.A, self.I, *inside)), ZERO)
         room: Expression = amount("C", _("Level instalment"), figure)
+        if self.row.shape == Shape.DOUBLE:
+            room = amount("C", _("Level instalment"), figure / 2) * 2
         for term in inside:
             room -= term
         return room
@@ -109,7 +116,9 @@ class _RowWork:
         days = number("d", _("Days of the row"), self.row.days)
         dates = text(_("From %(start)s to %(end)s."), start=self.row.starts_on, end=self.row.due_on)
         counted = _("This loan counts 30 days in every month.") if self.row.runs_from else None
-        return step(_INTEREST, result, self.S * (growth(self.tariff, days) - 1), dates, counted)
+        earns = self.waited and self.tariff.waiting_interest == "earns"
+        base = self.S + amount("E", _WAITED, cents(self.waited) if self.row.cut else self.waited) if earns else self.S
+        return step(_INTEREST, result, base * earning(self.tariff, days), dates, counted)
 
     def accrued(self) -> Decimal:
         return self.I.unrounded + self.row.waiting - self.waited
@@ -122,13 +131,21 @@ class _RowWork:
         if not self.row.waiting:
             return [self.accrual(accrued), step(_("Interest collected"), self.I, owed)]
         note = text(
-            _("The other %(waiting)s does not fit in this instalment. It waits for the next, and earns no interest."),
+            _("The other %(waiting)s does not fit in this instalment. It waits for the next, and earns interest.")
+            if self.tariff.waiting_interest == "earns"
+            else _(
+                "The other %(waiting)s does not fit in this instalment. It waits for the next, and earns no interest."
+            ),
             waiting=cents(self.row.waiting),
         )
         formula = lesser(owed, self.room()) if self.I.unrounded else None
         return [self.accrual(accrued), step(_("Interest collected"), self.I, formula, note)]
 
     def charge(self, code: str) -> list[Step]:
+        if has_averaged_charges(self.row, self.tariff):
+            term = self.charge_term(code)
+            note = _("This row's part of the charge's total, which is spread evenly. The last row takes what is left.")
+            return [step(term.meaning, term, None, note)]
         charge = next(each for each in self.tariff.charges if each.code == code)
         return charge_steps(self.terms, charge, self.row, self.S, self.names)
 
@@ -143,6 +160,10 @@ class _RowWork:
     def principal(self) -> list[Step]:
         if not self.row.balance:
             return [step(_PRINCIPAL, self.A, self.S, _("The last row repays the whole balance that is left."))]
+        if self.row.shape in _FIXED_BY_SHAPE:
+            return [step(_PRINCIPAL, self.A, None, _FIXED_BY_SHAPE[self.row.shape])]
+        if self.tariff.installment == CONSTANT_PRINCIPAL:
+            return [step(_PRINCIPAL, self.A, None, _("Every row repays the same principal."))]
         if not self.A.unrounded:
             return [step(_PRINCIPAL, self.A, None, _("Interest and charges take all of this instalment."))]
         return [step(_PRINCIPAL, self.A, self.room() - self.I)]
@@ -241,7 +262,7 @@ class _CutWork(_RowWork):
         if self.kept:
             steps, waiting = self.kept.interest(), cents(self.kept.row.waiting)
         else:
-            accrued = cents(self.row.opening * self.tariff.factor(self.row.days))
+            accrued = accrued_in(self.tariff, self.row.opening, self.waited, self.row.days)
             steps, waiting = [self.accrual(amount("I", _INTEREST, accrued))], cents(self.waited)
             if self.row.cut and self.row.is_given and accrued > (most := self.row.cut.replaced.interest):
                 formula = lesser(steps[0].result, amount("I_max", _("Interest of the row as it was given"), most))
@@ -259,10 +280,13 @@ class _CutWork(_RowWork):
     def charge(self, code: str) -> list[Step]:
         if self.kept:
             return self.kept.charge(code)
+        term = self.charge_term(code)
+        if self.row.cut and has_averaged_charges(self.row, self.tariff):
+            whole = amount("G_p", _("Averaged charge of the whole row"), self.row.cut.replaced.charges[code])
+            return [step(term.meaning, term, share_borne(whole, self.row))]
         if not self.row.is_given:
             return super().charge(code)
-        term = self.charge_term(code)
-        note = _("The part of the row's given charge that falls up to this day, and never more than all of it.")
+        note = _("The part of the row's charge that falls up to this day, and never more than all of it.")
         return [step(term.meaning, term, None, note)]
 
     def principal(self) -> list[Step]:

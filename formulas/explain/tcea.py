@@ -1,6 +1,6 @@
 """Steps for the TCEA. It is found by iteration, so the first step is the proof that the rate is right."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
@@ -9,20 +9,23 @@ from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.money import exact
 from formulas.rates import MONTH_DAYS, YEAR_DAYS
 from formulas.rows import Row
-from formulas.tcea import cost_of, financed_by, flows_of
+from formulas.tcea import cost_of, financed_by, flows_of, upfront_in_tcea
 from formulas.terms import Tariff
 
 _TCEA = _("Effective annual cost rate")
 
 
 @exact
-def tcea_steps(tariff: Tariff, rows: Sequence[Row], *, is_under_way: bool = False) -> list[Step]:
+def tcea_steps(
+    tariff: Tariff, rows: Sequence[Row], *, is_under_way: bool = False, upfront: Mapping[str, Decimal] | None = None
+) -> list[Step]:
     """For the signed rows of a loan or of a group. The steps end with the TCEM and then the TCEA.
 
     Rows of a loan that `is_under_way` repay a debt that it already had, and not money handed over.
     """
     since = _("Days since these instalments began to run") if is_under_way else _("Days since the disbursement")
-    lent = financed_by(rows)
+    withheld = upfront_in_tcea(tariff, upfront or {})
+    lent = financed_by(rows) - withheld
     cost = cost_of(lent, rows, tariff)
     periodic = cost.method == "periodic"
     log_growth = Decimal(cost.log_growth)
@@ -56,6 +59,12 @@ def tcea_steps(tariff: Tariff, rows: Sequence[Row], *, is_under_way: bool = Fals
         None if all(each.in_tcea for each in tariff.charges) else _("Charges that are outside the TCEA are left out."),
     )
     whole = amount("K", _("Debt that the instalments repay") if is_under_way else _("Amount lent"), lent)
+    if withheld:
+        whole = amount("R", _("Principal, less the single premiums"), lent)
+        notes = (
+            _("The rate r is found by iteration: at it, the instalments are worth what the client received."),
+            notes[1],
+        )
     return [
         table_step(_("Present value of the instalments"), whole, lines, *notes),
         step("TCEM", percent("TCEM", _("Effective monthly cost rate"), cost.tcem, 4), monthly),

@@ -17,7 +17,7 @@ from ledger.cash import in_cash
 from ledger.models import Receipt
 from ledger.posting import ReceiptLine
 from loans.booking.draft import Change, LoanDraft
-from loans.booking.receipt_lines import remarks
+from loans.booking.receipt_lines import premiums_of, remarks
 from loans.models import Movement
 
 
@@ -39,7 +39,8 @@ def _figures(change: Change, is_cash: bool) -> list[tuple[str, Decimal]]:
         return [(_("Deferred debt"), deferred), (_("First instalment"), rows[0].total)]
     if outcome is None:
         handed = in_cash(change.money, change.draft.loan.currency)
-        taxed = [(_("Amount lent"), movement.amount), (_("ITF withheld"), movement.itf)] if movement.itf else []
+        kept = [*premiums_of(change), *([(_("ITF withheld"), movement.itf)] if movement.itf else [])]
+        taxed = [(_("Amount lent"), movement.amount), *kept] if kept else []
         return [*taxed, *([(_("In cash"), -handed.handled)] if is_cash and handed.rounding else [])]
     parts, reapplied = outcome.shown
     return [

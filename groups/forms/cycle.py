@@ -22,7 +22,7 @@ from ledger.forms import OrderForm
 from loans.forms.applications import ApprovalForm
 from loans.forms.servicing import DisbursementForm
 from loans.models import Loan
-from products.forms.loan_request import LoanRequestForm
+from products.forms.loan_request import USED_WHEN, LoanRequestForm
 from products.models import Product
 
 FIRST_MEETING = _("Empty: the first meeting that the tariff allows.")
@@ -45,7 +45,7 @@ def _as_last_time(loans: Sequence[Loan], seats: Sequence[Membership]) -> dict[st
             "insured": loan.insurance_consent is not False,
         }
         initial |= {row_field(name, loan.member_id): value for name, value in row.items()}
-    return {**initial, "frequency": terms.tariff.frequency}
+    return {**initial, "frequency": terms.tariff.frequency, "interest_only": terms.interest_only or None}
 
 
 class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
@@ -54,6 +54,8 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
     amount = AmountField(label=_("Amount for each member"), required=False, help_text=_("For the rows left empty."))
     tea = RateField(label=_("TEA for each member"), required=False, help_text=_("Empty: the tariff's."))
     first_due_on = DateField(label=_("First due date"), required=False, help_text=FIRST_MEETING)
+    used_when = {name: uses for name, uses in USED_WHEN.items() if name != "tea"}
+    tem = double_in = plan = None  # type: ignore[assignment]
     insurance_consent = vehicle_price = conversion_price = gps_price = exchange_rate = None  # type: ignore[assignment]
 
     def __init__(self, data: Any = None, *, group: Group, like: Cycle | None = None, **kwargs: Any) -> None:
@@ -100,9 +102,10 @@ class CycleForm(OrderForm, MemberRowsForm, LoanRequestForm):
 
     def terms(self) -> CycleTerms:
         shared = ("product", "currency", "installments", "disbursed_on", "first_due_on", "frequency")
-        return CycleTerms(**{name: self.cleaned_data.get(name) for name in shared})  # type: ignore[arg-type]
+        interest_only = self.cleaned_data.get("interest_only", 0)
+        return CycleTerms(**{name: self.cleaned_data.get(name) for name in shared}, interest_only=interest_only)  # type: ignore[arg-type]
 
-    def plan(self) -> CycleOffer | None:
+    def cycle_offer(self) -> CycleOffer | None:
         """None if anything is wrong. Rows that can be read are checked even then, so that all are marked at once."""
         if self.has_own_errors or (self.errors and not self.asks):
             return None

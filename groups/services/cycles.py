@@ -159,6 +159,7 @@ def stage_cycle(
         disbursed_on=on,
         first_due_on=first_due_on,
         frequency=asked.tariff.frequency,
+        interest_only=asked.interest_only,
     )
     asks = [Ask(loan.member, loan.amount.amount, loan.tea, covers=request_behind(loan).covers) for loan in loans]
     try:

@@ -31,7 +31,7 @@ from loans.views.rescheduling import rescheduling_page
 
 def _preview(form: CycleForm, priced: CycleForm, *, is_sent: bool) -> dict[str, Any]:
     """`priced` is a copy of what `form` shows. Until it is sent, what has not been typed yet is no fault."""
-    plan = priced.plan()
+    plan = priced.cycle_offer()
     checked, unfinished = form if is_sent else priced, priced.is_unfinished and not is_sent
     rows = [
         {
@@ -63,7 +63,7 @@ def _application_page(
             cycle = save(staff=request.user, today=request.today, **asked)
             return done(request, _("The application is saved. A supervisor must now approve it."), cycle)
     elif is_sent:
-        form.plan()  # It marks the rows that can be read but that the tariff refuses.
+        form.cycle_offer()  # It marks the rows that can be read but that the tariff refuses.
     priced = CycleForm(request.POST or as_first_shown(form), **options)
     context = {"title": title, "group": group, "form": form, **_preview(form, priced, is_sent=is_sent)}
     return render(request, "groups/apply_live.html" if request.htmx else "groups/apply.html", context)

@@ -79,7 +79,9 @@ def explain(request: StaffRequest, number: str, pk: int) -> HttpResponse:
     drafts = disbursed_drafts(cycle)
     if on is None:
         signed = agreed_plan([draft.loan for draft in drafts])
-        steps = tcea_steps(signed.tariff, signed.schedule.rows, is_under_way=signed.is_under_way)
+        steps = tcea_steps(
+            signed.tariff, signed.schedule.rows, is_under_way=signed.is_under_way, upfront=signed.schedule.upfront
+        )
     else:
         steps = group_row_steps([row for draft in drafts for row in draft.standing.state.rows if row.due_on == on])
     context = {"group": cycle.group, "cycle": cycle, "loan": drafts[0].loan, "steps": steps, "defined": set()}

@@ -170,6 +170,15 @@ COLUMNS = about(
     ),
     SheetColumn("gps_price", _("GPS unit's price"), Holds.AMOUNT, "precio gps", in_row_currency=False, note=_VEHICLE),
     SheetColumn("exchange_rate", _("Exchange rate"), Holds.RATIO, "tipo cambio, tc", note=_VEHICLE),
+    SheetColumn(
+        "interest_only",
+        _("Instalments of interest alone"),
+        Holds.COUNT,
+        "cuotas gracia parcial, gracia parcial, cuotas solo interes, interest only",
+        may_be_zero=True,
+        in_template=False,
+    ),
+    SheetColumn("double_in", _("Double instalments"), Holds.CODE, "cuota doble, meses cuota doble", in_template=False),
     BRANCH,
     SheetColumn(
         "written_off",

@@ -31,6 +31,7 @@ from products.conditions import VEHICLE_FIELDS
 from products.models import Product
 from products.pricing.offers import LoanRequest, Pricer
 
+_MONTHS = {"jul": 7, "dic": 12, "dec": 12}
 _AS_WRITTEN = ("amount", "currency", "installments", "disbursed_on", "first_due_on", "tea", *VEHICLE_FIELDS)
 
 
@@ -52,6 +53,17 @@ def tidy(sheet: Sheet) -> None:
             sheet.doubt(row, general, _("Its stated balance is zero."))
 
 
+def _doubled_months(written: str) -> tuple[int, ...]:
+    """By their numbers or names. A plain yes means July and December."""
+    words = [word for word in re.findall(r"\w+", fold(written)) if word not in ("y", "and", "no", "0")]
+    months = [int(word) if word.isdecimal() else _MONTHS.get(word[:3], 0) for word in words]
+    if words in (["si"], ["yes"], ["x"]):
+        return (7, 12)
+    if not all(1 <= month <= 12 for month in months) or words == ["1"]:
+        raise ValidationError({"double_in": _("Write yes, no, or the months, such as 7 12.")})
+    return tuple(sorted(set(months)))
+
+
 def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, branch: Branch, product: Product) -> LoanRow:
     sheet, conditions = run.sheet, pricer.version_for(product, row["disbursed_on"]).loan
     every = frequency_among([each.every for each in conditions.frequencies], row["frequency"])
@@ -63,6 +75,8 @@ def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, branc
         frequency=every,
         insurance_consent=row["insured"] is not False,
         tem=row["tem"] if row["tea"] is None else None,
+        interest_only=row["interest_only"] or 0,
+        double_in=_doubled_months(row["double_in"] or ""),
         **{name: row[name] for name in _AS_WRITTEN},
     )
     offer = pricer.price(request)
@@ -76,7 +90,14 @@ def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, branc
 
 def _contract(loan: Loan) -> tuple[object, ...]:
     terms = load_terms(loan.terms)
-    dates = (terms.disbursed_on, terms.first_due_on, terms.installments, terms.tariff.frequency)
+    dates = (
+        terms.disbursed_on,
+        terms.first_due_on,
+        terms.installments,
+        terms.tariff.frequency,
+        terms.interest_only,
+        terms.double_in,
+    )
     return loan.member_id, loan.product_id, terms.amount, terms.currency, terms.tariff.tea, *dates
 
 

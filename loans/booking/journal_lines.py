@@ -10,6 +10,13 @@ from loans.models import Movement
 Kind = Movement.Kind
 
 
+def _charges(movement: Movement, number: str) -> list[BookingLine]:
+    return [
+        BookingLine(LedgerAccount.CHARGES, -Decimal(amount), number, code)
+        for code, amount in movement.by_charge.items()
+    ]
+
+
 def _collected(movement: Movement, number: str) -> list[BookingLine]:
     if movement.imported:
         # The earlier system booked that income, and passed those premiums on.
@@ -18,10 +25,7 @@ def _collected(movement: Movement, number: str) -> list[BookingLine]:
         BookingLine(LedgerAccount.MORATORY, -movement.moratory, number),
         BookingLine(LedgerAccount.OVERDUE_INTEREST, -movement.overdue_interest, number),
         BookingLine(LedgerAccount.INTEREST, -movement.interest, number),
-        *(
-            BookingLine(LedgerAccount.CHARGES, -Decimal(amount), number, code)
-            for code, amount in movement.by_charge.items()
-        ),
+        *_charges(movement, number),
     ]
 
 
@@ -30,7 +34,8 @@ def _lines(movement: Movement, number: str) -> list[BookingLine]:
     overpaid = BookingLine(LedgerAccount.OWED_TO_CLIENTS, -movement.excess, number)
     match kind := Kind(movement.kind):
         case Kind.DISBURSEMENT | Kind.MOVE_IN:
-            return [BookingLine(LedgerAccount.LOANS, movement.amount, number)]
+            premiums = [] if movement.imported else _charges(movement, number)
+            return [BookingLine(LedgerAccount.LOANS, movement.amount, number), *premiums]
         case Kind.PAYMENT | Kind.RESCHEDULE:  # A rescheduling only splits again what was paid ahead.
             return [*_collected(movement, number), repaid, overpaid]
         case Kind.RESTATEMENT:

@@ -59,6 +59,16 @@ def rescheduled_figures(states: Sequence[LoanState], charge_names: dict[str, str
                 yield "", format_lazy(_("Deferred: {part}"), part=label), amount
 
 
+def premiums_of(change: Change) -> list[tuple[str, Decimal]]:
+    """What a disbursement keeps back, deducted or financed. Imported history moves no money."""
+    names, movement = change.draft.loan.version.charge_names, change.movement
+    return (
+        []
+        if movement.imported
+        else [(names.get(code, code), Decimal(cost)) for code, cost in movement.by_charge.items()]
+    )
+
+
 def _figures(change: Change) -> Iterable[ExplainedAmount]:
     movement, outcome = change.movement, change.outcome
     match kind := Kind(movement.kind):
@@ -69,7 +79,11 @@ def _figures(change: Change) -> Iterable[ExplainedAmount]:
             labels = {part: format_lazy(_("Waived: {part}"), part=label) for part, label in LATE_PARTS.items()}
             return [(part, label, getattr(movement, part)) for part, label in labels.items()]
         case Kind.DISBURSEMENT:
-            return [("", _("Amount lent"), movement.amount), ("itf", _("ITF withheld"), -movement.itf)]
+            return [
+                ("", _("Amount lent"), movement.amount),
+                *(("", name, -cost) for name, cost in premiums_of(change)),
+                ("itf", _("ITF withheld"), -movement.itf),
+            ]
         case Kind.WRITE_OFF:
             return [("", _("Principal written off"), change.before.balance)]
         case Kind.RECOVERY | Kind.REFUND:

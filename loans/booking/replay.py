@@ -134,6 +134,8 @@ class Turn:
         if kind in (Kind.WRITE_OFF, Kind.RESTATEMENT):
             parts = replace(NOTHING, principal=self.before.balance - self.after.balance)
         by_charge = {code: f"{amount:f}" for code, amount in outcome.charges.items() if amount} if outcome else {}
+        if kind == Kind.DISBURSEMENT:
+            by_charge = {code: f"{amount:f}" for code, amount in self.after.state.terms.upfront.items() if amount}
         effect, excess = (outcome.kind.value, outcome.excess) if outcome else (str(kind), ZERO)
         if kind == Kind.RESTATEMENT:
             excess = self.after.owed_to_client - self.before.owed_to_client

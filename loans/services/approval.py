@@ -40,6 +40,9 @@ def request_behind(loan: Loan, **changes: Any) -> LoanRequest:
         frequency=asked.tariff.frequency,
         tea=asked.tariff.printed_tea,
         tem=asked.tariff.tem,
+        interest_only=asked.interest_only,
+        double_in=asked.double_in,
+        plan=asked.plan,
         covers=frozenset(charge.code for charge in asked.tariff.charges),
         **{name: getattr(loan, name) for name in VEHICLE_FIELDS},
     )

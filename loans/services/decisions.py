@@ -1,6 +1,7 @@
 """Approve, reject or withdraw an application."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -13,6 +14,7 @@ from core.access import LENDERS, require
 from core.models import AuditRecord, Role, Staff
 from core.money import format_money
 from core.trail import audit
+from formulas.money import split_in_proportion
 from formulas.storage import dump_terms
 from ledger.orders import check_reason
 from loans.booking.draft import lock_loan
@@ -40,13 +42,16 @@ def withdraw(*, staff: Staff, loans: Sequence[Loan], now: datetime, reason: str)
 def approve_less(staff: Staff, loan: Loan, amount: Decimal | None, field: str = "amount") -> None:
     """For a locked application, before it is approved. The rest of its terms stay."""
     asked = loan.amount.amount
-    if amount in (None, asked) or loan.status != Loan.Status.APPLIED:
+    if amount is None or amount == asked or loan.status != Loan.Status.APPLIED:
         return
     if amount > asked:
         message = _("You can approve up to the %(asked)s that was asked for.")
         raise ValidationError({field: message % {"asked": format_money(asked, loan.currency)}})
     try:
-        offer = price(request_behind(loan, amount=amount))
+        request = request_behind(loan, amount=amount)
+        lowered = split_in_proportion(amount, [row.principal for row in request.plan]) if request.plan else []
+        plan = tuple(replace(row, principal=each) for row, each in zip(request.plan, lowered, strict=True))
+        offer = price(replace(request, plan=plan))
         if earlier := renewed_by(loan):
             check_covers(offer.terms, [each for each in earlier if each.status == Loan.Status.ACTIVE])
     except ValidationError as refusal:

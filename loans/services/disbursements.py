@@ -67,8 +67,8 @@ def stage_disbursement(draft: LoanDraft, offer: Offer, *, channel: Channel, reas
     movement = Movement(
         kind=Movement.Kind.DISBURSEMENT,
         value_date=terms.disbursed_on,
-        amount=terms.amount,
-        itf=itf(terms.amount, itf_rate),
+        amount=terms.principal,
+        itf=itf(terms.principal, itf_rate),
         itf_rate=itf_rate,
         reason=reason,
         imported=imported,

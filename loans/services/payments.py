@@ -16,6 +16,7 @@ from formulas.errors import refuse_any
 from formulas.events import Effect, Intent, Payment, Reduction, before_opening, event_problems
 from formulas.late import owed_on_row
 from formulas.money import ZERO
+from formulas.position import prepayment_options
 from formulas.quotes import payoff
 from formulas.state import LoanState
 from formulas.storage import load_terms
@@ -23,6 +24,7 @@ from ledger.cash import in_cash
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
 from loans.booking.draft import Change, LoanDraft, lock_loan
+from loans.booking.replay import payment_of
 from loans.booking.save import post_change
 from loans.models import Loan, Movement
 from loans.services.confirmations import confirm_amounts, confirm_recasts, hear_later_choice
@@ -45,8 +47,18 @@ class Tender:
 
 
 def check_choice_asked(reduce: str | None, changes: Iterable[Change]) -> None:
-    if reduce is None and any(change.movement.effect == Effect.PREPAYMENT for change in changes):
-        raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+    for change in (each for each in changes if each.movement.effect == Effect.PREPAYMENT):
+        if reduce is None:
+            raise ValidationError({"reduce": _("This is a prepayment. Show the client both schedules, and mark one.")})
+        options = (
+            prepayment_options(change.before.state, payment_of(change.movement))
+            if reduce == Reduction.INSTALLMENT
+            else None
+        )
+        if options and options[-1].is_dearer:
+            raise ValidationError(
+                {"reduce": _("With this amount the instalment would rise, so only the term can be shortened.")}
+            )
 
 
 def check_within(amount: Decimal, most: Decimal, loan: Loan, field: str = "amount") -> None:

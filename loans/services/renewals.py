@@ -41,8 +41,8 @@ def check_covers(terms: LoanTerms, earlier: Sequence[Loan]) -> None:
             message = _("Loan %(number)s is in another currency, so this one cannot pay it off.")
             raise ValidationError({"pays_off": message % {"number": loan.number}})
     needed = add_up(cost_to_pay_off(loan, terms.disbursed_on) for loan in earlier)
-    needed += itf(terms.amount, terms.tax_rate())
-    if needed > terms.amount:
+    needed += itf(terms.principal, terms.tax_rate())
+    if needed > terms.received:
         message = _(
             "Paying off the earlier loans on that day takes %(needed)s with the ITF, which is more than this loan. "
             "Lend more, or collect the difference first."

@@ -1,4 +1,4 @@
-"""Ten sample products, loaded as ordinary tariff data."""
+"""Sample products, loaded as ordinary tariff data."""
 
 from datetime import datetime
 

@@ -4,9 +4,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from formulas.terms import Charge, Moratory
+from formulas.terms import Charge, Moratory, PlannedRow
 from products.catalogue.entry import INSURER, SampleProduct, Version, band, credit_life
-from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
+from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan, tea_of
 
 EVERY_30_DAYS = (Frequency(every=30),)
 
@@ -178,4 +178,63 @@ EMPRENDEDOR = SampleProduct(
     ],
 )
 
-ENTRIES = [CONVENIO, MAXIGAS, MI_CASITA, TAXI_EMPRESA, EMPRENDEDOR]
+COOPERATIVO = SampleProduct(
+    {
+        "code": "cooperativo",
+        "name": "Crédito Cooperativo",
+        "description": "De libre disponibilidad, con tasa mensual y meses de 30 días.",
+        "credit_type": "consumer",
+    },
+    [
+        Version(
+            date(2026, 1, 1),
+            LoanConditions(
+                bands=(band("300.00", "60000.00", "2.5", "1.2", "3.5").converted(tea_of),),
+                by_month=True,
+                days="thirty",
+                skip=("sunday",),
+                most_interest_only=6,
+                allows_double=True,
+                overdue_interest=True,
+                moratory=Moratory(Decimal("12.00")),
+            ),
+            TypicalLoan(amount=Decimal("10000.00"), currency="PEN", installments=24, disbursed_on=date(2026, 1, 10)),
+        )
+    ],
+)
+
+AGRICOLA = SampleProduct(
+    {
+        "code": "agricola",
+        "name": "Crédito Agrícola",
+        "description": "Para una campaña: el capital se devuelve en las fechas de la cosecha.",
+        "credit_type": "micro",
+    },
+    [
+        Version(
+            date(2026, 1, 1),
+            LoanConditions(
+                bands=(band("1000.00", "100000.00", "28.00", "18.00", "45.00"),),
+                max_installments=24,
+                allows_plan=True,
+                charges=(credit_life("0.1", period="daily", optional=True),),
+                overdue_interest=True,
+                moratory=Moratory(Decimal("12.00")),
+            ),
+            TypicalLoan(
+                amount=Decimal("15000.00"),
+                currency="PEN",
+                installments=3,
+                disbursed_on=date(2026, 9, 1),
+                plan=(
+                    PlannedRow(date(2027, 1, 15), Decimal("0.00")),
+                    PlannedRow(date(2027, 5, 14), Decimal("9000.00")),
+                    PlannedRow(date(2027, 8, 16), Decimal("6000.00")),
+                ),
+                late_installment=2,
+            ),
+        )
+    ],
+)
+
+ENTRIES = [CONVENIO, MAXIGAS, MI_CASITA, TAXI_EMPRESA, EMPRENDEDOR, COOPERATIVO, AGRICOLA]

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from formulas.explain.charges import Names
+from formulas.explain.charges import Names, upfront_steps
 from formulas.explain.group import group_row_steps
 from formulas.explain.installment import installment_steps
 from formulas.explain.rates import itf_step, rate_steps
@@ -15,8 +15,9 @@ from formulas.group import group_schedule
 from formulas.money import CENT
 from formulas.schedule import build_schedule
 from formulas.servicing import ADVANCE_LIMIT
+from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL
 from products.conditions import ListedCharge
-from products.disclosure import events
+from products.disclosure import events, shapes
 from products.disclosure.schedules import printed
 from products.models import TariffVersion
 from products.pricing.offers import Offer, Pricer, typical_offer, typical_request
@@ -39,14 +40,17 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "borne": offer.listed_charges,
         "dates_may_meet": any(each.every != "monthly" and int(each.every) < WEEK for each in version.loan.frequencies),
         "advance_limit": ADVANCE_LIMIT,
-        "disbursement_itf": itf_step(terms.amount, terms.tax_rate()),
+        "disbursement_itf": itf_step(terms.principal, terms.tax_rate()),
+        "upfront_steps": upfront_steps(terms, names),
+        "row_charges": terms.tariff.row_charges,
+        "shapes": shapes.examples(offer, names),
         "rate_steps": rate_steps(terms.tariff),
         "installment_steps": installment_steps(terms, names),
         "worked_rows": _worked_rows(offer, names),
         "other_charges": [example for listed in others if (example := _other_charge(version, listed))],
         "before_rounding": _before_rounding(offer, names),
         "table": printed(schedule.rows, names),
-        "tcea_steps": tcea_steps(terms.tariff, schedule.rows),
+        "tcea_steps": tcea_steps(terms.tariff, schedule.rows, upfront=schedule.upfront),
         "group": _group(offer, names, members) if members else None,
         "late": events.late_payment(offer, members),
         "late_rules": _late_rules(version),
@@ -81,14 +85,22 @@ def _other_charge(version: TariffVersion, listed: ListedCharge) -> dict[str, Any
         # The typical operation lacks what this charge needs, such as a vehicle. The tariff's table still states it.
         return None
     code, rows = listed.charge.code, offer.schedule.rows
-    index = next((index for index, row in enumerate(rows) if row.charges[code]), 0)
-    steps = cell_steps(offer.terms, rows, index, "charges", {code: listed.name}, code=code)
+    index = next((index for index, row in enumerate(rows) if row.charges.get(code)), 0)
+    if listed.charge.period == "upfront":
+        steps = upfront_steps(offer.terms, version.charge_names)
+    else:
+        steps = cell_steps(offer.terms, rows, index, "charges", {code: listed.name}, code=code)
     return {"listed": listed, "terms": offer.terms, "number": index + 1, "row": rows[index], "steps": steps}
 
 
 def _before_rounding(offer: Offer, names: Names) -> dict[str, Any] | None:
     tariff = offer.terms.tariff
-    if tariff.rounding is None or tariff.rounding.step == CENT:
+    if (
+        tariff.rounding is None
+        or tariff.rounding.step == CENT
+        or offer.terms.plan
+        or tariff.installment in (AVERAGED, CONSTANT_PRINCIPAL)
+    ):
         return None
     unrounded = build_schedule(replace(offer.terms, tariff=replace(tariff, rounding=None)))
     return {"level": unrounded.level, "table": printed(unrounded.rows, names)}
@@ -102,7 +114,7 @@ def _group(offer: Offer, names: Names, members: int) -> dict[str, Any]:
         "schedule": summed,
         "table": printed(summed.rows, names),
         "sum_steps": group_row_steps([offer.schedule.rows[0]] * members),
-        "tcea_steps": tcea_steps(offer.terms.tariff, summed.rows),
+        "tcea_steps": tcea_steps(offer.terms.tariff, summed.rows, upfront=summed.upfront),
     }
 
 

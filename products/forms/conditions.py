@@ -13,7 +13,7 @@ from core.typed.fields import AmountField, DateField, RateField
 from formulas.limits import MAX_GROUP_MEMBERS, MAX_INSTALLMENTS
 from formulas.terms import ROUNDING_STEPS, Moratory, Rounding
 from products import wording
-from products.conditions import LoanConditions, SavingsConditions, SavingsRate, TypicalLoan
+from products.conditions import LoanConditions, SavingsConditions, SavingsRate, TypicalLoan, tea_of
 from products.forms.fields import CountField, LoanFields
 from products.forms.rows import require_fields
 
@@ -27,6 +27,10 @@ class NotesForm(forms.Form):
         widget=forms.Textarea,
         help_text=_("Printed in the disclosure and on the public tariff sheet. Write them in Spanish."),
     )
+
+
+def _rare_choice(label: Any, choices: Any) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(label=label, choices=choices, required=False, empty_value=next(iter(choices)))
 
 
 class LoanSettingsForm(forms.Form):
@@ -97,14 +101,56 @@ class LoanSettingsForm(forms.Form):
         label=_("Moratory interest"),
         choices={"": _("Not charged"), **wording.MORATORY_METHODS},
         required=False,
-        help_text=_("On the overdue principal. Since July 2021 it must be nominal, and within its cap."),
+        help_text=_("Since July 2021 it must be nominal, and within its cap."),
     )
     moratory_rate = RateField(label=_("Annual moratory rate"), required=False)
+    by_month = forms.BooleanField(
+        label=_("Rates are agreed by the month"),
+        required=False,
+        help_text=_("Then type each rate below as a TEM. Otherwise it is a TEA."),
+    )
+    moratory_base = _rare_choice(_("Moratory interest is on"), wording.MORATORY_BASES)
+    days = _rare_choice(_("Days of each instalment"), wording.DAY_COUNTS)
+    interest = _rare_choice(_("Interest"), wording.ACCRUALS)
+    waiting_interest = _rare_choice(_("Interest that does not fit in an instalment"), wording.WAITING_INTEREST)
+    tolerance_days = CountField(
+        label=_("Days of tolerance"),
+        least=0,
+        most=90,
+        required=False,
+        help_text=_("Paid later than this, late charges count from the due date."),
+    )
+    most_interest_only = CountField(
+        label=_("Most instalments of interest alone"), least=0, most=MAX_INSTALLMENTS, required=False
+    )
+    allows_double = forms.BooleanField(
+        label=_("A loan may have double instalments in July and December"), required=False
+    )
+    allows_plan = forms.BooleanField(label=_("A loan may have a free schedule, as for a harvest"), required=False)
+
+    # Each folded part of the page, and the fields in it.
+    RARER = {
+        "shapes": ("most_interest_only", "allows_double", "allows_plan"),
+        "arithmetic": ("days", "interest", "waiting_interest", "precision", "tem_decimals", "tcea"),
+        "lateness": ("moratory_base", "tolerance_days"),
+    }
 
     def __init__(self, *args: Any, for_groups: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not for_groups:
-            del self.fields["min_members"], self.fields["max_members"]
+        for name in ("allows_double", "allows_plan") if for_groups else ("min_members", "max_members"):
+            del self.fields[name]
+
+    @property
+    def unfolded(self) -> dict[str, bool]:
+        """A folded part starts open if anything in it is wrong, or is not the usual."""
+        usual = self.initial_for(LoanConditions(bands=()))
+
+        def stands_out(name: str) -> bool:
+            return bool(self[name].errors) or str(self[name].value() or "") not in ("", "0", str(usual[name]))
+
+        return {
+            part: any(stands_out(name) for name in names if name in self.fields) for part, names in self.RARER.items()
+        }
 
     @staticmethod
     def initial_for(conditions: LoanConditions) -> dict[str, Any]:
@@ -114,6 +160,7 @@ class LoanSettingsForm(forms.Form):
             "rounding_mode": rounding.mode if rounding else "nearest",
             "moratory_method": moratory and moratory.method,
             "moratory_rate": moratory and moratory.rate,
+            "moratory_base": moratory.base if moratory else "principal",
         }
 
     def clean(self) -> None:
@@ -129,7 +176,10 @@ class LoanSettingsForm(forms.Form):
         if data["rounding_step"]:
             settings["rounding"] = Rounding(data["rounding_step"], data["rounding_mode"])
         if data["moratory_method"]:
-            settings["moratory"] = Moratory(data["moratory_rate"], data["moratory_method"])
+            settings["moratory"] = Moratory(data["moratory_rate"], data["moratory_method"], data["moratory_base"])
+        settings |= {name: data[name] or 0 for name in ("tolerance_days", "most_interest_only")}
+        if data["by_month"]:
+            lists["bands"] = tuple(band.converted(tea_of) for band in lists["bands"])
         return LoanConditions(**settings, **lists)
 
 
@@ -188,11 +238,12 @@ class TypicalLoanForm(LoanFields):
         follows = typical.disbursed_on == effective_from and typical.first_due_on is None
         return vars(typical) | ({"disbursed_on": None} if follows else {})
 
-    def clean(self) -> None:
-        last = self.cleaned_data.get("installments")
+    def clean(self) -> dict[str, Any]:
+        last = super().clean().get("installments")
         for name in ("late_installment", "prepayment_installment"):
             if last and (self.cleaned_data.get(name) or 0) > last:
                 self.add_error(name, _("The last instalment is number %(last)s.") % {"last": last})
+        return self.cleaned_data
 
     def value(self, effective_from: date) -> TypicalLoan:
         return TypicalLoan(**self.cleaned_data | {"disbursed_on": self.cleaned_data["disbursed_on"] or effective_from})

@@ -56,7 +56,9 @@ class VersionEditor:
         if self.whole:
             initial = LoanSettingsForm.initial_for(conditions) | {"effective_from": version.effective_from}
             self.settings = LoanSettingsForm(data, initial=initial, for_groups=for_groups)
-            self.rows["bands"] = rows_of(BandForm, "bands", data, conditions.bands)
+            self.rows["bands"] = rows_of(
+                BandForm, "bands", data, [each.monthly if conditions.by_month else each for each in conditions.bands]
+            )
             self.rows["frequencies"] = rows_of(FrequencyForm, "frequencies", data, conditions.frequencies)
             self.rows["charges"] = rows_of(ChargeForm, "charges", data, conditions.charges, frequencies=offered)
         initial = TypicalLoanForm.initial_for(version.typical_loan, version.effective_from)

@@ -1,13 +1,16 @@
 """Fields that the simulator, the tariff editor and the sheet check share."""
 
+import re
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from core.money import Currency
+from core.money import Currency, format_amount
 from core.typed.fields import AmountField, DateField, FigureInput, RateField
 from formulas.limits import MAX_INSTALLMENTS
+from formulas.terms import PlannedRow
 from products.conditions import Every
 from products.wording import frequency_name
 
@@ -38,6 +41,52 @@ class FrequencyField(forms.TypedChoiceField):
         ]
 
 
+class MonthsField(forms.TypedChoiceField):
+    """The months of the double instalments: those of the yearly bonuses."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        choices = [("", _("No")), ("7,12", _("July and December")), ("7", _("July")), ("12", _("December"))]
+        super().__init__(
+            choices=choices,
+            coerce=lambda text: tuple(map(int, text.split(","))),
+            required=False,
+            **kwargs,
+        )
+
+    def clean(self, value: Any) -> tuple[int, ...]:
+        return super().clean(value) or ()
+
+    def prepare_value(self, value: Any) -> Any:
+        return ",".join(map(str, value)) if isinstance(value, tuple) else value
+
+
+class PlanField(forms.CharField):
+    """A free schedule: a date and a principal on each line."""
+
+    widget = forms.Textarea({"rows": 4, "spellcheck": "false", "placeholder": "15/05/2027  9,000.00"})
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            return "\n".join(f"{row.due_on:%d/%m/%Y}  {format_amount(row.principal)}" for row in value)
+        return value
+
+    def clean(self, value: Any) -> tuple[PlannedRow, ...]:
+        rows = []
+        for number, line in enumerate(super().clean(value).splitlines(), start=1):
+            if line.strip():
+                day, principal, *_rest = *re.split(r"[\s;]+", line.strip(), maxsplit=1), ""
+                try:
+                    rows.append(
+                        PlannedRow(
+                            DateField().clean(day.rstrip(",:")), AmountField(allow_zero=True).clean(principal or "?")
+                        )
+                    )
+                except ValidationError as refusal:
+                    values = {"number": number, "cause": " ".join(refusal.messages)}
+                    raise ValidationError(_("Line %(number)s: %(cause)s") % values) from None
+        return tuple(rows)
+
+
 class LoanFields(forms.Form):
     """The terms of one loan."""
 
@@ -54,6 +103,25 @@ class LoanFields(forms.Form):
     exchange_rate = RateField(
         label=_("Exchange rate"), required=False, unit="", help_text=_("1 if the prices are in the loan's currency.")
     )
+    interest_only = CountField(label=_("Instalments of interest alone"), least=0, most=MAX_INSTALLMENTS, required=False)
+    double_in = MonthsField(label=_("Double instalments"))
+    plan = PlanField(
+        label=_("Free schedule"),
+        required=False,
+        max_length=40 * MAX_INSTALLMENTS,
+        help_text=_(
+            "A date and its principal on each line; 0 pays interest alone. It takes the place of the instalments."
+        ),
+    )
+
+    def clean_interest_only(self) -> int:
+        return self.cleaned_data["interest_only"] or 0
+
+    def clean(self) -> dict[str, Any]:
+        if plan := self.cleaned_data.get("plan"):
+            self.errors.pop("installments", None)
+            self.cleaned_data["installments"] = len(plan)
+        return self.cleaned_data
 
     def clean_amount(self) -> Any:
         """An amount typed with the other currency's symbol is refused."""

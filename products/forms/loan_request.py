@@ -11,17 +11,27 @@ from django.utils.translation import gettext_lazy as _
 
 from core.money import Currency
 from core.pages.forms import refusals_shown_on
-from core.typed.fields import DateField
+from core.typed.fields import DateField, RateField
 from products.conditions import VEHICLE_FIELDS, Every, LoanConditions
 from products.forms.fields import FrequencyField, LoanFields
-from products.models import Product
+from products.models import Product, TariffVersion
 from products.pricing.offers import REQUEST_FIELDS, LoanRequest, Offer, price
 
 USED_WHEN: dict[str, Callable[[LoanConditions], bool]] = {
     "frequency": lambda conditions: len(conditions.frequencies) > 1,
     "insurance_consent": lambda conditions: bool(conditions.optional_charges),
+    "tea": lambda conditions: not conditions.by_month,
+    "tem": lambda conditions: conditions.by_month,
+    "interest_only": lambda conditions: conditions.most_interest_only > 0,
+    "double_in": lambda conditions: conditions.allows_double,
+    "plan": lambda conditions: conditions.allows_plan,
     **dict.fromkeys(VEHICLE_FIELDS, lambda conditions: conditions.insures_vehicle),
 }
+
+
+def _is_unusual(version: TariffVersion | None) -> bool:
+    """Such a tariff is listed after the plain ones, so that the form opens with few fields."""
+    return version is not None and (version.loan.allows_plan or version.loan.allows_double)
 
 
 class OfferedSelect(forms.Select):
@@ -40,10 +50,12 @@ class TariffBoundForm(LoanFields):
     """A loan's terms under a tariff that is picked in the same form, in the field named `chooser`."""
 
     chooser: str
+    used_when = USED_WHEN
     currency = forms.ChoiceField(
         label=_("Currency"), choices=Currency.choices, initial=Currency.PEN, widget=OfferedSelect
     )
     frequency = FrequencyField(label=_("Frequency"), empty_label=_("The tariff's usual one"), widget=OfferedSelect)
+    tem = RateField(label=_("Agreed TEM"), required=False, help_text=_("Empty: the tariff's."))
     insurance_consent = forms.ChoiceField(
         label=_("Optional insurance"),
         choices=[("yes", _("The client accepts it")), ("no", _("The client declines it"))],
@@ -64,7 +76,7 @@ class TariffBoundForm(LoanFields):
     @property
     def show_when(self) -> dict[str, str]:
         """For each field that only some tariffs use, the rule that shows it. Empty if none does."""
-        return {name: self._rule(uses) for name, uses in USED_WHEN.items()}
+        return {name: self._rule(uses) for name, uses in self.used_when.items()}
 
     def _rule(self, holds: Callable[[LoanConditions], bool]) -> str:
         keys = [key for key, group in self._tariffs.items() if any(map(holds, group))]
@@ -86,11 +98,11 @@ class TariffBoundForm(LoanFields):
     def clean(self) -> dict[str, Any]:
         """What was left in a field that is now hidden counts for nothing, even if it is wrong."""
         if chosen := self.cleaned_data.get(self.chooser):
-            for name, uses in USED_WHEN.items():
+            for name, uses in self.used_when.items():
                 if not any(map(uses, self._tariffs[str(chosen.pk)])):
                     self.cleaned_data.pop(name, None)
                     self.errors.pop(name, None)
-        return self.cleaned_data
+        return super().clean()
 
     def loan_request(self, **changes: Any) -> LoanRequest:
         values = {name: self.cleaned_data[name] for name in REQUEST_FIELDS if name in self.cleaned_data}
@@ -121,6 +133,7 @@ class LoanRequestForm(TariffBoundForm):
         self.today = self.fields["disbursed_on"].initial = today
         listed = Product.objects.with_tariff().filter(kind__in=list(kinds)).prefetch_related("versions")
         self.on_sale = [each for each in listed if each.version_on(self.today) and not each.is_withdrawn(self.today)]
+        self.on_sale.sort(key=lambda product: _is_unusual(product.version_on(self.today)))
         others = [product for product in listed if withdrawn and product not in self.on_sale]
         self.products = {str(product.pk): product for product in (*self.on_sale, *others)}
         choices: list[Any] = [(product.pk, product.name) for product in self.on_sale]

@@ -26,9 +26,9 @@ class BandForm(forms.Form):
     currency = forms.ChoiceField(label=_("Currency"), choices=Currency.choices, initial=Currency.PEN)
     min_amount = AmountField(label=_("From amount"), allow_zero=True)
     max_amount = AmountField(label=_("To amount"))
-    tea = RateField(label="TEA")
-    lowest_tea = RateField(label=_("Lowest TEA"), required=False)
-    highest_tea = RateField(label=_("Highest TEA"), required=False)
+    tea = RateField(label=_("Rate"))
+    lowest_tea = RateField(label=_("Lowest rate"), required=False)
+    highest_tea = RateField(label=_("Highest rate"), required=False)
 
     @staticmethod
     def initial_for(band: Band) -> dict[str, Any]:
@@ -81,6 +81,12 @@ class ChargeForm(forms.Form):
         choices=[(key, capfirst(text)) for key, text in wording.PERIODS.items()],
         initial="installment",
     )
+    paid = forms.ChoiceField(
+        label=_("How it is paid"),
+        choices=[(key, capfirst(text)) for key, text in wording.UPFRONT_PAID.items()],
+        initial="deducted",
+        required=False,
+    )
     minimum = AmountField(label=_("Minimum"), required=False, allow_zero=True)
     currency = forms.ChoiceField(
         label=_("For loans in"), choices=[("", _("Any currency")), *Currency.choices], required=False
@@ -100,7 +106,11 @@ class ChargeForm(forms.Form):
     @staticmethod
     def initial_for(listed: ListedCharge) -> dict[str, Any]:
         names = ("code", "basis", "rate", "amount", "igv", "issue_fee", "period", "minimum", "in_tcea")
-        return vars(listed) | {name: getattr(listed.charge, name) for name in names}
+        return (
+            vars(listed)
+            | {name: getattr(listed.charge, name) for name in names}
+            | {"paid": listed.charge.paid or "deducted"}
+        )
 
     def clean(self) -> None:
         if used := self.USED_BY.get(self.cleaned_data.get("basis", "")):
@@ -115,6 +125,7 @@ class ChargeForm(forms.Form):
             **{name: data[name] for name in ("code", "basis", "rate", "amount", "period", "minimum", "in_tcea")},
             igv=data["igv"] or ZERO,
             issue_fee=data["issue_fee"] or ZERO,
+            paid=(data["paid"] or "deducted") if data["period"] == "upfront" else None,
         )
         listing = ("name", "optional", "insurer", "policy", "risks", "currency", "frequency")
         return ListedCharge(charge=charge, **{name: data[name] for name in listing})

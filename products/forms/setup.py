@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from core.typed.fields import DateField, RateField
 from products.models import Product
 from products.services import DETAILS, settled_fields
+from products.styles import STYLES
 
 
 class ProductForm(forms.Form):
@@ -78,3 +79,12 @@ class HolidayForm(forms.Form):
 
 class SendBackForm(forms.Form):
     reason = forms.CharField(label=_("What should change"), max_length=300, widget=forms.TextInput({"autofocus": True}))
+
+
+class NewProductForm(ProductForm):
+    style = forms.ChoiceField(
+        label=_("Start from"),
+        choices=[(name, style.label) for name, style in STYLES.items()],
+        required=False,
+        help_text=_("You can change every setting on the next page."),
+    )

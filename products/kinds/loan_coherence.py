@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from core.money import format_money
 from core.refusals import problem_text
+from formulas.checks import tariff_problems
 from formulas.limits import MAX_AMOUNT, MAX_GROUP_MEMBERS, MAX_INSTALLMENTS, MAX_TEA
 from formulas.money import CENT
-from formulas.terms import tariff_problems
+from formulas.terms import CONSTANT_PRINCIPAL
 from products.conditions import ListedCharge, LoanConditions
 from products.models import TariffVersion
 from products.wording import frequency_name
@@ -25,6 +26,7 @@ def incoherences(version: TariffVersion) -> Problems:
     yield from _bands(conditions)
     yield from _term(conditions)
     yield from _charges(conditions)
+    yield from _shapes(conditions, for_groups=version.product.is_group)
     sizes = conditions.min_members or 0, conditions.max_members or 0
     if version.product.is_group and not 1 <= sizes[0] <= sizes[1] <= MAX_GROUP_MEMBERS:
         yield "max_members", _("The largest group cannot be smaller than the smallest.")
@@ -65,6 +67,21 @@ def _term(conditions: LoanConditions) -> Problems:
             yield "frequencies", text % {"frequency": frequency_name(frequency.every)}
 
 
+def _shapes(conditions: LoanConditions, *, for_groups: bool) -> Problems:
+    """What a loan may choose must be something that the engine will take."""
+    is_monthly = [frequency.every == "monthly" for frequency in conditions.frequencies]
+    if conditions.days == "thirty" and not all(is_monthly):
+        yield "days", _("Only a monthly loan can count 30 days in every instalment.")
+    if conditions.allows_double and not any(is_monthly):
+        yield "allows_double", _("Only a monthly loan can have double instalments.")
+    if conditions.allows_double and conditions.installment in (CONSTANT_PRINCIPAL, "annuity_plus_first_charges"):
+        yield "allows_double", _("This way of finding the instalment cannot double any.")
+    if conditions.allows_plan and conditions.days == "thirty":
+        yield "allows_plan", _("A free schedule counts real days, and this tariff counts 30 in every row.")
+    if for_groups and (conditions.allows_double or conditions.allows_plan):
+        yield "conventions", _("A group pays at each meeting, so it has no double instalments or free schedules.")
+
+
 def _charges(conditions: LoanConditions) -> Problems:
     loans = [(currency, each.every) for currency in conditions.currencies for each in conditions.frequencies]
     for listed in conditions.charges:
@@ -79,7 +96,8 @@ def _charges(conditions: LoanConditions) -> Problems:
     for currency, every in () if twins else loans:
         charges = tuple(listed.charge for listed in conditions.charges_for(currency, every))
         for problem in tariff_problems(conditions.tariff(Decimal(0), every, charges)):
-            yield "charges" if "charges" in problem.field else "conventions", problem_text(problem)
+            if problem.field != "tariff.days" or conditions.days != "thirty":
+                yield "charges" if "charges" in problem.field else "conventions", problem_text(problem)
 
 
 def _collide(first: ListedCharge, second: ListedCharge) -> bool:

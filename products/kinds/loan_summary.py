@@ -6,6 +6,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from core.money import Currency, format_amount, format_money, format_rate
+from formulas.terms import AVERAGED
 from products import wording
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
 from products.models import TariffVersion
@@ -18,7 +19,7 @@ def sections(version: TariffVersion) -> list[Section]:
         section(_("Term"), _term(version.loan)),
         section(_("Insurance and fees"), _charges(version.loan)),
         section(_("Late payment"), _late(version.loan)),
-        section(_("How the schedule is worked out"), _conventions(version.loan), internal=True),
+        section(_("How the schedule is worked out"), conventions(version.loan), internal=True),
         section(_("Typical operation"), _typical_loan(version.typical_loan), internal=True),
     ]
 
@@ -30,16 +31,24 @@ def _bands(conditions: LoanConditions) -> Lines:
                 "least": format_money(band.min_amount, currency),
                 "most": format_money(band.max_amount, currency),
             }
-            text = f"TEA {format_rate(band.tea)}"
+            unit, agreed = ("TEM", band.monthly) if conditions.by_month else ("TEA", band)
+            text = f"{unit} {format_rate(agreed.tea)}"
             if band.is_negotiable:
-                rates = {"least": format_rate(band.lowest_tea), "most": format_rate(band.highest_tea)}
+                rates = {"least": format_rate(agreed.lowest_tea), "most": format_rate(agreed.highest_tea)}
                 text += " " + _("(may be agreed from %(least)s to %(most)s)") % rates
+            text += f" · TEA {format_rate(band.tea)}" if conditions.by_month else ""
             yield _("From %(least)s to %(most)s") % amounts, text
 
 
 def _term(conditions: LoanConditions) -> Lines:
     yield _("Instalments"), _between(conditions.min_installments, conditions.max_installments)
     yield _("Frequency"), "\n".join(map(_frequency, conditions.frequencies))
+    if conditions.most_interest_only:
+        yield _("Instalments of interest alone"), _between(0, conditions.most_interest_only)
+    if conditions.allows_double:
+        yield _("Double instalments"), _("If the client asks")
+    if conditions.allows_plan:
+        yield _("Free schedule"), _("If the client asks")
     if conditions.max_members:
         yield _("Members of a group"), _between(conditions.min_members, conditions.max_members)
 
@@ -96,11 +105,22 @@ def _late(conditions: LoanConditions) -> Lines:
             "effective": _("%(rate)s effective a year, compounded"),
         }[moratory.method] % {"rate": format_rate(moratory.rate), "nominal": format_rate(moratory.printed_nominal_rate)}
     yield _("Moratory interest"), text
+    if moratory and moratory.base != "principal":
+        yield _("Moratory interest is on"), wording.MORATORY_BASES[moratory.base]
+    if conditions.tolerance_days:
+        yield _("Days of tolerance"), conditions.tolerance_days
 
 
-def _conventions(conditions: LoanConditions) -> Lines:
+def conventions(conditions: LoanConditions) -> Lines:
     yield _("What stays level"), wording.INSTALLMENT_METHODS[conditions.installment]
-    if rounding := conditions.tariff(Decimal(0), "monthly").level_rounding:
+    if conditions.days != "actual":
+        yield _("Days of each instalment"), wording.DAY_COUNTS[conditions.days]
+    if conditions.interest != "compound":
+        yield _("Interest"), wording.ACCRUALS[conditions.interest]
+    if conditions.waiting_interest != "free":
+        yield _("Interest that does not fit in an instalment"), wording.WAITING_INTEREST[conditions.waiting_interest]
+    of_the_total = conditions.rounding if conditions.installment == AVERAGED else None
+    if rounding := of_the_total or conditions.tariff(Decimal(0), "monthly").level_rounding:
         yield _("Rounding of the instalment"), f"{rounding.step:.2f} · {wording.ROUNDING_MODES[rounding.mode].lower()}"
     else:
         yield _("Rounding of the instalment"), _("Not rounded")
@@ -119,6 +139,9 @@ def _typical_loan(typical: TypicalLoan) -> Lines:
         _("First due date"): typical.first_due_on and f"{typical.first_due_on:%d/%m/%Y}",
         _("Frequency"): typical.frequency and wording.frequency_name(typical.frequency),
         _("Agreed TEA"): typical.tea is not None and format_rate(typical.tea),
+        _("Instalments of interest alone"): typical.interest_only,
+        _("Double instalments"): wording.months_named(typical.double_in),
+        _("Free schedule"): "\n".join(f"{row.due_on:%d/%m/%Y}: {format_amount(row.principal)}" for row in typical.plan),
         _("Members of a group"): typical.members,
         _("Price of the vehicle"): typical.vehicle_price and format_amount(typical.vehicle_price),
         _("Gas conversion"): typical.conversion_price and format_amount(typical.conversion_price),

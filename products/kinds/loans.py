@@ -40,6 +40,10 @@ def _objections(version: TariffVersion, today: date) -> Objections:
     if any(listed.insurer == INSURER for listed in version.loan.charges) and not Institution.current().is_demo:
         text = _("%(insurer)s is a made-up insurer, and clients' documents would name it. Enter your own.")
         found.warnings.append(text % {"insurer": INSURER})
+    if version.loan.waiting_interest == "earns":
+        found.warnings.append(
+            _("Waiting interest earns interest here. Ley 31143 bans capitalising interest on the loans that it caps.")
+        )
     request = typical_request(version)
     for _field, text in limit_objections(version.loan, request, frequency_for(version.loan, request)).breaches:
         found.breaches.append(
@@ -67,7 +71,7 @@ class LoanProduct:
     def fill_copy(self, version: TariffVersion, source: TariffVersion) -> None:
         lent, day = source.typical_loan, version.effective_from
         first_due_on = lent.first_due_on and day + (lent.first_due_on - lent.disbursed_on)
-        version.fill(source.loan, replace(lent, disbursed_on=day, first_due_on=first_due_on))
+        version.fill(source.loan, replace(lent, disbursed_on=day, first_due_on=first_due_on, plan=lent.plan_from(day)))
 
     def sample(self, version: TariffVersion) -> dict[str, Any]:
         return {"offer": typical_offer(version)}

@@ -1,5 +1,6 @@
 """From what a client asks for to the terms and schedule that the tariff gives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -12,11 +13,11 @@ from core.money import Currency, format_money, format_rate
 from core.refusals import engine_refusals
 from formulas.dates import add_months
 from formulas.errors import refuse_any
-from formulas.limits import check_amount, check_date, check_rate
+from formulas.limits import MAX_TEM, check_amount, check_date, check_rate
 from formulas.money import ONE, add_up
 from formulas.schedule import Schedule, build_schedule
-from formulas.terms import Charge, LoanTerms
-from products.conditions import Band, Every, Frequency, ListedCharge, LoanConditions
+from formulas.terms import Charge, LoanTerms, PlannedRow
+from products.conditions import Band, Every, Frequency, ListedCharge, LoanConditions, tea_of
 from products.models import Holiday, Product, TariffVersion, in_force
 from products.pricing.caps import Caps, Objections
 from products.pricing.excusals import excusals
@@ -47,6 +48,9 @@ class LoanRequest:
     conversion_price: Decimal | None = None
     gps_price: Decimal | None = None
     exchange_rate: Decimal | None = None
+    interest_only: int = 0
+    double_in: tuple[int, ...] = ()
+    plan: tuple[PlannedRow, ...] = ()  # With one, `installments` is its length.
 
     def accepts(self, code: str) -> bool:
         return self.insurance_consent and (self.covers is None or code in self.covers)
@@ -85,7 +89,7 @@ class Offer:
 
     @property
     def frequency_name(self) -> str:
-        return frequency_name(self.terms.tariff.frequency)
+        return _("Free schedule") if self.terms.plan else frequency_name(self.terms.tariff.frequency)
 
     @property
     def term_days(self) -> int:
@@ -98,6 +102,16 @@ class Offer:
         usual = start + timedelta(days=every) if isinstance(every, int) else add_months(start, 1)
         days = (first_due_on - usual).days if first_due_on else 0
         return days if days > USUAL_LEEWAY_DAYS else 0
+
+    @property
+    def premiums(self) -> list[tuple[ListedCharge, Decimal]]:
+        """The single premiums that this loan bore at its disbursement."""
+        costs = self.schedule.upfront
+        return [(listed, costs[listed.charge.code]) for listed in self._on_offer if listed.charge.code in costs]
+
+    @property
+    def charge_totals(self) -> dict[str, Decimal]:
+        return {**self.table.totals.charges, **self.schedule.upfront}
 
     @property
     def listed_charges(self) -> list[ListedCharge]:
@@ -205,12 +219,15 @@ class Pricer:
             amount=request.amount,
             currency=request.currency,
             disbursed_on=request.disbursed_on,
-            installments=request.installments,
+            installments=len(request.plan) or request.installments,
             tariff=conditions.tariff(tea, every, charges).at_rate(tem=request.tem).for_signing(),
             first_due_on=request.first_due_on,
             extra_holidays=frozenset(day for day in closed if day > request.disbursed_on),
             itf_rate=self.itf_rates.on(request.disbursed_on),
             excused=tuple(sorted(each for each in self.excusals.items() if each[0] > request.disbursed_on)),
+            interest_only=request.interest_only,
+            double_in=request.double_in,
+            plan=request.plan,
         )
 
 
@@ -241,26 +258,51 @@ def limit_objections(conditions: LoanConditions, request: LoanRequest, frequency
     if not least <= request.amount <= most:
         limits = {"least": format_money(least, request.currency), "most": format_money(most, request.currency)}
         breaches.append(("amount", _("This tariff lends from %(least)s to %(most)s.") % limits))
-    if not conditions.min_installments <= request.installments <= conditions.max_installments:
+    if not conditions.min_installments <= (len(request.plan) or request.installments) <= conditions.max_installments:
         counts = {"least": conditions.min_installments, "most": conditions.max_installments}
-        breaches.append(("installments", _("This tariff allows from %(least)s to %(most)s instalments.") % counts))
+        breaches.append(
+            (
+                "plan" if request.plan else "installments",
+                _("This tariff allows from %(least)s to %(most)s instalments.") % counts,
+            )
+        )
     band = conditions.band_for(request.amount, request.currency)
-    if request.tea is not None and not band.lowest_tea <= request.tea <= band.highest_tea:
+    if request.tem is not None:
+        rates = {"least": format_rate(band.monthly.lowest_tea), "most": format_rate(band.monthly.highest_tea)}
+        if not band.lowest_tea <= tea_of(request.tem) <= band.highest_tea:
+            text = (
+                _("For this amount the TEM must be from %(least)s to %(most)s.")
+                if band.is_negotiable
+                else _("For this amount the TEM is fixed at %(least)s.")
+            )
+            breaches.append(("tem", text % rates))
+    elif request.tea is not None and not band.lowest_tea <= request.tea <= band.highest_tea:
         if band.is_negotiable:
             text = _("For this amount the TEA must be from %(least)s to %(most)s.")
         else:
             text = _("For this amount the TEA is fixed at %(least)s.")
         breaches.append(("tea", text % {"least": format_rate(band.lowest_tea), "most": format_rate(band.highest_tea)}))
-    if request.first_due_on and request.first_due_on > request.disbursed_on:
-        days = (request.first_due_on - request.disbursed_on).days
+    breaches += _shape_breaches(conditions, request)
+    first_due_on, field = (request.plan[0].due_on, "plan") if request.plan else (request.first_due_on, "first_due_on")
+    if first_due_on and first_due_on > request.disbursed_on:
+        days = (first_due_on - request.disbursed_on).days
         soonest, latest = frequency.first_due_min_days, frequency.first_due_max_days
         if soonest and days < soonest:
             text = _("The first instalment must fall at least %(limit)s days after disbursement, not %(days)s.")
-            breaches.append(("first_due_on", text % {"limit": soonest, "days": days}))
+            breaches.append((field, text % {"limit": soonest, "days": days}))
         if latest and days > latest:
             text = _("The first instalment must fall at most %(limit)s days after disbursement, not %(days)s.")
-            breaches.append(("first_due_on", text % {"limit": latest, "days": days}))
+            breaches.append((field, text % {"limit": latest, "days": days}))
     return Objections(breaches)
+
+
+def _shape_breaches(conditions: LoanConditions, request: LoanRequest) -> Iterator[tuple[str, str]]:
+    if request.interest_only > conditions.most_interest_only:
+        yield "interest_only", _("This tariff allows up to %(most)s.") % {"most": conditions.most_interest_only}
+    if request.double_in and not conditions.allows_double:
+        yield "double_in", _("This tariff has no double instalments.")
+    if request.plan and not conditions.allows_plan:
+        yield "plan", _("This tariff has no free schedules.")
 
 
 def _refuse_unreadable(request: LoanRequest) -> None:
@@ -268,6 +310,8 @@ def _refuse_unreadable(request: LoanRequest) -> None:
     problems = [*check_amount("amount", request.amount), *check_date("disbursed_on", request.disbursed_on)]
     if request.tea is not None:
         problems += check_rate("tea", request.tea)
+    if request.tem is not None:
+        problems += check_rate("tem", request.tem, most=MAX_TEM)
     with engine_refusals():
         refuse_any(problems)
 
@@ -303,6 +347,6 @@ def _schedule(terms: LoanTerms) -> Schedule:
     except ValidationError as refusal:
         found = Objections()
         for name, texts in refusal.message_dict.items():
-            known = "vehicle_price" if name == "insured_value" else name
+            known = {"insured_value": "vehicle_price", "due_on": "plan", "principal": "plan"}.get(name, name)
             found.breaches += [(known if known in REQUEST_FIELDS else NON_FIELD_ERRORS, text) for text in texts]
         raise ValidationError(found.by_field()) from refusal

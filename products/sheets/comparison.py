@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from core.money import format_amount
 from formulas.errors import Invalid
 from formulas.money import CENT, ZERO, add_up, round_to
-from formulas.tcea import cost_of, flows_of
+from formulas.tcea import cost_of, flows_of, upfront_in_tcea
 from products.pricing.offers import Offer
 from products.sheets.columns import ScheduleFigure, figures_of, identify
 from products.sheets.reading import PastedSheet, Value
@@ -184,7 +184,11 @@ def _implied_tcea(offer: Offer, columns: list[ComparedColumn], values: list[list
     if min(flows_of(rows, offer.terms.tariff)) <= 0:
         return None
     try:
-        return cost_of(offer.terms.amount, rows, offer.terms.tariff).tcea
+        return cost_of(
+            offer.terms.principal - upfront_in_tcea(offer.terms.tariff, offer.schedule.upfront),
+            rows,
+            offer.terms.tariff,
+        ).tcea
     except (Invalid, ArithmeticError, ValueError):
         # Instalments out of all proportion to the amount have no TCEA worth showing.
         return None

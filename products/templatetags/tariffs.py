@@ -30,3 +30,6 @@ def validity(version: TariffVersion) -> str:
     if end < start:
         return _("Never in force")
     return _("From %(first)s to %(last)s") % {"first": f"{start:%d/%m/%Y}", "last": f"{end:%d/%m/%Y}"}
+
+
+register.filter(wording.months_named)

@@ -10,7 +10,7 @@ from core.models import Role
 from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
 from products import services
-from products.forms.setup import ProductForm, WithdrawalForm
+from products.forms.setup import NewProductForm, ProductForm, WithdrawalForm
 from products.models import Product
 from products.tables import KeepersProductTable, ProductFilters, ProductTable, VersionTable
 from products.tariffs.library import is_keeper, versions_for
@@ -50,7 +50,7 @@ def product_page(request: StaffRequest, pk: int) -> HttpResponseBase:
 
 @allow(Role.ADMINISTRATOR)
 def new_product(request: StaffRequest) -> HttpResponse:
-    form = ProductForm(request.POST or None)
+    form = NewProductForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
             product = services.create_product(staff=request.user, today=request.today, **form.cleaned_data)

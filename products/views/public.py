@@ -33,7 +33,7 @@ APPROVED = TariffVersion.Status.APPROVED
 
 
 class PublicRequestForm(LoanRequestForm):
-    tea = None  # type: ignore[assignment]
+    tea = tem = None  # type: ignore[assignment]
 
 
 def published(view: PublicView) -> PublicView:

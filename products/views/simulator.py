@@ -13,6 +13,7 @@ from core.access import EVERYONE, DatedRequest, StaffRequest, allow
 from core.documents.pdf import pdf_filename, render_pdf
 from core.money import format_amount
 from products.conditions import VEHICLE_FIELDS
+from products.forms.fields import PlanField
 from products.forms.loan_request import LoanRequestForm
 from products.models import Product
 
@@ -46,6 +47,10 @@ class Simulation:
             "disbursed_on": typical.disbursed_on if example_dates else today,
             "first_due_on": (example_dates and typical.first_due_on) or "",
             "insurance_consent": "yes",
+            # Only at first: a plan that has been emptied must stay empty.
+            "plan": ""
+            if "amount" in asked
+            else PlanField().prepare_value(typical.plan_from(typical.disbursed_on if example_dates else today)),
             **{name: value for name in VEHICLE_FIELDS if (value := getattr(typical, name))},
         }
 

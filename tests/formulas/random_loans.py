@@ -5,19 +5,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import accumulate
 from typing import get_args
 
 from formulas import terms as conventions
 from formulas.errors import Invalid
 from formulas.events import Event, Outcome, Payment, Reduction, Reschedule, Waiver
-from formulas.money import CENT, cents
+from formulas.money import CENT, cents, split_in_proportion
 from formulas.position import due
 from formulas.quotes import payoff
 from formulas.rates import MoratoryMethod
 from formulas.schedule import build_schedule
 from formulas.servicing import apply
 from formulas.state import LoanState, open_loan
-from formulas.terms import Charge, GivenRow, LateCharges, LoanTerms, Moratory, Origin, Rounding, Tariff
+from formulas.terms import Charge, GivenRow, LateCharges, LoanTerms, Moratory, Origin, PlannedRow, Rounding, Tariff
 
 
 def figure(rng: random.Random, low: float, high: float, places: int = 2) -> Decimal:
@@ -41,21 +42,21 @@ def random_charge(rng: random.Random, code: str) -> Charge:
     return Charge(
         code,
         basis,
-        period=rng.choice(["installment", *get_args(conventions.ChargePeriod)]),
+        period=rng.choice(["installment", "installment", "daily", "monthly"]),
         minimum=rng.choice([None, None, figure(rng, 0.5, 4)]),
         in_tcea=rng.random() < 0.8,
         **prices[basis],
     )
 
 
-def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
+def plain_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
     frequency = rng.choice(["monthly", "monthly", 30, 28, 14, 7, 1, 90])
     tariff = Tariff(
         tea=figure(rng, 1, 130) if rng.random() < 0.95 else Decimal(0),
         frequency=frequency,
         tem_decimals=rng.choice([None, None, 6, 4]),
         skip=tuple(day for day in conventions.SKIPS if rng.random() < 0.35),
-        installment=rng.choice(conventions.INSTALLMENT_METHODS),
+        installment=rng.choice(conventions.INSTALLMENT_METHODS[:3]),
         rounding=rng.choice(
             [None, Rounding(rng.choice(conventions.ROUNDING_STEPS), rng.choice(conventions.ROUNDING_MODES))]
         ),
@@ -78,15 +79,74 @@ def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
     )
 
 
+def _other_conventions(rng: random.Random, tariff: Tariff) -> Tariff:
+    method = rng.choice(conventions.INSTALLMENT_METHODS)
+    premiums = [
+        Charge(
+            "single",
+            "amount",
+            figure(rng, 0.1, 4),
+            period="upfront",
+            paid=rng.choice(get_args(conventions.UpfrontPaid)),
+        ),
+        Charge(
+            "fee", "fixed", amount=figure(rng, 1, 40), period="upfront", paid="financed", in_tcea=rng.random() < 0.5
+        ),
+    ]
+    return replace(
+        tariff,
+        installment=method,
+        precision="cents" if method == conventions.AVERAGED else tariff.precision,
+        interest=rng.choice(["compound", "compound", "simple"]),
+        waiting_interest=rng.choice(get_args(conventions.WaitingInterest)),
+        tolerance_days=rng.choice([0, 0, 3, 30]),
+        moratory=tariff.moratory and replace(tariff.moratory, base=rng.choice(get_args(conventions.MoratoryBase))),
+        charges=(*(each for each in premiums if rng.random() < 0.25), *tariff.charges),
+    )
+
+
+def _shaped(rng: random.Random, terms: LoanTerms) -> LoanTerms:
+    if rng.random() < 0.2:
+        days = accumulate(rng.randint(5, 150) for _ in range(terms.installments))
+        weights = [Decimal(rng.choice([0, 1, 3])) for _ in range(terms.installments - 1)]
+        principals = split_in_proportion(terms.amount, [*weights, Decimal(2)])
+        plan = tuple(
+            PlannedRow(terms.disbursed_on + timedelta(day), each) for day, each in zip(days, principals, strict=True)
+        )
+        return replace(terms, plan=plan, first_due_on=None)
+    tariff = terms.tariff
+    may_double = tariff.frequency == "monthly" and tariff.installment not in (
+        "constant_principal",
+        "annuity_plus_first_charges",
+    )
+    interest_only = rng.choice([0, rng.randrange(terms.installments)])
+    return replace(
+        terms, interest_only=interest_only, double_in=rng.choice([(), (7, 12), (7, 12)]) if may_double else ()
+    )
+
+
+def random_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
+    terms = plain_terms(rng, most_installments)
+    return terms if rng.random() < 0.3 else _shaped(rng, replace(terms, tariff=_other_conventions(rng, terms.tariff)))
+
+
 def varied_terms(rng: random.Random, most_installments: int = 14) -> LoanTerms:
     """Also monthly rates, months of 30 days, and loans that come from another system part way through."""
     terms = random_terms(rng, most_installments)
     tariff = terms.tariff.at_rate(tem=rng.choice([None, figure(rng, 0.5, 6, rng.choice([1, 2, 4]))]))
-    if tariff.frequency == "monthly" and rng.random() < 0.6:
+    if tariff.frequency == "monthly" and not terms.plan and rng.random() < 0.6:
         tariff = replace(tariff, days="thirty")
     terms = replace(terms, tariff=tariff.for_signing() if rng.random() < 0.8 else tariff)
     if rng.random() < 0.4:
         return terms
+    terms = replace(
+        terms,
+        amount=terms.principal,
+        tariff=terms.tariff.for_a_debt_under_way(),
+        plan=(),
+        interest_only=0,
+        double_in=(),
+    )
     schedule = build_schedule(terms)
     opens_on = terms.disbursed_on + timedelta(days=rng.choice([0, 0, rng.randint(-40, 120)]))
     late = tuple(LateCharges(figure(rng, 0, 30), figure(rng, 0, 9)) for _ in range(rng.choice([0, 0, 1, 3])))

@@ -2,22 +2,25 @@
 
 import json
 import random
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Context, localcontext
 
 import pytest
 
-from formulas import storage
+from formulas import filling, storage
 from formulas.events import Payment
+from formulas.late import owed_on_row
 from formulas.position import due
 from formulas.quotes import payoff
-from formulas.rows import totals_of
-from formulas.schedule import build_schedule
+from formulas.rows import Shape, totals_of
+from formulas.schedule import build_schedule, signed_periods
 from formulas.servicing import apply
 from formulas.state import NOTHING, open_loan
+from formulas.terms import INSTALLMENT_METHODS
 from loans.booking.replay import Standing, replay
 from loans.models import Movement
-from tests.formulas.random_loans import random_history, random_terms
+from tests.formulas.random_loans import plain_terms, random_history, random_terms
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +47,8 @@ def test_the_random_loans_reach_every_kind_of_row_and_payment(loans):
     outcomes = [outcome for *_, outcome in every_payment(loans)]
     assert {row.cut.kind for row in rows if row.cut} == {"stand_in", "extra", "payoff"}
     assert any(row.waiting for row in rows)
+    assert {row.shape for row in rows if row.cut} == {None, *Shape}
+    assert {terms.tariff.installment for terms, *_ in loans} == set(INSTALLMENT_METHODS)
     assert {outcome.kind for outcome in outcomes} == {"payment", "prepayment", "payoff"}
     assert all(any(getattr(each, fact) for each in outcomes) for fact in ("excess", "ahead", "note", "itf"))
 
@@ -64,8 +69,8 @@ def test_rows_add_up_in_whole_cents_and_nothing_is_negative(loans):
 
 def test_principals_add_up_to_the_loan(loans):
     for terms, rows in every_schedule(loans):
-        assert [row.opening for row in rows] == [terms.amount, *(row.balance for row in rows[:-1])]
-        assert (totals_of(rows).principal, rows[-1].balance) == (terms.amount, 0)
+        assert [row.opening for row in rows] == [terms.principal, *(row.balance for row in rows[:-1])]
+        assert (totals_of(rows).principal, rows[-1].balance) == (terms.principal, 0)
 
 
 def test_cash_in_is_what_was_applied_plus_the_excess(loans):
@@ -135,3 +140,20 @@ def test_the_callers_decimal_context_changes_nothing(loans):
         with localcontext(Context(prec=4)):
             assert build_schedule(terms) == schedule
             assert apply(open_loan(terms, schedule), payment) == (after, outcome)
+
+
+def test_a_payoff_never_costs_more_than_what_is_overdue_and_the_remaining_rows(loans):
+    for before, payment, *_ in every_payment(loans):
+        rows_left = sum(
+            owed_on_row(before, index, payment.on).total for index in range(before.cleared, len(before.rows))
+        )
+        assert payoff(before, payment.on).total <= rows_left
+
+
+def test_the_quick_loop_gives_what_the_general_one_does():
+    for seed in range(100):
+        terms = plain_terms(random.Random(seed))
+        terms = replace(terms, tariff=replace(terms.tariff, precision="cents"))
+        schedule = build_schedule(terms)
+        periods = signed_periods(terms, [row.due_on for row in schedule.rows])
+        assert tuple(filling._any_rows(terms, terms.amount, periods, schedule.level)) == schedule.rows

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 
+from formulas.explain.charges import upfront_steps
 from formulas.explain.expressions import amount, number
 from formulas.explain.installment import installment_steps
 from formulas.explain.late import due_steps, late_charge_steps
@@ -36,19 +37,21 @@ def test_a_wrong_result_is_not_papered_over():
     assert not step("", amount("y", "", Decimal("100.01")), number("x", "", Decimal(1) / 3, 2) * 300).holds
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(90))
 def test_a_signed_schedule_is_explained(seed):
     terms = random_terms(random.Random(seed))
     schedule = build_schedule(terms)
-    assert result_of(installment_steps(terms)) == cents(schedule.level)
-    assert result_of(tcea_steps(terms.tariff, schedule.rows)) == schedule.tcea
+    steps = installment_steps(terms)
+    assert all(each.holds for each in (*steps, *upfront_steps(terms)))
+    assert terms.plan or result_of([each for each in steps if each.result.symbol[0] == "C"]) == cents(schedule.level)
+    assert result_of(tcea_steps(terms.tariff, schedule.rows, upfront=schedule.upfront)) == schedule.tcea
     for index in range(len(schedule.rows)):
         principal = cell_steps(terms, schedule.rows, index, "principal")[0]
         levels = [term.unrounded for term in principal.terms if term.symbol == "C"]
         assert all(abs(level - schedule.level) < Decimal("1e-9") for level in levels)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_payments_payoffs_and_the_rows_that_they_leave_are_explained(seed):
     rng = random.Random(seed)
     terms = random_terms(rng, most_installments=8)

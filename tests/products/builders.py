@@ -34,6 +34,10 @@ CONVENTIONS = (
     "moratory",
     "tcea",
     "itf",
+    "days",
+    "interest",
+    "waiting_interest",
+    "tolerance_days",
 )
 LONG_AGO = date(2010, 1, 1)
 _numbers = count(1)

@@ -45,14 +45,14 @@ def test_every_version_works_its_example_on_a_date_of_its_own(administrator):
         offer = typical_offer(version)
         assert version.product.version_on(offer.terms.disbursed_on) == version
         assert offer.warnings == ()
-    assert Product.objects.on_sale(TODAY).count() == 6
+    assert Product.objects.on_sale(TODAY).count() == 8
 
 
 def test_unapproved_the_catalogue_is_drafts_and_loading_twice_adds_nothing(administrator):
     load_catalogue(staff=administrator)
     load_catalogue(staff=administrator)
 
-    assert Product.objects.count() == 10
+    assert Product.objects.count() == 12
     assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 15
     assert not Product.objects.with_tariff()
 
