@@ -13,7 +13,7 @@ from formulas.errors import Invalid, Problem, gettext_noop, refusal
 from formulas.given import misfit
 from formulas.money import ZERO, add_up, cents, exact
 from formulas.schedule import Schedule, build_schedule, signed_periods
-from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL, DayCount, GivenRow, LoanTerms, Origin
+from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL, Charge, DayCount, GivenRow, LoanTerms, Origin
 
 # Lenders round in their own ways. Beyond these, the figures and the rate disagree.
 _ROW_LEEWAY = Decimal("0.50")
@@ -39,6 +39,8 @@ class GivenDebt:
     runs_from: date | None = None
     first_number: int | None = None
     days: DayCount | None = None
+    double_in: tuple[int, ...] = ()
+    interest_only: int = 0  # Of the unpaid instalments.
 
     @property
     def first_due_on(self) -> date:
@@ -82,10 +84,25 @@ def start_of(debt: GivenDebt, frequency: int | str) -> date:
     return debt.runs_from or usual
 
 
+def _with_average_given(terms: LoanTerms, installment: Decimal) -> LoanTerms:
+    """The average was partly of rows that are gone, so it is what the instalment has beyond its level figure."""
+    bare = replace(terms.tariff, installment="level", rounding=None, charges=())
+    level = build_schedule(replace(terms, tariff=bare, level=None)).level
+    if not terms.tariff.charges or level >= installment:
+        return replace(terms, tariff=bare)
+    average = Charge(terms.tariff.charges[0].code, "fixed", amount=installment - level)
+    return replace(terms, tariff=replace(bare, charges=(average,)), level=level)
+
+
 def _with_level(terms: LoanTerms, debt: GivenDebt) -> LoanTerms:
     """The client's instalment includes the charges, even where the level figure does not."""
     assert debt.installment is not None
+    if debt.interest_only > 0:
+        raise refusal(
+            "level", gettext_noop("Some of its instalments still pay interest alone, so give its unpaid rows.")
+        )
     terms = replace(terms, installments=debt.count, first_due_on=debt.first_due_on, level=debt.installment)
+    terms = replace(terms, double_in=debt.double_in)
     if due_dates(replace(terms, installments=1)) != [debt.first_due_on]:
         # The earlier system put this date on a day that the tariff skips, so it skips none.
         terms = replace(terms, tariff=replace(terms.tariff, skip=()))
@@ -93,8 +110,7 @@ def _with_level(terms: LoanTerms, debt: GivenDebt) -> LoanTerms:
     if debt.installment < interest * _LEAST_SHARE_OF_INTEREST:
         raise refusal("level", gettext_noop("It does not even cover one period's interest, %(costs)s."), costs=interest)
     if terms.tariff.installment == AVERAGED:
-        # The average was of rows that are gone. The instalment is known, so it is kept whole.
-        return replace(terms, tariff=replace(terms.tariff, installment="level_total"))
+        return _with_average_given(terms, debt.installment)
     if terms.tariff.level_includes_charges:
         return terms
     (first,) = signed_periods(terms, [debt.first_due_on])

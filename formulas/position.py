@@ -112,6 +112,10 @@ def prepayment_options(state: LoanState, payment: Payment) -> tuple[PrepaymentOp
         rows = after.rows[after.running_index(payment.on) + 1 :]
         saved = interest - totals_of(after.rows).interest
         levels.append(after.level)
-        is_dearer = cents(levels[-1]) > cents(levels[0])
+        rises = (
+            cents(levels[-1]) > cents(levels[0])
+            or rows[0].total > state.rows[state.running_index(rows[0].due_on)].total
+        )
+        is_dearer = rises and reduce == Reduction.INSTALLMENT
         options.append(PrepaymentOption(reduce, rows, rows[0].total, rows[-1].due_on, saved, is_dearer))
     return tuple(options)

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import accumulate, combinations, pairwise, permutations
 
-from formulas.money import ITF_RATE, ZERO, add_up, exact, itf
+from formulas.money import ITF_RATE, ITF_STEP, ZERO, add_up, exact, itf
 from formulas.terms import LoanTerms
 
 Column = tuple[Decimal, ...]
@@ -69,6 +69,21 @@ def _charges_among(columns: dict[int, Column], rest: Column) -> dict[int | None,
     return {None: tuple(max(ZERO, each) for each in rest)}
 
 
+def _is_a_charge(column: Column, bare: Column, like: LoanTerms) -> bool:
+    """Counts of rows or days have no decimals, and the ITF is about what these instalments would bear."""
+    has_decimals = any(each.as_tuple().exponent for each in column)
+    is_itf = all(
+        each % ITF_STEP == 0 and each <= itf(2 * own, ITF_RATE) for each, own in zip(column, bare, strict=True)
+    )
+    return (
+        has_decimals
+        and not is_itf
+        and len(column) > 1
+        and 2 * add_up(column) < add_up(bare)
+        and max(column) < like.amount / 5
+    )
+
+
 @exact
 def observe(like: LoanTerms, cells: Sequence[Sequence[date | Decimal | None]]) -> Observed | None:
     """`like` has the amount, the rate and the date. None if no two columns can be the principal and the interest."""
@@ -91,4 +106,8 @@ def observe(like: LoanTerms, cells: Sequence[Sequence[date | Decimal | None]]) -
     bare = tuple(map(sum, zip(principal, interest, strict=True)))
     total = _total_among(list(figures.values()), bare)  # type: ignore[arg-type]
     rest = tuple(whole - part for whole, part in zip(total, bare, strict=True))
-    return Observed(dates, principal, interest, _charges_among(figures, rest), total)
+    if charges := _charges_among(figures, rest):
+        return Observed(dates, principal, interest, charges, total)
+    # No column has the whole instalment, so whatever looks like a charge is added to it.
+    charges = {place: column for place, column in figures.items() if _is_a_charge(column, total, like)}
+    return Observed(dates, principal, interest, charges, tuple(map(add_up, zip(total, *charges.values(), strict=True))))

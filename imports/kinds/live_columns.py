@@ -115,6 +115,8 @@ COLUMNS = about(
         may_be_zero=True,
         in_template=False,
     ),
+    BY_NAME["interest_only"],
+    BY_NAME["double_in"],
     replace(BY_NAME["status"], in_template=True, note=_("Vigente, refinanciado or castigado. Without it, vigente.")),
     SheetColumn(
         "grade",

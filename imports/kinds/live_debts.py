@@ -13,7 +13,7 @@ from formulas.money import ZERO
 from formulas.moving_in import Fitted, GivenDebt, fit, frequency_of, start_of
 from formulas.rates import MONTH_DAYS
 from formulas.terms import GivenRow, LateCharges, Origin
-from imports.kinds.loan_rows import frequency_among, rate_of, remark_on_insurance
+from imports.kinds.loan_rows import doubled_months, frequency_among, rate_of, remark_on_insurance
 from imports.kinds.schedules import charge_codes, given_row
 from imports.reading.sheet import Sheet, SheetRow
 from products.conditions import VEHICLE_FIELDS, Every, LoanConditions
@@ -54,6 +54,8 @@ def _debt(row: SheetRow, rows: Sequence[SheetRow], given: tuple[GivenRow, ...], 
         balance=row["balance"],
         origin=Origin(row["cut_over_on"] or today, row["amount"], row["disbursed_on"], late),
         rows=given,
+        double_in=doubled_months(row["double_in"] or ""),
+        interest_only=(row["interest_only"] or 0) - (paid or 0),
         runs_from=row["runs_from"],
         first_number=(rows and rows[0]["number"]) or (None if paid is None else paid + 1),
         **({} if rows else {name: row[name] for name in _LEVEL}),

@@ -111,3 +111,15 @@ def twins_of(priced: Sequence[LoanRow], ids: dict[str, list[int]]) -> dict[int, 
 def remark_on_insurance(sheet: Sheet, row: SheetRow, offer: Offer) -> None:
     if offer.optional_charges and row["insured"] is None:
         sheet.remark(_("Loans that do not say otherwise are taken to have the optional insurance."), row.number)
+
+
+def doubled_months(written: str) -> tuple[int, ...]:
+    """By their numbers or names. A plain yes means July and December."""
+    named = {"jul": 7, "dic": 12, "dec": 12}
+    words = [word for word in re.findall(r"\w+", fold(written)) if word not in ("y", "and", "no", "0")]
+    months = [int(word) if word.isdecimal() else named.get(word[:3], 0) for word in words]
+    if words in (["si"], ["yes"], ["x"]):
+        return (7, 12)
+    if not all(1 <= month <= 12 for month in months) or words == ["1"]:
+        raise ValidationError({"double_in": _("Write yes, no, or the months, such as 7 12.")})
+    return tuple(sorted(set(months)))

@@ -16,7 +16,15 @@ from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import find_holders
 from imports.kinds.loan_columns import COLUMNS
-from imports.kinds.loan_rows import LoanRow, frequency_among, loan_of, remark_on_insurance, tidy_loans, twins_of
+from imports.kinds.loan_rows import (
+    LoanRow,
+    doubled_months,
+    frequency_among,
+    loan_of,
+    remark_on_insurance,
+    tidy_loans,
+    twins_of,
+)
 from imports.kinds.shares import Cycles
 from imports.kinds.statuses import OF_LOANS, Meaning, leave_out_ended
 from imports.reading.sheet import Filed, Sheet, SheetRow
@@ -31,7 +39,6 @@ from products.conditions import VEHICLE_FIELDS
 from products.models import Product
 from products.pricing.offers import LoanRequest, Pricer
 
-_MONTHS = {"jul": 7, "dic": 12, "dec": 12}
 _AS_WRITTEN = ("amount", "currency", "installments", "disbursed_on", "first_due_on", "tea", *VEHICLE_FIELDS)
 
 
@@ -53,17 +60,6 @@ def tidy(sheet: Sheet) -> None:
             sheet.doubt(row, general, _("Its stated balance is zero."))
 
 
-def _doubled_months(written: str) -> tuple[int, ...]:
-    """By their numbers or names. A plain yes means July and December."""
-    words = [word for word in re.findall(r"\w+", fold(written)) if word not in ("y", "and", "no", "0")]
-    months = [int(word) if word.isdecimal() else _MONTHS.get(word[:3], 0) for word in words]
-    if words in (["si"], ["yes"], ["x"]):
-        return (7, 12)
-    if not all(1 <= month <= 12 for month in months) or words == ["1"]:
-        raise ValidationError({"double_in": _("Write yes, no, or the months, such as 7 12.")})
-    return tuple(sorted(set(months)))
-
-
 def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, branch: Branch, product: Product) -> LoanRow:
     sheet, conditions = run.sheet, pricer.version_for(product, row["disbursed_on"]).loan
     every = frequency_among([each.every for each in conditions.frequencies], row["frequency"])
@@ -76,7 +72,7 @@ def _priced(run: ImportRun, pricer: Pricer, row: SheetRow, member: Member, branc
         insurance_consent=row["insured"] is not False,
         tem=row["tem"] if row["tea"] is None else None,
         interest_only=row["interest_only"] or 0,
-        double_in=_doubled_months(row["double_in"] or ""),
+        double_in=doubled_months(row["double_in"] or ""),
         **{name: row[name] for name in _AS_WRITTEN},
     )
     offer = pricer.price(request)

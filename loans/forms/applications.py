@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -128,10 +129,12 @@ def as_applied_for(loan: Loan, today: date) -> dict[str, Any]:
     declined = optional - (request.covers or set())
     assessment: Any = Assessment.objects.filter(loan=loan).values("purpose", "income", "expenses").first() or {}
     is_stale = request.disbursed_on < today
+    wait = timedelta(0) if loan.is_application else today - request.disbursed_on  # Only a copy moves its dates.
+    shifted = tuple(replace(row, due_on=row.due_on + wait) for row in request.plan)
     return {
         **vars(request),
         **assessment,
-        **({"disbursed_on": today, "first_due_on": None} if is_stale else {}),
+        **({"disbursed_on": today, "first_due_on": None, "plan": shifted} if is_stale else {}),
         "amount": loan.amount_asked or loan.amount.amount,
         "product": loan.product_id,
         "member": loan.member_id,

@@ -13,6 +13,7 @@ from core.models import Role
 from core.refusals import engine_refusals
 from formulas.money import ZERO, add_up
 from formulas.moving_in import Fitted, GivenDebt, fit
+from formulas.rows import Shape
 from formulas.schedule import Agreement
 from formulas.storage import dump_schedule, load_terms
 from formulas.terms import LateCharges, Origin
@@ -70,7 +71,9 @@ def stage_restatement(
     details: dict[str, Any] = {"not_overpaid": f"{max(ZERO, min(supposed, standing.owed_to_client)):f}"}
     fitted = None
     if debt.balance:
-        like = standing.state.terms
+        like, unpaid = standing.state.terms, standing.state.rows[standing.state.cleared :]
+        in_grace = sum(row.shape == Shape.INTEREST_ONLY and row.due_on >= debt.first_due_on for row in unpaid)
+        debt = replace(debt, double_in=like.double_in, interest_only=in_grace)
         with engine_refusals():
             fitted = fit(replace(like, tariff=like.tariff.at_rate(**rate)), debt)
         schedule = fitted.schedule

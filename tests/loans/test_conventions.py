@@ -10,6 +10,7 @@ from django.db.models import Sum
 from django.urls import reverse
 
 from core.typed.fields import new_key
+from formulas.storage import load_rows
 from formulas.terms import PlannedRow
 from groups.selectors import loans_of
 from ledger.models import JournalLine, LedgerAccount, Receipt
@@ -17,13 +18,14 @@ from loans.models import Loan
 from products.conditions import tea_of
 from products.kinds import kind_of
 from products.models import Product
+from products.pricing.offers import price
 from products.styles import STYLES
 from tests.groups.builders import live_cycle
 from tests.groups.screens import Inputs
 from tests.imports.files import LOANS, MEMBERS, imported, with_column
 from tests.loans.builders import make_loan, paper_text, pay, reschedule, reverse as undo
 from tests.members.builders import make_member
-from tests.products.builders import catalogue_product, make_group_product, make_product
+from tests.products.builders import catalogue_product, loan_request, make_group_product, make_product
 from tests.support import page_text
 
 pytestmark = pytest.mark.usefixtures("books_agree")
@@ -178,3 +180,45 @@ def test_a_file_of_loans_brings_grace_and_double_instalments(supervisor):
     imported(supervisor, "members", MEMBERS)
     imported(supervisor, "loans", with_column(with_column(LOANS[:2], "Gracia parcial", "2"), "Cuotas dobles", "Sí"))
     assert (Loan.objects.get().terms["interest_only"], Loan.objects.get().terms["double_in"]) == (2, [7, 12])
+
+
+@pytest.mark.parametrize("name", ["double", "averaged"])
+def test_a_loan_moved_in_by_its_instalment_keeps_its_signed_rows(supervisor, name):
+    tariff, chosen = CONVENTIONS[name]
+    product = make_product(
+        name="Convenio", charges=[LIFE] if name == "averaged" else [], conditions=ANY_SHAPE, **tariff
+    )
+    left = price(loan_request(product, **chosen)).schedule.rows[11:]
+    imported(supervisor, "members", MEMBERS)
+    headings = [
+        "Código",
+        "DNI",
+        "Producto",
+        "Saldo de capital",
+        "TEA",
+        "Cuota",
+        "Cuotas pendientes",
+        "Próximo vencimiento",
+        "Cuotas dobles",
+    ]
+    row = [
+        "A-1",
+        "09900011",
+        "Convenio",
+        str(left[0].opening),
+        "40",
+        str(left[0].total),
+        "13",
+        "15/01/2027",
+        "7 12" if chosen else "",
+    ]
+    imported(supervisor, "live_loans", [headings, row])
+    totals = [each.total for each in load_rows(Loan.objects.get().state["rows"])]
+    assert totals[:-1] == [each.total for each in left[:-1]]
+    assert abs(totals[-1] - left[-1].total) < 1
+
+
+def test_a_lower_instalment_is_not_offered_when_the_next_one_would_rise(supervisor):
+    loan = make_loan(supervisor, make_product(conditions=ANY_SHAPE), installments=6, interest_only=3)
+    with pytest.raises(ValidationError, match="la cuota subiría"):
+        pay(supervisor, loan, date(2026, 2, 1), "700", reduce="installment")

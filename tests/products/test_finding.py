@@ -85,3 +85,14 @@ def test_it_says_when_it_only_comes_close_and_when_nothing_fits(administrator, c
     assert "Ninguna columna suma el monto" in page_text(client.post(PAGE, sent | {"amount": "90,000"}))
     assert client.post(PAGE, sent | {"start": "0", "credit_type": "micro"}).context["form"].has_error("name")
     assert not Product.objects.exists()
+
+
+@pytest.mark.parametrize("name", ["interest-only", "constant-principal"])
+def test_a_charge_is_found_on_a_sheet_with_no_total(administrator, client_of, name):
+    sent = sent_for(name)
+    sheet = "\n".join(
+        "\t".join(cells[:5] + cells[6:]) for cells in (line.split("\t") for line in sent["sheet"].splitlines())
+    )
+    text = page_text(client_of(administrator).post(PAGE, sent | {"sheet": sheet}))
+    assert "dan este cronograma al céntimo" in text
+    assert "0.10% del saldo" in text

@@ -15,7 +15,7 @@ from products.conditions import Frequency, ListedCharge, LoanConditions, Typical
 from products.models import Product, TariffVersion
 from products.tariffs.library import disclosure_html
 from tests.formulas.loans import example
-from tests.formulas.random_loans import random_terms
+from tests.formulas.random_loans import plain_terms, random_terms
 from tests.products.builders import CONVENTIONS, catalogue_product, make_product
 from tests.support import pdf_text
 
@@ -53,10 +53,23 @@ def draft(terms, kind="loan", **typical):
         bands=(band("0.01", "100000.00", tariff.tea, "0", "1000"),),
         frequencies=(Frequency(every=tariff.frequency),),
         charges=tuple(ListedCharge(charge=charge, name=charge.code) for charge in tariff.charges),
+        most_interest_only=2,
+        allows_double=kind == "loan",
+        allows_plan=kind == "loan",
         **{name: getattr(tariff, name) for name in CONVENTIONS},
     )
     loan = {
-        name: getattr(terms, name) for name in ("amount", "currency", "installments", "disbursed_on", "first_due_on")
+        name: getattr(terms, name)
+        for name in (
+            "amount",
+            "currency",
+            "installments",
+            "disbursed_on",
+            "first_due_on",
+            "interest_only",
+            "double_in",
+            "plan",
+        )
     }
     vehicle = {"vehicle_price": Decimal("3000.00"), "exchange_rate": Decimal("3.412")}
     version.fill(conditions, TypicalLoan(**loan, **vehicle, **typical))
@@ -144,7 +157,7 @@ def test_every_figure_follows_a_change_of_rate():
     assert "40.00%" not in text_of(after).partition("Operación típica Todos")[2]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_printed_values_of_a_random_tariff_give_the_printed_results(seed):
     rng = random.Random(seed)
     terms = random_terms(rng, most_installments=8)
@@ -155,7 +168,7 @@ def test_the_printed_values_of_a_random_tariff_give_the_printed_results(seed):
 
 
 def test_a_draft_is_marked_and_its_pdf_keeps_names_as_text_and_formulas_searchable():
-    terms = replace(random_terms(random.Random(0)), installments=1, first_due_on=None)
+    terms = replace(plain_terms(random.Random(0)), installments=1, first_due_on=None)
     version = draft(replace(terms, tariff=replace(terms.tariff, charges=())))
     version.notes = "<i>Nota</i> & más"
     text = pdf_text(html_to_pdf(disclosure_html(version)))

@@ -143,7 +143,7 @@ class Story(Counter):
         self.day(9, 2)
         self.post("/institucion/controles/", guards_identity="on", large_cash_pen="18000", withdrawal_limit_pen="10000")
 
-        for code in ("emprendedor", "grupal", "ahorro-programado", "retiro-programado", "orden-de-pago"):
+        for code in ("emprendedor", "cooperativo", "grupal", "ahorro-programado", "retiro-programado", "orden-de-pago"):
             self.approve_tariff(code)
         self.run_newest_job()
         self.pdfs = [f"/transparencia/formulas/{self.versions['orden-de-pago']}.pdf"]
@@ -206,6 +206,7 @@ class Story(Counter):
         debt = {"balance": "6100", "level": "560", "installments": 13, "first_due_on": "2026-11-10"}
         self.send(f"{moved_in}rectificar/", reason="Saldo errado", **debt)
         self.send(f"{moved_in}reprogramar/", on=self.today, installments=18, in_difficulty="yes", reason="Enfermedad")
+        self.disburse(self.apply(product=self.products["cooperativo"], tem="2", interest_only=1, double_in="7,12"))
         earlier = self.disburse(self.apply())
         loan = rows_of("loans.Loan").get(number=earlier.split("/")[2])
         self.disburse(self.apply(loan.member_id, amount="5000", pays_off=loan.pk, in_difficulty="no"))
