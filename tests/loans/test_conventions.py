@@ -18,7 +18,7 @@ from loans.models import Loan
 from products.conditions import tea_of
 from products.kinds import kind_of
 from products.models import Product
-from products.pricing.offers import price
+from products.pricing.offers import price, typical_offer
 from products.styles import STYLES
 from tests.groups.builders import live_cycle
 from tests.groups.screens import Inputs
@@ -49,6 +49,13 @@ CONVENTIONS = {
     "double": ({"days": "thirty"}, {"double_in": (7, 12)}),
     "free schedule": ({}, {"plan": HARVEST}),
 }
+
+
+def as_shown(page):
+    chosen = re.findall(
+        r'<select name="([^"]+)"(?:(?!</select>).)*?<option value="([^"]*)" selected', page.text, re.DOTALL
+    )
+    return Inputs(page).values | dict(chosen)
 
 
 def url(name, loan):
@@ -167,10 +174,7 @@ def test_a_style_starts_a_draft_that_the_editor_saves_unchanged(administrator, c
         reverse("products:new"), {"name": "Nuevo", "kind": "loan", "credit_type": "micro", "style": style}
     ).url
     before, page = Product.objects.get().versions.get().loan, client.get(editor)
-    chosen = re.findall(
-        r'<select name="([^"]+)"(?:(?!</select>).)*?<option value="([^"]*)" selected', page.text, re.DOTALL
-    )
-    assert client.post(editor, Inputs(page).values | dict(chosen) | {"skip": list(before.skip)}).status_code == 302
+    assert client.post(editor, as_shown(page) | {"skip": list(before.skip)}).status_code == 302
     assert Product.objects.get().versions.get().loan == before
     assert before.bands[0].tea == (tea_of(Decimal("2.5")) if before.by_month else 40)
 
@@ -222,3 +226,30 @@ def test_a_lower_instalment_is_not_offered_when_the_next_one_would_rise(supervis
     loan = make_loan(supervisor, make_product(conditions=ANY_SHAPE), installments=6, interest_only=3)
     with pytest.raises(ValidationError, match="la cuota subiría"):
         pay(supervisor, loan, date(2026, 2, 1), "700", reduce="installment")
+
+
+def test_check_a_sheet_takes_a_loans_own_choices(compliance, client_of):
+    product = catalogue_product("agricola")
+    sent = {"version": product.versions.get().pk, "amount": "15,000", "currency": "PEN", "disbursed_on": "01/09/2026"}
+    sent |= {"plan": "15/01/2027 0\n14/05/2027 9000\n16/08/2027 6000", "insurance_consent": "yes"}
+    sheet = "Fecha;Capital;Interés;Cuota\n15/01/2027;0.00;1466.18;1534.18\n14/05/2027;9000.00;1275.34;10334.85"
+    client = client_of(compliance)
+    assert client.post(reverse("products:check_sheet"), sent | {"sheet": sheet}).context["comparison"].differences == 1
+    assert "14/05/2027  9,000.00" in client.get(reverse("products:check_sheet"), {"version": sent["version"]}).text
+
+
+def test_the_editor_saves_the_rarer_settings_and_names_those_that_clash(administrator, client_of):
+    client = client_of(administrator)
+    editor = client.post(reverse("products:new"), {"name": "Nuevo", "kind": "loan", "credit_type": "micro"}).url
+    premium = {"name": "Prima", "basis": "amount", "rate": "1.2", "period": "upfront", "paid": "financed"}
+    sent = as_shown(client.get(editor)) | {f"charges-0-{name}": value for name, value in premium.items()}
+    sent |= {"charges-TOTAL_FORMS": 1, "allows_plan": "on", "interest": "simple", "tolerance_days": "3"}
+    assert client.post(editor, sent | {"days": "thirty"}).context["editor"].settings.has_error("allows_plan")
+    assert client.post(editor, sent | {"typical-plan": "15/06/2027 1000"}).status_code == 302
+    terms = typical_offer(Product.objects.get().versions.get()).terms
+    assert (terms.principal, terms.tariff.interest, terms.tariff.tolerance_days, len(terms.plan)) == (
+        1012,
+        "simple",
+        3,
+        1,
+    )

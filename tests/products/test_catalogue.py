@@ -53,7 +53,7 @@ def test_unapproved_the_catalogue_is_drafts_and_loading_twice_adds_nothing(admin
     load_catalogue(staff=administrator)
 
     assert Product.objects.count() == 12
-    assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 15
+    assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 17
     assert not Product.objects.with_tariff()
 
 
