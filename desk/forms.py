@@ -1,11 +1,11 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core.access import within_branch
 from core.models import Branch, Staff
+from core.organization.staff import MAY_HOLD_LOANS
 from ledger.contracts import HandOver
 from members.fields import MemberField
 
@@ -29,9 +29,7 @@ class HandOverForm(forms.Form):
         fields: dict[str, Any] = self.fields
         everyone = Staff.objects.select_related("branch").order_by("branch", "full_name")
         fields["officer"].queryset = everyone  # Someone who has left, or has moved, may still hold loans.
-        fields["to"].queryset = everyone.filter(
-            Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True), is_active=True
-        )
+        fields["to"].queryset = everyone.filter(MAY_HOLD_LOANS, is_active=True)
         fields["branch"].queryset = within_branch(Branch.objects.all(), staff, "pk")
         if not staff.sees_all_branches:
             fields["branch"].required, fields["branch"].empty_label = True, None

@@ -31,11 +31,8 @@ def fill_rows(terms: LoanTerms, balance: Decimal, periods: Sequence[Period], lev
 
 def rows_before_averaging(terms: LoanTerms, balance: Decimal, periods: Sequence[Period], level: Decimal) -> list[Row]:
     tariff = terms.tariff
-    is_plain = (tariff.precision, tariff.waiting_interest) == (
-        "cents",
-        "free",
-    ) and tariff.installment != CONSTANT_PRINCIPAL
-    if is_plain and not terms.is_shaped:
+    is_french = tariff.installment != CONSTANT_PRINCIPAL and not terms.is_shaped
+    if is_french and tariff.precision == "cents" and tariff.waiting_interest == "free":
         return _plain_rows(cents(balance), periods, level, tariff.level_includes_charges, terms.tax_rate())
     return _any_rows(terms, cents(balance), periods, level)
 

@@ -7,7 +7,7 @@ from formulas.dates import add_months, day_counts
 from formulas.errors import Problem, gettext_noop, problem
 from formulas.limits import MAX_CHARGES, MAX_YEARS, check_amount, check_date
 from formulas.money import ZERO, add_up, cents, exact, itf
-from formulas.rows import Deferred, Row, Shape, level_in, running_from
+from formulas.rows import Deferred, Row, level_in, running_from, weight_of
 from formulas.terms import GivenRow, LoanTerms
 
 
@@ -80,7 +80,7 @@ def misfit(terms: LoanTerms, rows: tuple[Row, ...]) -> Decimal:
     A first row with less interest may have been part paid, so that is no misfit.
     """
     if terms.level is not None:
-        weight = 2 if rows[-1].shape == Shape.DOUBLE else 1
+        weight = weight_of(rows[-1].shape)
         return level_in(rows[-1], terms.tariff) - terms.level * (weight + terms.installments - len(rows))
     gaps = [row.interest - cents(row.opening * terms.tariff.factor(row.days)) for row in rows]
     return max(max(gaps[0], ZERO), *gaps[1:], ZERO, key=abs)

@@ -34,6 +34,11 @@ class Shape(StrEnum):
     PLANNED = auto()
 
 
+def weight_of(shape: Shape | None) -> int:
+    """How many times such a row pays the level figure."""
+    return 2 if shape == Shape.DOUBLE else 1
+
+
 class Slot(NamedTuple):
     """`principal` is that of a row that does not follow the level figure."""
 
@@ -149,8 +154,7 @@ class Period(NamedTuple):
 
     @property
     def weight(self) -> int:
-        """How many times it pays the level figure."""
-        return 2 if self.slot.shape == Shape.DOUBLE else 1
+        return weight_of(self.slot.shape)
 
 
 @exact

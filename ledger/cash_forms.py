@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext, gettext_lazy as _
 
+from core.confirming import confirmed_in
 from core.money import Currency, format_money
 from core.typed.fields import AmountField
 from formulas.money import ZERO
@@ -60,11 +61,13 @@ class CountForm(CashForm):
                 # Read as zero, a forgotten currency would be booked as missing, under the reason given for the other.
                 self.add_error(currency, _("Enter what you counted, or 0 if there is none."))
 
-    def counted(self) -> Counted:
+    def asked(self) -> dict[str, Any]:
+        """For the service that takes the count."""
         pieces = {
             currency: {value: n for value, n in self._pieces(currency).items() if n} for currency in Currency.values
         }
-        return Counted(self.amounts(), pieces)
+        counted = Counted(self.amounts(), pieces)
+        return {"counted": counted, "reason": self.cleaned_data["reason"], "confirmed": confirmed_in(self.data)}
 
     def columns(self) -> Iterator[dict[str, Any]]:
         for currency in Currency:

@@ -92,6 +92,10 @@ def is_broken(chase: Chase) -> bool:
     return chase.promised is not None and chase.promised.promise == Promise.BROKEN
 
 
+def broken_first(found: Iterable[Chase]) -> list[Chase]:
+    return sorted(found, key=lambda chase: not is_broken(chase))
+
+
 @transaction.atomic
 def record_follow_up(
     *,

@@ -19,6 +19,8 @@ from core.trail import audit
 ROLE_FIELDS = tuple(f"is_{role.value}" for role in Role)
 LIMITS = ("approves_up_to_pen", "approves_up_to_usd")
 DETAILS = ("username", "full_name", "branch", *ROLE_FIELDS, "covers_all_branches", *LIMITS, "is_active")
+# A small lender's officers are its tellers and supervisors.
+MAY_HOLD_LOANS = Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True)
 
 
 def _problems(person: Staff) -> Iterator[tuple[str, str]]:
@@ -123,6 +125,5 @@ def update_staff(
 
 
 def officers_for(staff: Staff) -> QuerySet[Staff]:
-    """Those to whom this person can give a loan. A small lender's officers are its tellers and supervisors."""
-    lenders = Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True)
-    return within_branch(Staff.objects.filter(lenders, is_active=True), staff)
+    """Those to whom this person can give a loan."""
+    return within_branch(Staff.objects.filter(MAY_HOLD_LOANS, is_active=True), staff)

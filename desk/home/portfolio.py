@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from core.access import within_branch
 from core.models import Staff
 from desk.home.worklists import MOST_COUNTED, SHOWN, WorkItem, Worklist, detail
-from loans.collecting import chases, is_broken, late_loans
+from loans.collecting import broken_first, chases, is_broken, late_loans
 from loans.models import Loan
 
 Status = Loan.Status
@@ -26,7 +26,7 @@ def portfolio_of(staff: Staff, today: date) -> dict[str, Any]:
         late=Count("pk", filter=is_late),
         owed_late=Sum("balance", filter=is_late),
     )
-    found = sorted(chases(late_loans(staff.pk, today)[:MOST_COUNTED], today), key=lambda chase: not is_broken(chase))
+    found = broken_first(chases(late_loans(staff.pk, today)[:MOST_COUNTED], today))
     return {"portfolio": list(totals), "chases": found[:SHOWN], "broken": sum(map(is_broken, found))}
 
 

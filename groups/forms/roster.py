@@ -7,6 +7,7 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
 from core.models import Branch, Staff
+from core.organization.staff import MAY_HOLD_LOANS
 from core.typed.fields import TimeField
 from groups.models import Group, Membership, Office
 from groups.services.roster import DETAILS, Details
@@ -27,7 +28,7 @@ class GroupForm(forms.Form):
         initial = {name: getattr(group, name) for name in DETAILS} if group else {}
         initial = {"branch": staff.branch_id, "officer": staff, **initial}
         super().__init__(data, initial=initial)
-        branches, officers = Q(is_active=True), Q(is_officer=True) | Q(is_teller=True) | Q(is_supervisor=True)
+        branches, officers = Q(is_active=True), MAY_HOLD_LOANS
         officers &= Q(is_active=True)
         if not staff.sees_all_branches:
             branches, officers = Q(pk=staff.branch_id), officers & Q(branch=staff.branch_id)

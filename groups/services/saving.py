@@ -39,8 +39,10 @@ def collected(savings: Mapping[int, Decimal], currency: str, channel: str) -> De
     return in_cash_each(amounts, currency).handled if channel == Channel.CASH else add_up(amounts)
 
 
-def check_savings(loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, channel: str) -> None:
-    """Refuses with every bad row at once. `savings` are by member."""
+def check_savings(
+    loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, channel: str
+) -> dict[int, SavingsAccount]:
+    """Gives `accounts_for` these loans, or refuses with every bad row at once. `savings` are by member."""
     accounts, refusals = accounts_for(loans), Refusals()
     for member_id, amount in savings.items():
         with refusals.of_row(member_id, _OWN_CELLS):
@@ -50,14 +52,14 @@ def check_savings(loans: Sequence[Loan], savings: Mapping[int, Decimal], on: dat
             if channel == Channel.CASH:
                 check_a_coin_moves(amount, loans[0].currency)
     refusals.raise_any()
+    return accounts
 
 
 def deposit_savings(
     order: Order, loans: Sequence[Loan], savings: Mapping[int, Decimal], on: date, reason: str
 ) -> list[Receipt]:
     """In the meeting's transaction, which has already checked who posts and on what date."""
-    check_savings(loans, savings, on, order.channel)
-    accounts, changes = accounts_for(loans), []
+    accounts, changes = check_savings(loans, savings, on, order.channel), []
     draft = AccountsDraft.lock([accounts[member_id].pk for member_id in savings])
     for member_id, amount in savings.items():
         own = replace(order, key=_key_of(order.key, member_id), tendered=None)

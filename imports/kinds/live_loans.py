@@ -15,7 +15,7 @@ from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import find_holders
 from imports.kinds.live_columns import COLUMNS, SCHEDULE_COLUMNS
 from imports.kinds.live_debts import ENGINE_FIELDS, price_debt
-from imports.kinds.loan_rows import LoanRow, loan_of, tidy_loans, twins_of
+from imports.kinds.loan_rows import LoanRow, loan_of, mark_known, tidy_loans
 from imports.kinds.schedules import rows_by_code, tidy_schedules, unpaid_rows
 from imports.kinds.shares import Cycles
 from imports.kinds.statuses import OF_LOANS, Meaning, leave_out_ended
@@ -162,12 +162,8 @@ def load(run: ImportRun) -> None:
     ids = ids_by_code(Loan.objects.exclude(legacy_code=""), "legacy_code")
     for rows in run.chunks(sheet.rows):
         priced = loader.price(rows)
-        twins = twins_of(priced, ids)
-        for row, loan, _offer in priced:
-            row.is_known = row.number in twins
-            if row.is_known and _debt(twins[row.number]) != _debt(loan):
-                cause = _("Loan %(number)s already has this code, with another debt. Restate it, or undo its import.")
-                sheet.refuse(row, "code", cause % {"number": twins[row.number].number})
+        cause = _("Loan %(number)s already has this code, with another debt. Restate it, or undo its import.")
+        mark_known(sheet, priced, ids, _debt, cause)
         cycles.join(priced)
         for row, loan, _offer in priced:
             row.filed = Filed(loan.branch.name, loan.product.name, row["balance"], _is_written_off(row))

@@ -1,7 +1,7 @@
 """What both files of loans share: reading a row's rate and frequency, and saving its loan."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -101,11 +101,18 @@ def loan_of(
     return LoanRow(row, loan, offer)
 
 
-def twins_of(priced: Sequence[LoanRow], ids: dict[str, list[int]]) -> dict[int, Loan]:
-    """By row number, the loans that already have these rows' codes."""
+def mark_known(
+    sheet: Sheet, priced: Sequence[LoanRow], ids: dict[str, list[int]], compared: Callable[[Loan], object], cause: str
+) -> dict[int, Loan]:
+    """By row number, the loans that already have these rows' codes. A row unlike its loan is refused."""
     wanted = {row.number: ids[key][0] for row, *_rest in priced if (key := code_key(row["code"])) in ids}
     loans = Loan.objects.defer("state").in_bulk(wanted.values())
-    return {number: loans[pk] for number, pk in wanted.items()}
+    twins = {number: loans[pk] for number, pk in wanted.items()}
+    for row, loan, _offer in priced:
+        row.is_known = row.number in twins
+        if row.is_known and compared(twins[row.number]) != compared(loan):
+            sheet.refuse(row, "code", cause % {"number": twins[row.number].number})
+    return twins
 
 
 def remark_on_insurance(sheet: Sheet, row: SheetRow, offer: Offer) -> None:

@@ -21,9 +21,9 @@ from imports.kinds.loan_rows import (
     doubled_months,
     frequency_among,
     loan_of,
+    mark_known,
     remark_on_insurance,
     tidy_loans,
-    twins_of,
 )
 from imports.kinds.shares import Cycles
 from imports.kinds.statuses import OF_LOANS, Meaning, leave_out_ended
@@ -123,12 +123,8 @@ def load(run: ImportRun) -> None:
                 branch = branch_or_members(branches, sheet, row, holders[row.number])
                 with sheet.refusals_of(row, insurance_consent="insured"):
                     priced.append(_priced(run, pricer, row, holders[row.number], branch, product))
-        twins = twins_of(priced, ids)
-        for row, loan, _offer in priced:
-            row.is_known = row.number in twins
-            if row.is_known and _contract(twins[row.number]) != _contract(loan):
-                cause = _("Loan %(number)s already has this code, with another member or other terms.")
-                sheet.refuse(row, "code", cause % {"number": twins[row.number].number})
+        cause = _("Loan %(number)s already has this code, with another member or other terms.")
+        twins = mark_known(sheet, priced, ids, _contract, cause)
         cycles.join(priced)
         for row, loan, _offer in priced:
             row.filed = Filed(loan.branch.name, loan.product.name, row["amount"])

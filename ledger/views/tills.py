@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, EVERYONE, OVERSEERS, StaffRequest, allow, within_branch
-from core.confirming import confirmed_in
 from core.documents.pdf import pdf_filename, render_pdf
 from core.money import Currency
 from core.pages.forms import done, refusals_shown_on
@@ -112,12 +111,7 @@ def close(request: StaffRequest, pk: int) -> HttpResponse:
         return render(request, "ledger/count_sums.html", {"form": form})
     if form.is_valid():
         with refusals_shown_on(form):
-            asked = {
-                "counted": form.counted(),
-                "reason": form.cleaned_data["reason"],
-                "confirmed": confirmed_in(request.POST),
-            }
-            if waiting := close_till(staff=request.user, till=till, now=timezone.now(), **asked):
+            if waiting := close_till(staff=request.user, till=till, now=timezone.now(), **form.asked()):
                 messages.warning(
                     request, _("The count differs from the books, so the till stays open for a supervisor.")
                 )

@@ -7,7 +7,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, OVERSEERS, StaffRequest, allow, within_branch
-from core.confirming import confirmed_in
 from core.models import Branch, Role
 from core.pages.forms import done, refusals_shown_on
 from core.pages.listing import list_page
@@ -49,12 +48,7 @@ def count(request: StaffRequest, pk: int) -> HttpResponse:
         return render(request, "ledger/count_sums.html", {"form": form})
     if form.is_valid():
         with refusals_shown_on(form):
-            asked = {
-                "counted": form.counted(),
-                "reason": form.cleaned_data["reason"],
-                "confirmed": confirmed_in(request.POST),
-            }
-            counts = vaults.count_vault(staff=request.user, branch=branch, now=timezone.now(), **asked)
+            counts = vaults.count_vault(staff=request.user, branch=branch, now=timezone.now(), **form.asked())
             if any(each.difference and not each.is_first for each in counts):
                 messages.warning(request, _("The count is recorded, with a difference."))
                 return redirect(branch)

@@ -11,7 +11,7 @@ from core.organization.staff import officers_for
 from core.pages.forms import done, refusals_shown_on
 from core.typed.fields import AmountField, DateField, KeyField
 from core.typed.text import fold
-from loans.collecting import Chase, chases, follow_ups_of, is_broken, late_loans, record_follow_up
+from loans.collecting import Chase, broken_first, chases, follow_ups_of, late_loans, record_follow_up
 from loans.models import FollowUp, Loan
 from loans.selectors import debt_of
 from loans.views.lookup import find_disbursed, whole_number
@@ -47,7 +47,7 @@ def _chased(request: StaffRequest) -> tuple[Staff, list[Chase]]:
 def arrears(request: StaffRequest) -> HttpResponse:
     officer, found = _chased(request)
     context = {"title": gettext("Arrears to chase"), "officer": officer, "is_cut": len(found) == MOST_CHASED}
-    context |= {"chases": sorted(found, key=lambda chase: not is_broken(chase))}
+    context |= {"chases": broken_first(found)}
     context["officers"] = _officers(request.user) if request.user.is_supervisor else []
     return render(request, "loans/arrears.html", context)
 
