@@ -7,6 +7,8 @@ urlpatterns = [
     path("", include("ledger.urls")),
     path("", include("loans.urls")),
     path("", include("savings.urls")),
+    path("", include("deposits.urls")),
+    path("", include("shares.urls")),
     path("", include("groups.urls")),
     path("", include("desk.urls")),
     path("", include("closing.urls")),

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern, URLResolver, get_resolver
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
@@ -56,6 +56,20 @@ def public(view: View) -> View:
     return _declare(PUBLIC)(view)
 
 
+def offered_when(is_in_use: Callable[[], bool]) -> Callable[[View], View]:
+    """For a part of Cuadra that not every lender uses. Until then it has no pages, and no links to them."""
+
+    def mark(view: View) -> View:
+        view.is_in_use = is_in_use  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def _is_offered(view: Callable[..., Any] | None) -> bool:
+    return getattr(view, "is_in_use", lambda: True)()
+
+
 def _admits(view: Callable[..., Any] | None, user: Any) -> bool:
     access: Any = getattr(view, "access", frozenset())
     return access == PUBLIC or (user.is_authenticated and not access.isdisjoint(user.roles))
@@ -76,7 +90,8 @@ def _views() -> dict[str, Callable[..., Any]]:
 
 
 def may_open(user: Any, route: str) -> bool:
-    return _admits(_views().get(route), user)
+    view = _views().get(route)
+    return _admits(view, user) and _is_offered(view)
 
 
 def require(staff: Staff, *roles: Role) -> None:
@@ -97,6 +112,8 @@ class AccessMiddleware(MiddlewareMixin):
 
     def process_view(self, request: StaffRequest, view: Callable[..., Any], *arguments: Any) -> HttpResponse | None:
         if _admits(view, request.user):
+            if not _is_offered(view):
+                raise Http404
             return None
         if request.user.is_authenticated:
             raise PermissionDenied

@@ -33,6 +33,7 @@ class Institution(models.Model):
     website = models.CharField(_("website"), max_length=120, blank=True)
     logo_png = models.BinaryField(default=b"")
     is_demo = models.BooleanField(default=False, editable=False)
+    is_cooperative = models.BooleanField(_("is a cooperative"), default=False)
     withholds_itf = models.BooleanField(_("withholds the ITF"), default=True)
     needs_second_approver = models.BooleanField(_("a second person approves each tariff"), default=True)
     has_public_pages = models.BooleanField(_("publishes the transparency pages"), default=False)
@@ -203,6 +204,7 @@ class Authorization(models.Model):
         COUNT = "count", _("Count that differs")
         HAND_IN = "hand_in", _("Cash handed in to the vault")
         PAYING_OUT = "paying_out", _("Expense or refund")
+        AGREED_RATE = "agreed_rate", _("Agreed rate for a deposit")
 
     class Status(models.TextChoices):
         WAITING = "waiting", pgettext_lazy("authorization", "Waiting")

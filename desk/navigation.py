@@ -23,6 +23,8 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
             ("loans:arrears", _("Collections")),
             ("groups:list", _("Groups")),
             ("savings:list", _("Savings")),
+            ("deposits:list", _("Term deposits")),
+            ("shares:list", _("Share capital")),
             ("ledger:till", _("My till")),
             ("ledger:receipts", _("Receipts")),
             ("core:authorizations", _("Authorizations")),

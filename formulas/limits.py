@@ -14,6 +14,8 @@ MAX_TEA = Decimal(1000)
 MAX_TEM = Decimal(22)  # The last whole one under MAX_TEA.
 MAX_PAYMENTS = 5000
 MAX_CHARGES = 20
+MAX_BANDS = 60
+MAX_DEPOSIT_DAYS = 7200
 MAX_GROUP_MEMBERS = 200
 # All that a loan may cost, and so the largest payment. Its cents fit a 64-bit column.
 MAX_TOTAL = Decimal("1000000000000000.00")

@@ -11,18 +11,11 @@ from decimal import Decimal
 from formulas.dates import ONE_DAY, add_months
 from formulas.errors import gettext_noop, refusal
 from formulas.limits import MAX_TOTAL
-from formulas.money import CONTEXT, ITF_RATE, ZERO, add_up, cents, exact, itf, round_to
-from formulas.rates import YEAR_DAYS, interest_factor
+from formulas.money import CENT, CONTEXT, ITF_RATE, ZERO, add_up, cents, exact, itf, round_to, round_to_step
+from formulas.rates import interest_factor, simple_factor
+from formulas.savings_rates import Earning, Rate, TierPart, Upkeep
 
 SEGMENT_PLACES = 4
-
-
-@dataclass(frozen=True, slots=True)
-class Rate:
-    """A TEA and the first day on which it is in force."""
-
-    since: date
-    tea: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,20 +53,35 @@ class Drawdown:
 
 @dataclass(frozen=True, slots=True)
 class Segment:
-    """Days of one month with the same closing balance and rate. Its interest is unrounded."""
+    """Days of one month with the same closing balance and rate. Its interest is unrounded.
+
+    The balance earns `tea`, except for its `lower_parts`. `compounded` is the month's earlier interest, if that earns.
+    """
 
     starts_on: date
     days: int
     balance: Decimal
     tea: Decimal
+    lower_parts: tuple[TierPart, ...] = ()
+    accrual: Earning = "segment"
+    compounded: Decimal = ZERO
 
     @property
     def ends_on(self) -> date:
         return self.starts_on + (self.days - 1) * ONE_DAY
 
     @property
+    def top_part(self) -> TierPart:
+        return TierPart(CONTEXT.subtract(self.balance, add_up(each.amount for each in self.lower_parts)), self.tea)
+
+    def factor(self, tea: Decimal) -> Decimal:
+        return simple_factor(tea, self.days) if self.accrual == "simple" else interest_factor(tea, self.days)
+
+    @property
     def interest(self) -> Decimal:
-        return CONTEXT.multiply(self.balance, interest_factor(self.tea, self.days))
+        earning = (*self.lower_parts, self.top_part) if self.lower_parts else ((self.balance, self.tea),)
+        own = add_up(CONTEXT.multiply(amount, self.factor(tea)) for amount, tea in earning)
+        return CONTEXT.fma(self.compounded, self.factor(self.tea), own) if self.compounded else own
 
     @property
     def printed_interest(self) -> Decimal:
@@ -82,11 +90,23 @@ class Segment:
 
 @dataclass(frozen=True, slots=True)
 class Month:
-    """`month` is its first day. `balance` is the last closing balance, plus the credit if that was capitalised."""
+    """`month` is its first day. `balance` is the last closing balance, with any capitalised credit, less the fee."""
 
     month: date
     segments: tuple[Segment, ...]
     balance: Decimal
+    fee: Decimal = ZERO
+    upkeep: Upkeep | None = None  # That of its last day, once it has ended.
+
+    @property
+    def days(self) -> int:
+        return sum(segment.days for segment in self.segments)
+
+    @property
+    def average_balance(self) -> Decimal:
+        """Of the days that the account was open. Cut to the cent, it reaches a threshold only if the exact one does."""
+        held = add_up(CONTEXT.multiply(segment.balance, segment.days) for segment in self.segments)
+        return round_to_step(CONTEXT.divide(held, self.days), CENT, "down")
 
     @property
     def ends_on(self) -> date:
@@ -125,6 +145,10 @@ class Accrual:
         return add_up(month.credited for month in self.months)
 
     @property
+    def fees(self) -> Decimal:
+        return add_up(month.fee for month in self.months)
+
+    @property
     def accrued(self) -> Decimal:
         return self.open_month.accrued if self.open_month else ZERO
 
@@ -154,10 +178,10 @@ def accrue(
     for movement in movements:
         if movement.on <= through and (start is None or movement.on >= start):
             changes[movement.on] += movement.net
-    teas = {rate.since: rate.tea for rate in rates}
+    dated = {rate.since: rate for rate in rates}
     day, balance = start or min(changes, default=through + ONE_DAY), cents(opening)
     due = dict.fromkeys(drawdown.dates(day, through), drawdown.amount) if drawdown else {}
-    rate_days, breaks = sorted(teas), sorted({*changes, *teas, *due})
+    rate_days, breaks = sorted(dated), sorted({*changes, *dated, *due})
     if day <= through and not bisect_right(rate_days, day):
         raise refusal("tariff.rates", gettext_noop("No rate is in force on %(on)s."), on=day)
     months: list[Month] = []
@@ -173,16 +197,17 @@ def accrue(
             if balance and day in due:
                 withdrawals.append(SavingsEvent(day, -min(balance, due[day])))
                 balance += withdrawals[-1].amount
-            _extend(
-                segments, Segment(day, (end - day).days, balance, teas[rate_days[bisect_right(rate_days, day) - 1]])
-            )
+            rate = dated[rate_days[bisect_right(rate_days, day) - 1]]
+            _extend(segments, day, (end - day).days, balance, rate)
             day = end
         month = Month(first, tuple(segments), balance)
         if stop < following:
             return Accrual(tuple(months), month, balance, tuple(withdrawals))
         if not paid_out:
             balance += month.credited
-        months.append(replace(month, balance=balance))
+        fee = rate.upkeep.fee(month.average_balance, balance) if rate.upkeep else ZERO
+        balance -= fee
+        months.append(Month(first, month.segments, balance, fee, rate.upkeep))
     return Accrual(tuple(months), None, balance, tuple(withdrawals))
 
 
@@ -194,20 +219,10 @@ def _check_balance(balance: Decimal, on: date) -> None:
         raise refusal("movements", gettext_noop("The balance would pass %(most)s on %(on)s."), most=MAX_TOTAL, on=on)
 
 
-def _extend(segments: list[Segment], new: Segment) -> None:
-    if segments and (segments[-1].balance, segments[-1].tea) == (new.balance, new.tea):
-        segments[-1] = replace(segments[-1], days=segments[-1].days + new.days)
+def _extend(segments: list[Segment], start: date, days: int, balance: Decimal, rate: Rate) -> None:
+    earns = (balance, rate.tea_for(balance), rate.lower_parts(balance), rate.accrual)
+    if segments and ((last := segments[-1]).balance, last.tea, last.lower_parts, last.accrual) == earns:
+        segments[-1] = replace(last, days=last.days + days)
     else:
-        segments.append(new)
-
-
-def rate_on(rates: Iterable[Rate], day: date) -> Decimal:
-    """The TEA in force on a day; before them all, the first."""
-    ordered = sorted(rates, key=lambda rate: rate.since)
-    return ordered[max(0, bisect_right(ordered, day, key=lambda rate: rate.since) - 1)].tea
-
-
-@exact
-def trea(tea: Decimal) -> Decimal:
-    """The yearly yield of 1,000 left for 360 days, as a percentage. These accounts have no fees to lower it."""
-    return round_to(interest_factor(tea, YEAR_DAYS) * 100, 10).normalize()
+        earlier = add_up(each.interest for each in segments) if rate.accrual == "compound" else ZERO
+        segments.append(Segment(start, days, *earns, earlier))

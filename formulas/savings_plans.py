@@ -10,7 +10,8 @@ from formulas.dates import ONE_DAY, add_months
 from formulas.limits import MAX_YEARS
 from formulas.money import ZERO, add_up, cents, exact
 from formulas.rates import interest_factor
-from formulas.savings import Accrual, Drawdown, Rate, SavingsEvent, accrue, day_of_month, rate_on
+from formulas.savings import Accrual, Drawdown, SavingsEvent, accrue, day_of_month
+from formulas.savings_rates import Rate, rate_on
 
 MOST_MONTHS = 12 * MAX_YEARS
 
@@ -105,7 +106,7 @@ def _yield(rates: Sequence[Rate], start: date, days: int) -> Decimal:
     stop = start + days * ONE_DAY
     growth = Decimal(1)
     for end in (*sorted(rate.since for rate in rates if start < rate.since < stop), stop):
-        growth *= 1 + interest_factor(rate_on(rates, start), (end - start).days)
+        growth *= 1 + interest_factor(rate_on(rates, start).tea, (end - start).days)
         start = end
     return growth - 1
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 from groups.models import Cycle, Group
 from groups.papers import cycle_receipt_links
 from groups.selectors import matching, stays_of
-from groups.services.reversal import reverse_shares
+from groups.services.reversal import check_joint_reversal, reverse_shares
 from ledger.contracts import ContractKind, HandOver, Hit, Holdings, Link, register
 from ledger.models import Receipt
 from loans import papers as loan_papers
@@ -22,6 +22,7 @@ class GroupLoans(ContractKind):
     name, position, model = "groups", 20, Cycle
     label = gettext_lazy("Groups")
     reverse = staticmethod(reverse_shares)
+    check_joint_reversal = staticmethod(check_joint_reversal)
 
     def owns(self, receipt: Receipt) -> bool:
         """A member who pays alone at the counter gets a loan's receipt, and reversing it needs the group's checks."""

@@ -1,1 +1,1 @@
-"""Bring members, loans, payments and savings in from spreadsheets."""
+"""Bring members, loans, payments, savings, deposits and share capital in from spreadsheets."""

@@ -24,6 +24,7 @@ from reports.tasks import summarize_through
 
 IMPORTERS = (Role.SUPERVISOR, Role.ADMINISTRATOR)
 SERIES = "imports"
+_GUARDED = ("savings", "deposits", "shares", "payments")
 
 
 def _printable(filename: str) -> str:
@@ -58,7 +59,7 @@ def check_may_confirm(staff: Staff, batch: Batch, *, in_browser: bool = True) ->
 
     Whoever runs a command can name any user, so there the control of opening balances would guard nothing.
     """
-    is_guarded = in_browser and batch.kind in ("savings", "payments") and Controls.current().guards_imports
+    is_guarded = in_browser and batch.kind in _GUARDED and Controls.current().guards_imports
     has_supervisors = Staff.objects.filter(is_supervisor=True, is_active=True).exists()
     if not staff.is_supervisor and (batch.kind == "payment_orders" or (is_guarded and has_supervisors)):
         raise ValidationError(_("This file moves money, so a supervisor must confirm it."))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext, gettext_lazy as _
 from core.money import format_amount, format_rate
 from core.pages.filters import BranchFilter, FilterSet, SearchFilter
 from core.pages.tables import AmountColumn, DateColumn, NumberColumn, StatusColumn, Table
-from imports.forms.upload import KIND_CHOICES
+from imports.forms.upload import kind_choices
 from imports.kinds import KINDS
 from imports.models import Batch, PreviewRow
 from imports.reading.columns import Holds, SheetColumn
@@ -35,7 +35,7 @@ class BatchTable(Table):
 
 
 class BatchFilters(FilterSet):
-    kind = django_filters.ChoiceFilter(label=_("Contents"), choices=KIND_CHOICES)
+    kind = django_filters.ChoiceFilter(label=_("Contents"), choices=kind_choices)
     status = django_filters.ChoiceFilter(label=_("Status"), choices=Batch.Status.choices)
 
 

@@ -4,7 +4,7 @@ The day close, `verify`, search, reversal, the member's page and the reports' to
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum, auto
@@ -18,7 +18,7 @@ from django_stubs_ext import StrOrPromise
 from djmoney.money import Money
 
 from core.models import Branch, Staff
-from ledger.findings import Check, Finding
+from ledger.findings import Check
 from ledger.journal import BookingLine
 from ledger.models import LedgerAccount, Receipt
 from ledger.orders import Order
@@ -54,6 +54,14 @@ class Holdings(NamedTuple):
     days_late: int = 0
 
 
+class Pledgeable(NamedTuple):
+    """A contract whose money can back a loan."""
+
+    number: str
+    label: str
+    value: Decimal
+
+
 class HandOver(NamedTuple):
     """Contracts that match every filter given go to an officer, and to that officer's branch."""
 
@@ -66,6 +74,11 @@ class HandOver(NamedTuple):
         filters = {"officer": self.officer_id, "branch": self.branch_id, "member": self.member_id}
         return records.filter(**{name: value for name, value in filters.items() if value})
 
+    def move_to_branch(self, records: QuerySet[Any]) -> int:
+        """For contracts that have a branch and no officer."""
+        elsewhere = records.exclude(branch=self.to.branch_id)
+        return 0 if self.officer_id else self.among(elsewhere).update(branch=self.to.branch_id)
+
     def apply_to(self, records: QuerySet[Any]) -> int:
         moved = records.exclude(officer=self.to, branch=self.to.branch_id)
         return moved.update(officer=self.to, branch=self.to.branch_id)
@@ -74,7 +87,7 @@ class HandOver(NamedTuple):
 class ContractKind(ABC):
     name: str  # It is stored, so it never changes.
     label: StrOrPromise = ""  # In the plural.
-    position: int  # Kinds are listed, closed and verified in this order.
+    position: int  # Kinds are listed in this order.
     model: type[Model]  # The subject of its receipts.
 
     @abstractmethod
@@ -90,6 +103,22 @@ class ContractKind(ABC):
         """Whether this kind answers for a receipt. No two kinds may own the same one."""
         return isinstance(receipt.subject, self.model)
 
+    def is_reversible(self, receipt: Receipt) -> bool:
+        """Whether a person may ask to reverse a receipt that it owns."""
+        return True
+
+    def check_joint_reversal(self, receipt: Receipt) -> None:
+        """Refuse how a joint receipt's reversal, which is saved and not yet committed, has left these contracts."""
+        return
+
+    def claims_on(self, number: str, day: date) -> list[str]:
+        """The numbers of those that need another contract to stay at the end of a day, as a pledge does."""
+        return []
+
+    def warnings_about(self, member_id: int, today: date) -> list[str]:
+        """What to know before giving a member a new contract."""
+        return []
+
     def receipt_links(self, receipt: Receipt) -> list[Link]:
         """What to print beside a receipt."""
         return []
@@ -104,7 +133,7 @@ class ContractKind(ABC):
 
 
 class BalanceKind(ContractKind):
-    """A kind with balances of its own. Its model has a `member`, a `product`, and the `number` in journal lines."""
+    """A kind with balances of its own. Its model has a `member`, and the `number` in journal lines."""
 
     check: Check
 
@@ -124,7 +153,11 @@ class BalanceKind(ContractKind):
     def branch_totals(self, days: Sequence[date]) -> Iterable[tuple[BranchDay, dict[str, Any]]]:
         """What to add to the figures of the home page's summaries, as of the end of each day."""
 
-    def check_receipts(self, receipts: Sequence[Receipt]) -> Iterable[Finding]:
+    def money_of(self, receipts: Sequence[Receipt]) -> Mapping[int, Decimal]:
+        """By receipt, what its movements here say that it took in. `verify` adds the kinds up."""
+        return {}
+
+    def pledgeable(self, member_ids: Collection[int], currency: str, *, lock: bool = False) -> list[Pledgeable]:
         return []
 
 
@@ -137,6 +170,9 @@ class PayingKind(Protocol):
 
     def lock(self, account_id: int, member_id: int, currency: str) -> str:
         """Lock the account and give its number, or refuse on the field `account`."""
+
+    def lock_all(self, account_ids: Collection[int]) -> None:
+        """Before several postings, so that the locks are taken in one order."""
 
     def lock_for_reversal(self, receipt: Receipt) -> int:
         """Lock the account that this receipt moved, and give its id."""
@@ -160,7 +196,22 @@ def kinds() -> list[ContractKind]:
 
 
 def balance_kinds() -> dict[str, BalanceKind]:
-    return {kind.name: kind for kind in kinds() if isinstance(kind, BalanceKind)}
+    """The paying kind comes last, so that the close credits an account before it works out that account's interest."""
+    found = (kind for kind in kinds() if isinstance(kind, BalanceKind))
+    return {kind.name: kind for kind in sorted(found, key=lambda kind: isinstance(kind, PayingKind))}
+
+
+def claims_on(number: str, day: date) -> list[str]:
+    return [claim for kind in kinds() for claim in kind.claims_on(number, day)]
+
+
+def warnings_about(member_id: int, today: date) -> list[str]:
+    return [warning for kind in kinds() for warning in kind.warnings_about(member_id, today)]
+
+
+def pledgeable(member_ids: Collection[int], currency: str, *, lock: bool = False) -> dict[str, Pledgeable]:
+    found = (kind.pledgeable(member_ids, currency, lock=lock) for kind in balance_kinds().values())
+    return {each.number: each for some in found for each in some}
 
 
 def paying_kind() -> PayingKind:

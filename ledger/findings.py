@@ -10,7 +10,9 @@ from django_stubs_ext import StrOrPromise
 
 from core.money import format_amount
 from formulas.errors import Invalid
-from formulas.money import ZERO
+from formulas.money import ZERO, add_up
+from ledger.journal import BookingLine
+from ledger.models import JournalLine, LedgerAccount
 
 # What working out a damaged record can raise.
 UNREADABLE = (Invalid, ArithmeticError, AssertionError, LookupError, TypeError, ValueError)
@@ -49,3 +51,21 @@ def mismatch(what: StrOrPromise, stored: Decimal, expected: Decimal) -> Iterator
 
 def in_journal(account: StrOrPromise) -> str:
     return _("Journal, %(account)s") % {"account": account}
+
+
+def journal_of(numbers: Sequence[str]) -> dict[str, dict[str, Decimal]]:
+    """What the journal holds for each of these contracts, by ledger account."""
+    found: dict[str, dict[str, Decimal]] = {number: {} for number in numbers}
+    lines = JournalLine.objects.filter(contract__in=numbers)
+    for number, account, total in lines.values_list("contract", "account").annotate(Sum("amount")):
+        found[number][account] = total
+    return found
+
+
+def journal_differences(
+    booked: dict[str, Decimal], lines: Sequence[BookingLine], accounts: Sequence[LedgerAccount]
+) -> Iterator[str]:
+    """One contract's part of the journal, against the lines that its movements should have put there."""
+    for account in accounts:
+        expected = add_up(line.amount for line in lines if line.account == account)
+        yield from mismatch(in_journal(account.label), booked.get(account, ZERO), expected)

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from core.access import StaffRequest
 from core.confirming import confirmed_in
 from core.pages.forms import ReasonForm
-from core.typed.fields import AmountField, KeyField, new_key
+from core.typed.fields import AmountField, DateField, KeyField, new_key
 from ledger.cash import Cash, in_cash
 from ledger.contracts import paying_kind
 from ledger.models import Channel, Receipt
@@ -41,6 +42,27 @@ class OrderForm(forms.Form):
             # The person has now been told, so sending the form again is a new request.
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data[self.add_prefix("key")] = new_key()  # type: ignore[index]
+
+
+class DatedForm(OrderForm):
+    """A past date takes a reason, and a teller must ask a supervisor for it."""
+
+    on = DateField(label=_("Value date"), required=False)
+    reason = forms.CharField(label=_("Reason for a past date"), max_length=300, required=False)
+
+    def __init__(self, *args: Any, today: date, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.today = today
+        self.fields["on"].initial = today
+        self.fields["on"].widget.attrs["max"] = today.isoformat()
+
+    @property
+    def dating(self) -> dict[str, Any]:
+        return {"on": self.cleaned_data.get("on"), "reason": self.cleaned_data.get("reason", "")}
+
+    @property
+    def value_date(self) -> date:
+        return self.cleaned_data.get("on") or self.today
 
 
 class MoneyForm(OrderForm):

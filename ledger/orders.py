@@ -16,6 +16,9 @@ from core.access import COUNTER, require
 from core.confirming import Confirmed
 from core.models import Authorization, Staff
 from core.needs import Need, use_grant
+from core.refusals import engine_refusals
+from formulas.errors import refuse_any
+from formulas.limits import check_amount
 from ledger.models import Channel, Receipt
 
 _SUPERVISORS_DATE = gettext_noop("Only a supervisor can post on a past date.")
@@ -35,6 +38,7 @@ class Order:
     other_cash: Decimal = Decimal(0)  # What comes with it on other receipts.
     confirmed: Confirmed = None
     fingerprint: str = ""
+    is_standing: bool = False  # Given earlier, and carried out by the day close: its receipt names nobody.
 
     def asking(self, *content: object) -> Self:
         """The order with its key bound to what is asked for. Receipts store the hash, so keep `content`'s order."""
@@ -85,6 +89,24 @@ def check_may_post(order: Order, subject: Model, on: date, reason: str, field: s
                     refusal if order.staff.is_supervisor else {field: _(_SUPERVISORS_DATE), **refusal}
                 )
             use_grant_for(order, Authorization.Kind.PAST_DATE, subject, _(_SUPERVISORS_DATE))
+
+
+def check_not_future(on: date, today: date) -> None:
+    if on > today:
+        raise ValidationError({"on": _("The date cannot be in the future.")})
+
+
+def dated(order: Order, subject: Model, on: date | None, reason: str) -> tuple[date, str]:
+    """For a contract that gives no quotes: the value date, today by default, and the reason to record with it."""
+    on = on or order.today
+    check_not_future(on, order.today)
+    check_may_post(order, subject, on, reason)
+    return on, "" if on == order.today or order.channel == Channel.OPENING else reason.strip()
+
+
+def check_figure(field: str, amount: Decimal) -> None:
+    with engine_refusals():
+        refuse_any(check_amount(field, amount))
 
 
 def check_reason(reason: str) -> None:

@@ -14,6 +14,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from core.models import Branch
 from core.numbering import take_numbers
 from formulas.money import ZERO
 from ledger.cash import check_cash_held, closed_till, in_cash, in_cash_each, open_till_of
@@ -54,6 +55,13 @@ class Posting:
     shares: Sequence[Decimal] = ()  # Of `amount`, where cash is handed to several people and each needs whole coins.
 
 
+def _branch_of(posting: Posting) -> Branch:
+    if posting.reverses:
+        return posting.reverses.branch
+    order = posting.order
+    return getattr(posting.subject, "branch", order.staff.branch) if order.is_standing else order.staff.branch
+
+
 def _unsaved_receipt(posting: Posting) -> Receipt:
     order = posting.order
     with translation.override("es"):
@@ -63,8 +71,8 @@ def _unsaved_receipt(posting: Posting) -> Receipt:
         key=order.key,
         fingerprint=order.fingerprint,
         kind=posting.kind,
-        branch=posting.reverses.branch if posting.reverses else order.staff.branch,
-        staff=order.staff,
+        branch=_branch_of(posting),
+        staff=None if order.is_standing else order.staff,
         booked_on=order.today,
         value_date=posting.value_date,
         currency=posting.currency,
@@ -162,7 +170,11 @@ def _save(receipts: Sequence[Receipt]) -> None:
 
 
 def post_all(postings: Sequence[Posting]) -> list[Receipt]:
-    """Post in bulk. Locks are always taken in one order: loans, savings accounts, the till, the receipt series."""
+    """Post in bulk.
+
+    Locks are always taken in one order: share accounts, loans, term deposits, savings accounts, the till, and the
+    receipt series.
+    """
     receipts = [_unsaved_receipt(posting) for posting in postings]
     account_ids = [_prepare_channel(receipt, posting) for receipt, posting in zip(receipts, postings, strict=True)]
     large = large_cash_of([(receipt, posting.order) for receipt, posting in zip(receipts, postings, strict=True)])

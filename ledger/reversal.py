@@ -23,7 +23,9 @@ _MONEY_ACCOUNTS = (LedgerAccount.CASH, LedgerAccount.ROUNDING, LedgerAccount.BAN
 
 
 def is_reversible(receipt: Receipt) -> bool:
-    return not receipt.reverses_id and (receipt.kind in _OWNERLESS or owner_of(receipt) is not None)
+    if receipt.reverses_id:
+        return False
+    return owner.is_reversible(receipt) if (owner := owner_of(receipt)) else receipt.kind in _OWNERLESS
 
 
 def reverse_receipt(*, order: Order, receipt: Receipt, reason: str) -> Receipt:

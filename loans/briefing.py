@@ -13,7 +13,7 @@ from formulas.money import ZERO, add_up, cents
 from formulas.position import row_statuses
 from formulas.rates import MONTH_DAYS
 from formulas.state import LoanState
-from ledger.contracts import Total, balance_kinds
+from ledger.contracts import Total, balance_kinds, warnings_about
 from loans.booking.replay import Standing
 from loans.models import Assessment, Loan
 from loans.selectors import Debt, debt_of, debts_of, renewed_by
@@ -50,6 +50,7 @@ def _worst(standing: Standing, today: date) -> int:
 
 
 def _flags(loan: Loan, offer: Offer, debts: list[Debt], guaranteed: list[Debt], today: date) -> Iterator[str]:
+    yield from warnings_about(loan.member_id, today)
     for debt in debts:
         values = {"number": debt.loan.number, "days": debt.days_late}
         if debt.days_late:

@@ -16,12 +16,12 @@ from ledger.contracts import BalanceKind, BranchDay, HandOver, Hit, Holdings, To
 from ledger.findings import Check, sum_of
 from ledger.models import LedgerAccount, Receipt
 from loans import papers, selectors, verification
-from loans.history import AT_RISK_AFTER_DAYS, DISBURSED, past_loans
+from loans.history import AT_RISK_AFTER_DAYS, DISBURSED, LOANS_AT_ONCE, late_members, past_loans
 from loans.models import Loan, Movement
+from loans.services import joint
 from loans.services.closing import close_loans
 from loans.services.reversal import reverse_movements
 
-LOANS_AT_ONCE = 400
 SETTLED = (Loan.Status.PAID, Loan.Status.REJECTED)
 
 
@@ -34,7 +34,13 @@ class Loans(BalanceKind):
     close = staticmethod(close_loans)
     reverse = staticmethod(reverse_movements)
     receipt_links = staticmethod(papers.receipt_links)
-    check_receipts = staticmethod(verification.receipt_differences)
+    money_of = staticmethod(verification.money_of)
+    claims_on = staticmethod(selectors.loans_backed_by)
+    payables = staticmethod(joint.payables)
+    stage_part = staticmethod(joint.stage_part)
+    stage_undoing = staticmethod(joint.stage_undoing)
+    stage_offset = staticmethod(joint.stage_offset)
+    late_members = staticmethod(late_members)
 
     def owns(self, receipt: Receipt) -> bool:
         return isinstance(receipt.subject, Loan) and not receipt.subject.product.is_group

@@ -1,18 +1,20 @@
 """Loans as they stood at the end of past days, by value date."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from ledger.findings import UNREADABLE
 from loans.booking.draft import LoanDraft, load_histories
-from loans.booking.replay import Ageing, ageing
+from loans.booking.replay import Ageing, Standing, ageing
 from loans.models import Loan
 
 AT_RISK_AFTER_DAYS = 30
+LOANS_AT_ONCE = 400
 DISBURSED = (Loan.Status.ACTIVE, Loan.Status.PAID, Loan.Status.WRITTEN_OFF)
 
 
@@ -70,3 +72,17 @@ def past_loans(loans: Sequence[Loan], days: Sequence[date]) -> list[PastLoan]:
         except UNREADABLE:
             found += [_stored(draft.loan, day, unreadable=True) for day in live_days]
     return found
+
+
+def late_members(day: date, more_than_days: int, member_id: int | None = None) -> set[int]:
+    """Those with a loan that late at the end of a day, or with one that is written off and still owed."""
+    loans = Loan.objects.filter(member=member_id) if member_id else Loan.objects.all()
+    unmoved = Q(status=Loan.Status.ACTIVE, last_moved_on__lte=day, next_due_on__lt=day - timedelta(more_than_days))
+    late = set(loans.filter(unmoved).values_list("member", flat=True))
+    lost = loans.filter(status=Loan.Status.WRITTEN_OFF, closed_on__lte=day)
+    late |= {loan.member_id for loan in lost.iterator() if Standing.stored_in(loan).left_to_recover}
+    moved = iter(loans.filter(status__in=DISBURSED, last_moved_on__gt=day).values_list("pk", flat=True))
+    while some := list(islice(moved, LOANS_AT_ONCE)):
+        past = past_loans(list(Loan.objects.filter(pk__in=some)), [day])
+        late |= {each.loan.member_id for each in past if each.ageing.days_late > more_than_days}
+    return late

@@ -11,9 +11,10 @@ from formulas.money import ZERO
 from formulas.position import days_late, due
 from formulas.schedule import build_schedule
 from formulas.storage import load_terms
+from ledger.contracts import Pledgeable, pledgeable
 from loans.booking.draft import with_parties
 from loans.booking.replay import Standing
-from loans.models import Loan, Movement
+from loans.models import Collateral, Loan, Movement
 from products.pricing.offers import Offer
 
 _NUMBER = re.compile(r"(?:CR\W?)?([0-9]{1,7})", re.IGNORECASE)
@@ -93,3 +94,19 @@ def dossier_of(loan: Loan) -> dict[str, Any]:
         "collateral": list(loan.collateral.filter(released_on=None)),
         "attachments": list(loan.attachments.defer("content")),
     }
+
+
+def pledges_of(number: str, day: date) -> QuerySet[Collateral]:
+    """Those that hold a deposit at the end of a day. An application holds it too, and so does a write-off."""
+    pledges = Collateral.objects.filter(contract=number, recorded_on__lte=day).exclude(released_on__lte=day)
+    is_over = Q(loan__status=Loan.Status.REJECTED) | Q(loan__status=Loan.Status.PAID, loan__closed_on__lte=day)
+    return pledges.exclude(is_over)
+
+
+def loans_backed_by(number: str, day: date) -> list[str]:
+    return sorted(set(pledges_of(number, day).values_list("loan__number", flat=True)))
+
+
+def pledgeable_for(loan: Loan, *, lock: bool = False) -> dict[str, Pledgeable]:
+    """The deposits of its borrower and its guarantors, by number."""
+    return pledgeable([loan.member_id, *loan.guarantors.values_list("member", flat=True)], loan.currency, lock=lock)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 from formulas.money import ZERO, add_up, itf
 from formulas.schedule import build_schedule
 from formulas.storage import dump_rows, load_terms
-from ledger.findings import UNREADABLE, Finding, mismatch, unreadable
+from ledger.findings import UNREADABLE, Finding, unreadable
 from ledger.models import JournalLine, LedgerAccount, Receipt
 from loans.booking.draft import LoanDraft, load_histories
 from loans.booking.journal_lines import lines_of
@@ -170,7 +170,7 @@ def _money_in(kind: Movement.Kind, amount: Decimal) -> Decimal:
     assert_never(kind)
 
 
-def receipt_differences(receipts: Sequence[Receipt]) -> Iterator[Finding]:
+def money_of(receipts: Sequence[Receipt]) -> dict[int, Decimal]:
     moved: dict[int, Decimal] = defaultdict(Decimal)
     movements = Movement.objects.filter(receipt__in=receipts, kind__in=Movement.Kind.values)
     for receipt_id, kind, amount, tax in movements.values_list("receipt", "kind", "amount", "itf"):
@@ -178,6 +178,4 @@ def receipt_differences(receipts: Sequence[Receipt]) -> Iterator[Finding]:
     paid_out = movements.filter(kind=Movement.Kind.DISBURSEMENT, imported=False)
     for receipt_id, premiums in paid_out.values_list("receipt", "by_charge"):
         moved[receipt_id] += add_up(map(Decimal, premiums.values()))
-    for receipt in receipts:
-        for text in mismatch(_("Amount, by its loan movements"), receipt.amount, moved.get(receipt.pk, receipt.amount)):
-            yield Finding(receipt.number, text, receipt.get_absolute_url())
+    return moved

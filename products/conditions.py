@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from formulas.money import round_to
 from formulas.rates import annual_rate, monthly_rate
+from formulas.savings_rates import Earning, Rate, Tier, Tiering, Upkeep
 from formulas.terms import (
     TEA_PLACES,
     Accrual,
@@ -21,6 +22,7 @@ from formulas.terms import (
     Tariff,
     WaitingInterest,
 )
+from products.deposit_conditions import DepositConditions, TypicalDeposit
 
 GIVEN_CHARGES = {
     "given_life_insurance": gettext_lazy("Life insurance (desgravamen)"),
@@ -138,6 +140,9 @@ class LoanConditions:
     def bands_in(self, currency: str) -> list[Band]:
         return sorted((band for band in self.bands if band.currency == currency), key=lambda band: band.min_amount)
 
+    def teas_in(self, currency: str) -> list[Decimal]:
+        return [band.tea for band in self.bands_in(currency)]
+
     def band_for(self, amount: Decimal, currency: str) -> Band:
         """The band that holds the amount, or the nearest one if it is beyond the limits."""
         bands = self.bands_in(currency)
@@ -200,8 +205,12 @@ class TypicalLoan:
 
 @dataclass(frozen=True, kw_only=True)
 class SavingsRate:
+    """`tea` is for balances below the first tier."""
+
     currency: str
     tea: Decimal
+    tiers: tuple[Tier, ...] = ()
+    upkeep: Upkeep | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -211,13 +220,22 @@ class SavingsConditions:
     rates: tuple[SavingsRate, ...]
     interest: str = "capitalised"
     itf: bool = True
+    accrual: Earning = "segment"
+    tiering: Tiering = "whole"
 
     @property
     def currencies(self) -> list[str]:
         return sorted(rate.currency for rate in self.rates)
 
-    def tea_in(self, currency: str) -> Decimal | None:
-        return next((rate.tea for rate in self.rates if rate.currency == currency), None)
+    def rate_in(self, currency: str, since: date = date.min) -> Rate | None:
+        for listed in self.rates:
+            if listed.currency == currency:
+                return Rate(since, listed.tea, listed.tiers, self.tiering, self.accrual, listed.upkeep)
+        return None
+
+    def teas_in(self, currency: str) -> list[Decimal]:
+        rate = self.rate_in(currency)
+        return [tier.tea for tier in rate.ladder] if rate else []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -236,15 +254,20 @@ class TypicalSavings:
     itf_exempt: bool = False
 
 
+Conditions = LoanConditions | SavingsConditions | DepositConditions
+Typical = TypicalLoan | TypicalSavings | TypicalDeposit
+
+
 class Family(NamedTuple):
     """What kinds of product with the same form of tariff have in common. `products.kinds` has their behaviour."""
 
     name: str
-    conditions: type[LoanConditions | SavingsConditions]
-    typical: type[TypicalLoan | TypicalSavings]
-    type_field: str  # The product's field that says which type it is.
+    conditions: type[Conditions]
+    typical: type[Typical]
+    type_field: str  # The product's field that says which type it is, if it has types.
     ends_with_sale: bool  # Otherwise its contracts follow the tariff, which stays in force after a withdrawal.
 
 
 LOANS = Family("loan", LoanConditions, TypicalLoan, "credit_type", ends_with_sale=True)
 SAVINGS = Family("savings", SavingsConditions, TypicalSavings, "savings_type", ends_with_sale=False)
+DEPOSITS = Family("deposit", DepositConditions, TypicalDeposit, "", ends_with_sale=True)

@@ -12,17 +12,21 @@ from django.utils.translation import gettext_lazy as _, pgettext_lazy
 from core.models import Staff, StoredDocument
 from core.storage.guards import Guard, Posted
 from core.storage.records import from_json, to_json
-from formulas.savings import Rate
+from formulas.savings_rates import Rate
 from products.conditions import (
+    DEPOSITS,
     GIVEN_CHARGES,
     LOANS,
     SAVINGS,
+    Conditions,
     Family,
     LoanConditions,
     SavingsConditions,
+    Typical,
     TypicalLoan,
     TypicalSavings,
 )
+from products.deposit_conditions import DepositConditions, TypicalDeposit
 
 
 class ProductQuerySet(models.QuerySet["Product"]):
@@ -40,6 +44,7 @@ class Product(models.Model):
         LOAN = "loan", _("Individual loan")
         GROUP = "group", _("Group loan")
         SAVINGS = "savings", _("Savings")
+        DEPOSIT = "deposit", _("Term deposit")
 
     class SavingsType(models.TextChoices):
         ON_DEMAND = "on_demand", _("Free deposits and withdrawals")
@@ -82,6 +87,8 @@ class Product(models.Model):
                 return LOANS
             case Product.Kind.SAVINGS:
                 return SAVINGS
+            case Product.Kind.DEPOSIT:
+                return DEPOSITS
         assert_never(kind)
 
     @property
@@ -105,11 +112,8 @@ class Product(models.Model):
 
     def savings_rates(self, currency: str) -> list[Rate]:
         """Oldest first. A version that drops a currency leaves its accounts on their last rate."""
-        teas = {}
-        for version in self.approved_versions():
-            if (tea := version.savings.tea_in(currency)) is not None:
-                teas[version.effective_from] = tea
-        return [Rate(since, tea) for since, tea in teas.items()]
+        rates = (each.savings.rate_in(currency, each.effective_from) for each in self.approved_versions())
+        return list({rate.since: rate for rate in rates if rate}.values())
 
 
 def in_force(versions: Iterable["TariffVersion"], day: date) -> "TariffVersion | None":
@@ -174,8 +178,12 @@ class TariffVersion(Posted):
     def savings(self) -> SavingsConditions:
         return from_json(SavingsConditions, self.conditions_data)
 
+    @cached_property
+    def deposit(self) -> DepositConditions:
+        return from_json(DepositConditions, self.conditions_data)
+
     @property
-    def conditions(self) -> LoanConditions | SavingsConditions:
+    def conditions(self) -> Conditions:
         return from_json(self.product.family.conditions, self.conditions_data)
 
     @property
@@ -187,7 +195,11 @@ class TariffVersion(Posted):
         return from_json(TypicalSavings, self.typical_data)
 
     @property
-    def typical(self) -> TypicalLoan | TypicalSavings:
+    def typical_deposit(self) -> TypicalDeposit:
+        return from_json(TypicalDeposit, self.typical_data)
+
+    @property
+    def typical(self) -> Typical:
         return from_json(self.product.family.typical, self.typical_data)
 
     @property
@@ -198,7 +210,7 @@ class TariffVersion(Posted):
 
     @property
     def effective_until(self) -> date | None:
-        """The last day in force, as far as is known: the eve of the next version, or a loan product's withdrawal."""
+        """The last day in force, as far as is known: the eve of the next version, or the withdrawal that ends it."""
         approved = self.product.approved_versions()
         later = approved[approved.index(self) + 1 :] if self in approved else []
         ends = [version.effective_from - timedelta(days=1) for version in later[:1]]
@@ -220,7 +232,7 @@ class TariffVersion(Posted):
         content = [str(self.effective_from), self.conditions_data, self.typical_data, self.notes]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
-    def fill(self, conditions: LoanConditions | SavingsConditions, typical: TypicalLoan | TypicalSavings) -> None:
+    def fill(self, conditions: Conditions, typical: Typical) -> None:
         self.conditions_data, self.typical_data = to_json(conditions), to_json(typical)
         self._forget_conditions()
 
@@ -229,7 +241,7 @@ class TariffVersion(Posted):
         self._forget_conditions()
 
     def _forget_conditions(self) -> None:
-        for name in ("loan", "savings"):
+        for name in ("loan", "savings", "deposit"):
             self.__dict__.pop(name, None)
 
 

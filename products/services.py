@@ -73,7 +73,7 @@ def _save_checked(product: Product) -> None:
         setattr(product, unused, "")
     product.records_employer = product.records_employer and product.kind == Product.Kind.LOAN
     problems = {}
-    if not (product.credit_type or product.savings_type):
+    if product.family.type_field and not getattr(product, product.family.type_field):
         problems[product.family.type_field] = _("Choose one.")
     # An import names a product by either, ignoring case and accents.
     taken = {fold(text) for pair in Product.objects.exclude(pk=product.pk).values_list("name", "code") for text in pair}

@@ -11,6 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from core.money import format_amount, format_money, format_rate
 from formulas.money import ZERO
+from formulas.savings_rates import Rate, break_even
 from products.conditions import Every, ListedCharge
 
 BASES = {
@@ -51,6 +52,52 @@ MORATORY_METHODS = {
     "effective": _("Effective rate, compounded (before July 2021)"),
 }
 SAVINGS_INTEREST = {"capitalised": _("Added to the balance each month"), "paid_out": _("Paid to the holder each month")}
+
+EARNINGS = {
+    "segment": _("Each balance earns for its days, and the month's interest earns from the 1st"),
+    "compound": _("Compound: the month's interest so far earns too"),
+    "simple": _("Simple: the TEM times the days, over 30"),
+}
+TIERINGS = {
+    "whole": _("The whole balance earns the rate of its tier"),
+    "marginal": _("Each part of the balance earns the rate of its own tier"),
+}
+EARLY_BASES = {
+    "tea": _("A fixed TEA"),
+    "share": _("A share of the agreed TEA"),
+    "savings": _("A savings product's TEA"),
+    "term": _("The tariff's TEA for the term held"),
+}
+
+
+def payout_name(days: int | None) -> str:
+    return str(_("Every %(days)s days") % {"days": days} if days else _("At maturity"))
+
+
+def tier_lines(rate: Rate, currency: str) -> list[str]:
+    """For example: TEA 1.50% from S/ 500.00."""
+    if not rate.tiers:
+        return [f"TEA {format_rate(rate.tea)}"]
+    line = _("TEA %(rate)s from %(amount)s")
+    return [
+        line % {"rate": format_rate(tier.tea), "amount": format_money(tier.from_balance, currency)}
+        for tier in rate.ladder
+    ]
+
+
+def upkeep_price(rate: Rate, currency: str) -> str:
+    if rate.upkeep is None:
+        return str(_("Not charged"))
+    values = {"fee": format_money(rate.upkeep.amount, currency)}
+    if rate.upkeep.waived_from is None:
+        return _("%(fee)s a month") % values
+    values["least"] = format_money(rate.upkeep.waived_from, currency)
+    return _("%(fee)s a month, unless the average balance reaches %(least)s") % values
+
+
+def break_even_text(rate: Rate, currency: str) -> str:
+    least = break_even(rate)
+    return str(_("No balance covers the fee")) if least is None else format_money(least, currency)
 
 
 def frequency_name(every: Every) -> str:

@@ -112,6 +112,7 @@ class Summary(models.Model):
     at_risk = CentsField(default=ZERO)
     accounts = models.PositiveIntegerField(default=0)
     savings = CentsField(default=ZERO)
+    deposits = CentsField(default=ZERO)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["day", "branch", "currency"], name="one_summary_a_day")]

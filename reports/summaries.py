@@ -11,7 +11,7 @@ from ledger.contracts import balance_kinds
 from reports.models import Summary
 
 MONTHS_SHOWN = 12
-FIGURES = ("loans", "current", "late", "at_risk", "accounts", "savings")
+FIGURES = ("loans", "current", "late", "at_risk", "accounts", "savings", "deposits")
 
 
 def trend_days(last: date) -> list[date]:

@@ -15,6 +15,7 @@ from ledger.findings import Check, sum_of
 from ledger.models import LedgerAccount
 from savings import selectors, verification
 from savings.models import Movement, SavingsAccount
+from savings.services import joint
 from savings.services.closing import close_accounts
 from savings.services.paying import PayingAccounts
 from savings.services.reversal import reverse_movement
@@ -22,12 +23,16 @@ from savings.services.reversal import reverse_movement
 
 class Savings(BalanceKind, PayingAccounts):
     name, position, model = "savings", 30, SavingsAccount
-    _meaning = _("Each balance and each month's interest is worked out again, and compared with the journal.")
+    _meaning = _("Each balance and each month's interest and fee is worked out again, and compared with the journal.")
     check = Check("accounts", _("Savings accounts"), _meaning, verification.differences, SavingsAccount, chunk_size=500)
     label = _("Savings accounts")
     behind = staticmethod(selectors.accounts_behind)
     close = staticmethod(close_accounts)
     reverse = staticmethod(reverse_movement)
+    money_of = staticmethod(verification.deposited_with)
+    payables = staticmethod(joint.payables)
+    stage_part = staticmethod(joint.stage_part)
+    stage_undoing = staticmethod(joint.stage_undoing)
 
     def find(self, text: str, limit: int) -> list[Hit]:
         accounts = SavingsAccount.objects.filter(selectors.numbered(text)).select_related("member", "product")
@@ -42,15 +47,14 @@ class Savings(BalanceKind, PayingAccounts):
         return SavingsAccount.objects.filter(branch=branch, closed_on=None).count()
 
     def hand_over(self, moving: HandOver) -> int:
-        """An account has a branch and no officer."""
-        accounts = SavingsAccount.objects.filter(closed_on=None).exclude(branch=moving.to.branch_id)
-        return 0 if moving.officer_id else moving.among(accounts).update(branch=moving.to.branch_id)
+        return moving.move_to_branch(SavingsAccount.objects.filter(closed_on=None))
 
     def control_totals(self, currency: str) -> dict[LedgerAccount, Decimal]:
-        interest = Movement.objects.filter(account__currency=currency, kind=Movement.Kind.INTEREST)
+        movements = Movement.objects.filter(account__currency=currency)
         return {
             LedgerAccount.SAVINGS: -sum_of(SavingsAccount.objects.filter(currency=currency), "balance"),
-            LedgerAccount.SAVINGS_INTEREST: sum_of(interest, "amount"),
+            LedgerAccount.SAVINGS_INTEREST: sum_of(movements.filter(kind=Movement.Kind.INTEREST), "amount"),
+            LedgerAccount.SAVINGS_FEES: sum_of(movements.filter(kind=Movement.Kind.UPKEEP), "amount"),
         }
 
     def branch_totals(self, days: Sequence[date]) -> Iterator[tuple[BranchDay, dict[str, Any]]]:

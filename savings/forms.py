@@ -9,7 +9,7 @@ from core.pages.forms import ReasonForm
 from core.typed.fields import AmountField, DateField, FigureInput, RateField
 from formulas.money import ZERO
 from formulas.savings_plans import MOST_MONTHS
-from ledger.forms import MoneyForm, OrderForm
+from ledger.forms import DatedForm, MoneyForm
 from members.fields import MemberField
 from members.models import Member
 from products.models import Product, TariffVersion
@@ -17,27 +17,6 @@ from savings.models import SavingsAccount, Scheme
 from savings.selectors import choice_of, everyday_accounts
 from savings.services.applications import GOAL_LENGTH, Application, needs_linked_account
 from savings.services.payment_orders import ISSUER_LENGTH, REFERENCE_LENGTH, Credit
-
-
-class DatedForm(OrderForm):
-    """A past date takes a reason, and a teller must ask a supervisor for it."""
-
-    on = DateField(label=_("Value date"), required=False)
-    reason = forms.CharField(label=_("Reason for a past date"), max_length=300, required=False)
-
-    def __init__(self, *args: Any, today: date, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.today = today
-        self.fields["on"].initial = today
-        self.fields["on"].widget.attrs["max"] = today.isoformat()
-
-    @property
-    def dating(self) -> dict[str, Any]:
-        return {"on": self.cleaned_data.get("on"), "reason": self.cleaned_data.get("reason", "")}
-
-    @property
-    def value_date(self) -> date:
-        return self.cleaned_data.get("on") or self.today
 
 
 class AccountMoneyForm(DatedForm, MoneyForm):
@@ -91,7 +70,7 @@ class ChoiceForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         product, currency = data.get("product"), data.get("currency")
-        if product and currency and product.version_on(self.today).savings.tea_in(currency) is None:
+        if product and currency and product.version_on(self.today).savings.rate_in(currency) is None:
             self.add_error("currency", _("%(product)s is not offered in that currency.") % {"product": product.name})
         return data
 

@@ -10,8 +10,9 @@ from core.models import Branch
 from core.money import CentsField, Currency
 from core.storage.guards import Posted
 from formulas.money import ZERO
-from formulas.savings import Drawdown, Rate
+from formulas.savings import Drawdown
 from formulas.savings_plans import DepositPlan, drawdown_from
+from formulas.savings_rates import Rate
 from ledger.models import Receipt
 from members.models import Member
 from products.models import Product
@@ -127,8 +128,10 @@ class Movement(Posted):
         TRANSFER = "transfer", _("Transfer between own accounts")
         FROM_LOAN = "from_loan", _("Credit from a loan")
         TO_LOAN = "to_loan", _("Loan payment")
+        CONTRACT = "contract", _("Transfer with another contract")
         CLOSURE = "closure", _("Account closure")
         INTEREST = "interest", _("Interest credited")
+        UPKEEP = "upkeep", _("Upkeep fee")
         INTEREST_OUT = "interest_out", _("Interest paid to the linked account")
         INTEREST_IN = "interest_in", _("Interest from another account")
         PROGRAMMED_OUT = "programmed_out", _("Programmed withdrawal")
@@ -141,11 +144,11 @@ class Movement(Posted):
     amount = CentsField(_("amount"))
     itf = CentsField("ITF", default=ZERO)
     itf_rate = models.DecimalField(max_digits=8, decimal_places=6, null=True)
-    # Interest and programmed withdrawals have no receipt: they follow from the other movements.
+    # Interest, fees and programmed withdrawals have no receipt: they follow from the other movements.
     receipt = models.ForeignKey(Receipt, models.PROTECT, null=True, related_name="savings_movements")
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
     is_correction = models.BooleanField(default=False)
-    detail = models.CharField(max_length=150, blank=True)  # The other account, the loan, or the payment order.
+    detail = models.CharField(max_length=150, blank=True)  # The other account or contract, or the payment order.
 
     class Meta:
         indexes = [models.Index(fields=["account", "value_date"], name="movements_by_account")]
@@ -158,6 +161,8 @@ class Movement(Posted):
         kind = self.get_kind_display()
         if self.reverses_id:
             return gettext("Reversal: %(operation)s") % {"operation": kind}
+        if self.kind == self.Kind.CONTRACT and self.receipt:
+            return self.receipt.get_kind_display()
         return gettext("Correction: %(operation)s") % {"operation": kind} if self.is_correction else kind
 
     @property
@@ -175,7 +180,7 @@ class Movement(Posted):
 
     @property
     def month_url(self) -> str:
-        """Where the interest of this movement's month is explained."""
+        """Where the interest and the fee of this movement's month are explained."""
         return reverse("savings:month", args=[self.account_id, self.value_date.year, self.value_date.month])
 
 

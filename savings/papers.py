@@ -5,10 +5,10 @@ from datetime import date
 from typing import Any
 
 from formulas.explain.rates import itf_step
-from formulas.explain.savings import month_step, ted_steps
+from formulas.explain.savings import interest_steps, rate_steps, upkeep_steps
 from formulas.money import ZERO
 from formulas.rates import YEAR_DAYS
-from formulas.savings import rate_on, trea
+from formulas.savings_rates import break_even, rate_on, trea
 from savings.booking.replay import accrual_of
 from savings.booking.tariffs import Tariffs
 from savings.models import SavingsAccount
@@ -19,8 +19,9 @@ TemplateAndContext = tuple[str, dict[str, Any]]
 
 
 def _common(account: SavingsAccount, today: date, on: date) -> dict[str, Any]:
-    tea = rate_on(account.rates(), on)
-    return {"account": account, "currency": account.currency, "today": today, "tea": tea, "trea": trea(tea)}
+    rate = rate_on(account.rates(), on)
+    figures = {"rate": rate, "trea": trea(rate), "break_even": break_even(rate)}
+    return {"account": account, "currency": account.currency, "today": today, **figures}
 
 
 def statement(account: SavingsAccount, start: date, end: date, today: date) -> TemplateAndContext:
@@ -57,11 +58,11 @@ def working(account: SavingsAccount, today: date) -> TemplateAndContext:
         taxed = [row.movement for row in rows[first] if row.movement.itf > 0]
         steps = [itf_step(movement.taxed, movement.itf_rate or ZERO) for movement in taxed]
         if first in months:
-            steps.append(month_step(months[first]))
+            steps += [*interest_steps(months[first]), *upkeep_steps(months[first])]
         is_accruing = account.is_open and first in months and months[first] is accrual.open_month
         sections.append({"month": first, "rows": rows[first], "steps": steps, "is_accruing": is_accruing})
     context = {
-        "rate_steps": ted_steps(accrual.all_months),
+        "rate_steps": rate_steps(accrual.all_months),
         "sections": sections,
         "defined": set(),
         "year_days": YEAR_DAYS,

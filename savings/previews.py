@@ -4,9 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.orders import Order
+from ledger.orders import Order, check_not_future
 from ledger.posting import ReceiptLine
-from savings.booking import rules
 from savings.booking.draft import AccountsDraft
 from savings.booking.receipt_lines import items_of
 from savings.booking.save import build_movement
@@ -24,7 +23,7 @@ class MovementPreview(NamedTuple):
 
 def preview_movement(order: Order, account: SavingsAccount, on: date, stage: Stage) -> MovementPreview:
     """`stage` is one of those in `services.counter`, or `stage_credit`."""
-    rules.check_not_future(on, order.today)
+    check_not_future(on, order.today)
     draft = AccountsDraft.read([account.pk])
     change = stage(order, draft, draft.accounts[account.pk], on)
     balance = draft.stage([change.movement], order.today).accounts[account.pk].balance

@@ -17,7 +17,7 @@ from savings.models import Movement, SavingsAccount, Scheme
 
 Kind = Movement.Kind
 _NUMBER = re.compile(r"AH[-\s]?0*(\d{1,12})", re.IGNORECASE | re.ASCII)
-_LAST_IN_THE_DAY = {Kind.INTEREST, Kind.INTEREST_OUT, Kind.INTEREST_IN, Kind.CLOSURE}
+_LAST_IN_THE_DAY = {Kind.INTEREST, Kind.UPKEEP, Kind.INTEREST_OUT, Kind.INTEREST_IN, Kind.CLOSURE}
 
 
 class StatementLine(NamedTuple):

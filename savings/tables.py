@@ -11,8 +11,10 @@ from core.pages.filters import BranchFilter, FilterSet, SearchFilter
 from core.pages.tables import AmountColumn, DateColumn, Table
 from members.search import matching
 from products.models import Product
-from savings.models import SavingsAccount
+from savings.models import Movement, SavingsAccount
 from savings.selectors import numbered
+
+_WORKED_BY_MONTH = (Movement.Kind.INTEREST, Movement.Kind.UPKEEP)
 
 
 class AccountTable(Table):
@@ -82,7 +84,7 @@ class MovementTable(Table):
 
     def render_credit(self, value: Any, record: Any, column: AmountColumn) -> str:
         figure = column.render(value, record)
-        return _explained(figure, record.movement.month_url) if record.movement.kind == "interest" else figure
+        return _explained(figure, record.movement.month_url) if record.movement.kind in _WORKED_BY_MONTH else figure
 
     render_debit = render_credit
 

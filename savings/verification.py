@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from core.refusals import problem_text
 from formulas.errors import Invalid
 from formulas.money import ZERO, add_up, cents, itf
-from formulas.savings import Rate
+from formulas.savings_rates import Rate
 from ledger.findings import UNREADABLE, Finding, in_journal, mismatch, unreadable
-from ledger.models import JournalLine, LedgerAccount
+from ledger.models import JournalLine, LedgerAccount, Receipt
 from savings.booking.replay import MIRRORS, Flow, flows_of, missing_flows, replay
 from savings.booking.tariffs import Tariffs
 from savings.models import Movement, SavingsAccount, Scheme
@@ -93,11 +93,20 @@ def _against_receipts(by_id: dict[int, SavingsAccount]) -> Iterator[Finding]:
         assert receipt is not None
         what = _dated(movement.kind, movement.value_date)
         expected = receipt.amount if receipt.contract == account.number else -receipt.amount
-        if movement.amount != expected:
+        is_joint = movement.kind == Movement.Kind.DEPOSIT and receipt.contract != account.number
+        if movement.amount != expected and not is_joint:
             yield _differs(account, what, movement.amount, expected)
         tax = itf(movement.taxed, movement.itf_rate or ZERO) * (-1 if movement.reverses_id else 1)
         if movement.itf != tax:
             yield _differs(account, f"ITF: {what}", movement.itf, tax + ZERO)
+
+
+def deposited_with(receipts: Sequence[Receipt]) -> dict[int, Decimal]:
+    """What joint receipts put into accounts."""
+    joint = Movement.objects.filter(
+        receipt__in=receipts, receipt__kind=Receipt.Kind.JOINT_PAYMENT, kind=Movement.Kind.DEPOSIT
+    )
+    return dict(joint.values_list("receipt").annotate(Sum("amount")))
 
 
 def _against_payers(by_id: dict[int, SavingsAccount], flows: dict[int, list[Flow]]) -> Iterator[Finding]:

@@ -38,7 +38,7 @@ def test_only_the_edge_reads_the_clock(modules):
     assert [path.name for path in (ROOT / "templates").rglob("*.html") if "{% now " in path.read_text()] == []
 
 
-@pytest.mark.parametrize("app", ["loans", "savings"])
+@pytest.mark.parametrize("app", ["loans", "savings", "deposits"])
 def test_every_contract_has_the_same_rooms(app):
     assert [
         room for room in ROOMS if not any((ROOT / app / each).exists() for each in (room, room.removesuffix(".py")))

@@ -23,6 +23,8 @@ INSTALLED_APPS = [
     "groups",
     "loans",
     "savings",
+    "deposits",
+    "shares",
     "members",
     "products",
     "ledger",

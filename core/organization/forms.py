@@ -101,6 +101,10 @@ class InstitutionForm(forms.Form):
         widget=forms.FileInput({"accept": ".png,.jpg,.jpeg,.webp,.gif,.bmp"}),
     )
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
+    is_cooperative = _switch(
+        _("Is a cooperative"),
+        _("Its members are admitted, and pay in share capital. Clearing it hides their shares, and deletes nothing."),
+    )
     withholds_itf = _switch(
         _("Withholds the ITF"),
         _("Clear it if the institution is not a withholding agent, as some cooperatives are not."),

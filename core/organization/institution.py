@@ -19,6 +19,7 @@ SETTINGS = (
     "address",
     "phone",
     "website",
+    "is_cooperative",
     "withholds_itf",
     "needs_second_approver",
     "has_public_pages",

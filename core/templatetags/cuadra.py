@@ -7,6 +7,7 @@ from django import template
 
 from core.access import may_open
 from core.money import format_amount, format_money, format_rate
+from formulas.money import round_to
 
 register = template.Library()
 
@@ -19,6 +20,12 @@ def amount(value: Any) -> str:
     if value in (None, ""):
         return NO_VALUE
     return format_amount(Decimal(getattr(value, "amount", value))).replace("-", "−")
+
+
+@register.filter
+def precise(value: Decimal) -> str:
+    """1,234.5678, for a figure that is not rounded to the cent."""
+    return f"{round_to(value, 4):,f}"
 
 
 @register.filter

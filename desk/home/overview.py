@@ -48,7 +48,10 @@ class Trend:
         return self._chart(_("Portfolio"), [Series(label, self.figures[name], tone) for name, label, tone in parts])
 
     def savings_chart(self) -> Chart:
-        return self._chart(_("Savings"), [Series(_("Savings"), self.figures["savings"], 3)])
+        series = [Series(_("Savings"), self.figures["savings"], 3)]
+        if any(self.figures["deposits"]):
+            series.append(Series(_("Term deposits"), self.figures["deposits"], 1))
+        return self._chart(_("Savings"), series)
 
 
 @dataclass(frozen=True)

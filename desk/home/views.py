@@ -12,7 +12,7 @@ from closing.selectors import progress_on
 from core.access import EVERYONE, StaffRequest, allow, may_open
 from core.models import Role, Staff
 from core.pages.forms import done
-from desk.home import counter, oversight, portfolio, requests
+from desk.home import counter, deposits, oversight, portfolio, requests
 from desk.home.overview import overview_for
 from desk.home.worklists import Worklist
 from ledger.cash import cash_held, is_blind_to, open_till_of
@@ -37,6 +37,7 @@ def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
     if staff.is_teller or staff.is_supervisor:
         yield from (counter.due_today(staff, today), counter.meetings(staff, today))
         yield from (counter.to_disburse(staff), counter.in_arrears(staff, today))
+        yield deposits.coming_maturities(staff, today)
     if staff.is_compliance or staff.is_administrator:
         yield from (oversight.tariffs_to_approve(), oversight.failed_disclosures())
     if staff.is_administrator:

@@ -1,7 +1,8 @@
-"""Case files: a loan, a group or a savings account as JSON in, and its figures as JSON out."""
+"""Case files: a loan, a group, a savings account or a term deposit as JSON in, and its figures as JSON out."""
 
 from collections.abc import Callable
 
+from formulas.cases.deposits import deposit_case
 from formulas.cases.loans import group_case, loan_case
 from formulas.cases.output import Json
 from formulas.cases.savings import savings_case
@@ -10,7 +11,12 @@ from formulas.limits import check_choice
 from formulas.money import exact
 from formulas.reading import CaseObject, text
 
-_KINDS: dict[str, Callable[[CaseObject], Json]] = {"loan": loan_case, "group": group_case, "savings": savings_case}
+_KINDS: dict[str, Callable[[CaseObject], Json]] = {
+    "loan": loan_case,
+    "group": group_case,
+    "savings": savings_case,
+    "deposit": deposit_case,
+}
 
 
 @exact

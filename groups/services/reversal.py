@@ -69,3 +69,11 @@ def reverse_shares(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     if not was_open:
         _check_no_other_is_open(cycles[0])
     return reversal
+
+
+def check_joint_reversal(receipt: Receipt) -> None:
+    """A joint receipt may have paid a share off."""
+    revived = Share.objects.filter(loan__movements__receipt=receipt)
+    check_one_live_loan_each(list(revived.values_list("loan__member", flat=True)))
+    for cycle in Cycle.objects.filter(shares__in=revived):
+        _check_no_other_is_open(cycle)

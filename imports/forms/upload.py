@@ -4,17 +4,20 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from core.typed.figures import COMMA, POINT
-from imports.kinds import KINDS
+from imports.kinds import KINDS, kinds_in_use
 from imports.reading import limits
 from ledger.models import Channel
 
-KIND_CHOICES = [(kind.name, kind.label) for kind in KINDS.values()]
 DECIMAL_MARKS = [("", _("Work it out from the file")), (POINT, _("Point: 1,234.50")), (COMMA, _("Comma: 1.234,50"))]
 _ACCEPTED = {"accept": ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"}
 
 
+def kind_choices() -> list[tuple[str, Any]]:
+    return [(kind.name, kind.label) for kind in kinds_in_use()]
+
+
 class UploadForm(forms.Form):
-    kind = forms.ChoiceField(label=_("What the file holds"), choices=KIND_CHOICES)
+    kind = forms.ChoiceField(label=_("What the file holds"), choices=kind_choices)
     channel = forms.ChoiceField(
         label=_("These payments are"),
         choices=[

@@ -102,6 +102,7 @@ class ImportKind:
     tidy: Callable[[Sheet], None]
     load: Callable[[ImportRun], None]
     schedule_columns: Sequence[SheetColumn] = ()  # Of a second table, in the same workbook or in another file.
+    is_in_use: Callable[[], bool] = lambda: True
 
 
 def refuse_future(run: ImportRun, row: SheetRow, name: str) -> None:

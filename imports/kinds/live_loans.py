@@ -12,12 +12,12 @@ from formulas.storage import load_terms
 from imports.kinds.base import ImportKind, ImportRun, refuse_future
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.codes import ids_by_code
+from imports.kinds.group_shares import Cycles
 from imports.kinds.holders import find_holders
 from imports.kinds.live_columns import COLUMNS, SCHEDULE_COLUMNS
 from imports.kinds.live_debts import ENGINE_FIELDS, price_debt
 from imports.kinds.loan_rows import LoanRow, loan_of, mark_known, tidy_loans
 from imports.kinds.schedules import rows_by_code, tidy_schedules, unpaid_rows
-from imports.kinds.shares import Cycles
 from imports.kinds.statuses import OF_LOANS, Meaning, leave_out_ended
 from imports.reading.sheet import Filed, Sheet, SheetRow
 from imports.reading.words import code_key

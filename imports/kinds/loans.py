@@ -14,6 +14,7 @@ from imports.balances import keep_stated_balances
 from imports.kinds.base import ImportKind, ImportRun, refuse_future
 from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
+from imports.kinds.group_shares import Cycles
 from imports.kinds.holders import find_holders
 from imports.kinds.loan_columns import COLUMNS
 from imports.kinds.loan_rows import (
@@ -25,7 +26,6 @@ from imports.kinds.loan_rows import (
     remark_on_insurance,
     tidy_loans,
 )
-from imports.kinds.shares import Cycles
 from imports.kinds.statuses import OF_LOANS, Meaning, leave_out_ended
 from imports.reading.sheet import Filed, Sheet, SheetRow
 from ledger.models import Channel

@@ -1,100 +1,141 @@
-"""Group loans. Each member's share is a row of the file of loans, and a group's rows make its live cycle."""
+"""A cooperative's members, each with her admission date and the share capital that she had on a day."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import replace
 
-from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.typed.text import fold
-from groups.models import OPEN, Group, Membership, Share
-from groups.services.cycles import save_cycle
-from groups.services.roster import lock_group
-from imports.kinds.base import ImportRun
-from imports.kinds.loan_rows import LoanRow
-from imports.reading.sheet import SheetRow
-from loans.models import Loan
-from products.pricing.offers import Offer
+from core.models import Branch
+from imports.kinds.base import BRANCH, CURRENCY, ImportKind, ImportRun, refuse_future, refuse_repeats, settle_currencies
+from imports.kinds.catalogues import Catalogue, branch_or_members
+from imports.kinds.codes import ids_by_code
+from imports.kinds.holders import HOLDER, find_holders, identity_of, tidy_documents
+from imports.kinds.statuses import OF_MEMBERS, leave_out_ended
+from imports.reading.columns import Holds, SheetColumn, about
+from imports.reading.sheet import Filed, Sheet, SheetRow
+from imports.reading.words import code_key
+from shares import models as shares
+from shares.selectors import is_cooperative, standing_movements
+from shares.services.admission import ArrivingMember, check_cooperative, import_members
+
+COLUMNS = about(
+    "socio socios",
+    *HOLDER,
+    SheetColumn(
+        "code",
+        gettext_lazy("Member's number"),
+        Holds.CODE,
+        "codigo socio, numero socio, csocio, member code",
+        vague="codigo, code",
+        longest=40,
+        example="00123",
+        note=gettext_lazy("Her code in the earlier system. It is kept, and goes in the padrón."),
+    ),
+    SheetColumn(
+        "admitted_on",
+        gettext_lazy("Admitted on"),
+        Holds.DATE,
+        "fecha ingreso, fingreso, fecha afiliacion, fecha admision, fecha inscripcion, socio desde",
+        vague="ingreso",
+        required=True,
+        example="15/03/2019",
+    ),
+    SheetColumn(
+        "amount",
+        gettext_lazy("Share capital"),
+        Holds.AMOUNT,
+        "aportes, aportaciones, saldo aportes, total aportes, aportes acumulados, saldo aportaciones, capital social",
+        vague="saldo, monto, balance",
+        required=True,
+        may_be_zero=True,
+        example="840.00",
+    ),
+    SheetColumn(
+        "date",
+        gettext_lazy("Date of the balance"),
+        Holds.DATE,
+        "fecha saldo, fecha corte, saldo al, balance date, as of",
+        note=gettext_lazy("Without it, today."),
+        heading_clue=r"\bcorte\b",
+    ),
+    SheetColumn(
+        "paid_through",
+        gettext_lazy("Contributions paid through"),
+        Holds.DATE,
+        "pagado hasta, ultimo mes pagado, al dia hasta",
+        note=gettext_lazy("Any day of the last month that is paid. Without it, the month of the balance."),
+    ),
+    SheetColumn(
+        "is_delegate", gettext_lazy("Delegate"), Holds.YES_OR_NO, "es delegado, delegada", heading_clue=r"^condsocio"
+    ),
+    replace(CURRENCY, in_template=False),
+    replace(BRANCH, in_template=False),
+    OF_MEMBERS.column,
+)
 
 
-@dataclass
-class _Cycle:
-    first_row: int
-    common: dict[str, object]
-    loan_keys: list[str] = field(default_factory=list)
+def tidy(sheet: Sheet) -> None:
+    leave_out_ended(sheet, OF_MEMBERS, "amount")
+    tidy_documents(sheet)
+    refuse_repeats(sheet, "document_number", identity_of)
+    refuse_repeats(sheet, "code", lambda row: code_key(row["code"]))
+    settle_currencies(sheet)
+    for row in sheet.rows:
+        if row.currency != shares.CURRENCY:
+            sheet.refuse(row, "amount", _("Share capital is kept in soles."))
+        if not row["date"]:
+            sheet.remark(_("Rows with no date are taken as of today."), row.number)
+        if not row["paid_through"]:
+            sheet.remark(_("Rows that do not say how far they have paid are taken to owe no contribution."), row.number)
 
 
-def _common_terms(offer: Offer) -> dict[str, object]:
-    """By the column that gives each."""
-    terms = offer.terms
-    if terms.origin:
-        # Members may be behind by different instalments.
-        return {"product": offer.version.product_id, "currency": terms.currency, "frequency": terms.tariff.frequency}
-    return {
-        "product": offer.version.product_id,
-        "currency": terms.currency,
-        "installments": terms.installments,
-        "disbursed_on": terms.disbursed_on,
-        "frequency": terms.tariff.frequency,
-        "first_due_on": offer.schedule.rows[0].due_on,
-    }
+def _load(run: ImportRun, rows: Sequence[SheetRow], branches: Catalogue[Branch], codes: dict[str, list[int]]) -> None:
+    sheet, new = run.sheet, []
+    holders = find_holders(sheet, rows)
+    openings = standing_movements().filter(kind__in=shares.Movement.OPENINGS, account__member__in=holders.values())
+    latest = {each.account.member_id: each for each in openings.select_related("account").order_by("pk")}
+    for row in rows:
+        refuse_future(run, row, "date")
+        on = row["date"] or run.today
+        if row["admitted_on"] and row["admitted_on"] > on:
+            sheet.refuse(row, "admitted_on", _("It cannot be after the date of the balance."))
+        if not row.is_sound:
+            continue
+        member = holders[row.number]
+        branch = branch_or_members(branches, sheet, row, member)
+        row.filed = Filed(branch.name, _("Share capital"), row["amount"])
+        if opening := latest.get(member.pk):
+            row.is_known = True
+            if (opening.amount, opening.account.admitted_on) != (row["amount"], row["admitted_on"]):
+                cause = _("This is already member %(number)s, with another admission date or opening balance.")
+                sheet.refuse(row, "document_number", cause % {"number": opening.account.number})
+        elif row["code"] and code_key(row["code"]) in codes:
+            sheet.refuse(row, "code", _("Another member already has this code."))
+        else:
+            paid_through = max(row["paid_through"] or on, row["admitted_on"])
+            known = (row["admitted_on"], on, row["amount"], paid_through, bool(row["is_delegate"]), row["code"] or "")
+            new.append(ArrivingMember(member, branch, *known))
+    if run.may_write and new:
+        run.made.records += [each.pk for each in import_members(order=run.order(), arriving=new)]
 
 
-class Cycles:
-    """Gathers a file's shares, whose rows may be far apart, and saves their cycles at the end."""
+def load(run: ImportRun) -> None:
+    if run.sheet.rows and not is_cooperative():
+        with run.sheet.refusals_of(run.sheet.rows[0]):
+            check_cooperative()
+        return
+    branches = Catalogue(Branch.objects.filter(is_active=True))
+    codes = ids_by_code(shares.ShareAccount.objects.exclude(old_code=""), "old_code")
+    for rows in run.chunks(run.sheet.rows):
+        _load(run, rows, branches, codes)
 
-    def __init__(self, run: ImportRun) -> None:
-        self.run = run
-        self._cycles: dict[Group, _Cycle] = {}
-        self._rows_of_members: dict[int, int] = {}
-        self._groups_of: dict[int, list[Group]] = {}
-        self._busy_groups: set[int] = set()
-        self._busy_members: set[int] = set()
 
-    def join(self, priced: Sequence[LoanRow]) -> None:
-        """Make the loans of group products, which are not saved yet, shares of their members' groups."""
-        shares = [each for each in priced if each.loan.product.is_group and not each.row.is_known]
-        self._look_up({each.loan.member_id for each in shares})
-        for row, loan, offer in shares:
-            with self.run.sheet.refusals_of(row):
-                self._add(row, loan, offer)
-
-    def _look_up(self, member_ids: Collection[int]) -> None:
-        self._groups_of = defaultdict(list)
-        seats = list(Membership.objects.filter(member__in=member_ids, left_on=None).select_related("group__branch"))
-        for seat in seats:
-            self._groups_of[seat.member_id].append(seat.group)
-        held = Share.objects.filter(loan__status__in=OPEN)
-        of_groups = held.filter(cycle__group__in={seat.group_id for seat in seats})
-        self._busy_groups = set(of_groups.values_list("cycle__group", flat=True))
-        self._busy_members = set(held.filter(loan__member__in=member_ids).values_list("loan__member", flat=True))
-
-    def _group_of(self, row: SheetRow, member_id: int) -> Group:
-        named = fold(row["group"] or "")
-        found = [each for each in self._groups_of[member_id] if named in ("", each.search_name, fold(each.number))]
-        if not found:
-            raise ValidationError({"group": _("The member is in no such group. Import the groups first.")})
-        if len(found) > 1:
-            raise ValidationError({"group": _("The member is in several groups. Give this loan's.")})
-        return found[0]
-
-    def _add(self, row: SheetRow, loan: Loan, offer: Offer) -> None:
-        group = self._group_of(row, loan.member_id)
-        if group.pk in self._busy_groups:
-            cause = _("%(group)s already has an open group loan. All of its shares go in one file.")
-            raise ValidationError({"group": cause % {"group": group}})
-        earlier_row = self._rows_of_members.setdefault(loan.member_id, row.number)
-        if earlier_row != row.number or loan.member_id in self._busy_members:
-            raise ValidationError({"document_number": _("A member can have only one live group loan.")})
-        cycle = self._cycles.setdefault(group, _Cycle(row.number, _common_terms(offer)))
-        for name, value in _common_terms(offer).items():
-            if value != cycle.common[name]:
-                raise ValidationError({name: _("Row %(row)s gives this group another.") % {"row": cycle.first_row}})
-        loan.branch, loan.officer_id = group.branch, group.officer_id
-        cycle.loan_keys.append(loan.key)
-
-    def save(self) -> None:
-        for group, cycle in self._cycles.items():
-            loans = list(Loan.objects.filter(key__in=cycle.loan_keys).defer("terms", "state"))
-            save_cycle(group=lock_group(group), key=self.run.order().key, loans=loans)
+SHARES = ImportKind(
+    name="shares",
+    label=gettext_lazy("Share capital"),
+    summary=gettext_lazy("Each member's admission date and what she has paid in."),
+    columns=COLUMNS,
+    tidy=tidy,
+    load=load,
+    is_in_use=is_cooperative,
+)

@@ -136,6 +136,22 @@ OF_ACCOUNTS = Vocabulary(
     clue=f"{_VOID}|(cerrad|cancelad){_END}",
 )
 
+OF_DEPOSITS = Vocabulary(
+    {
+        Meaning.STANDS: f"vigente|(activ|abiert|renovad){_END}|normal|open|active",
+        Meaning.ENDED: _ENDED,
+        Meaning.VOID: _VOID,
+    },
+    {"VIGENTE": pgettext_lazy("deposit", "Live"), "CANCELADO": pgettext_lazy("deposit", "Paid out")},
+    clue=f"{_VOID}|(cerrad|cancelad){_END}",
+)
+_LEFT = f"(retirad|excluid|fallecid|cesad){_END}|renunciante|renuncio|(de )?baja"
+OF_MEMBERS = Vocabulary(
+    {Meaning.STANDS: f"(in|no )?habil|vigente|(in)?activ{_END}|active", Meaning.ENDED: _LEFT, Meaning.VOID: _VOID},
+    {"ACTIVO": pgettext_lazy("member", "Active"), "RETIRADO": pgettext_lazy("member", "Has left")},
+    clue=f"{_VOID}|{_LEFT}",
+)
+
 
 def left_out_as(row: SheetRow) -> str:
     return _("Rows marked «%(status)s» are left out.") % {"status": row["status"].upper()[:40]}

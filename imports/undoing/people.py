@@ -7,12 +7,14 @@ from django.utils.translation import gettext as _, gettext_noop
 
 from core.models import AuditRecord
 from core.trail import audit
+from deposits.models import TermDeposit
 from groups.models import Cycle, Group, Membership
 from imports.kinds.base import KEY_PREFIX
 from imports.undoing.base import UndoRun, listed, refuse_touched
 from loans.models import Guarantor, Loan
 from members.models import Member
 from savings.models import SavingsAccount
+from shares.models import ShareAccount
 
 
 def _changed(run: UndoRun, records: Sequence[Model]) -> list[str]:
@@ -43,7 +45,10 @@ def undo_members(run: UndoRun) -> str:
         annulled_loans = Q(status=Loan.Status.REJECTED, key__startswith=KEY_PREFIX)
         annulled_accounts = Q(old_code="", key__startswith=KEY_PREFIX)
         seats = Membership.objects.filter(member__in=some)
+        deposits, shares = TermDeposit.objects.filter(member__in=some), ShareAccount.objects.filter(member__in=some)
         in_use = (
+            deposits.exclude(status=TermDeposit.Status.ANNULLED),
+            shares.exclude(status=ShareAccount.Status.ANNULLED),
             loans.exclude(annulled_loans),
             accounts.exclude(annulled_accounts),
             seats.exclude(group__cycles__rejected=True),
@@ -53,7 +58,9 @@ def undo_members(run: UndoRun) -> str:
             *_changed(run, members),
             *(name for each in in_use for name in each.values_list("member__name", flat=True)),
         ]
-        named = {pk for each in (loans, accounts, seats) for pk in each.values_list("member", flat=True)}
+        named = {
+            pk for each in (loans, accounts, deposits, shares, seats) for pk in each.values_list("member", flat=True)
+        }
         kept += [each.name for each in members if each.pk in named]
         if not touched:
             _record_removal(run, gettext_noop("Removed an imported member"), (m for m in members if m.pk not in named))

@@ -14,6 +14,7 @@ from imports.models import Batch, Footprint
 from imports.services import IMPORTERS, SERIES
 from imports.understanding import OnProgress, silent
 from imports.undoing.base import UndoRun
+from imports.undoing.deposits import undo_deposits, undo_shares
 from imports.undoing.loans import undo_loans, undo_payments
 from imports.undoing.people import undo_groups, undo_members
 from imports.undoing.savings import undo_accounts, undo_payment_orders
@@ -28,6 +29,8 @@ _UNDO: dict[str, Callable[[UndoRun], str]] = {
     "loans": undo_loans,
     "payments": undo_payments,
     "savings": undo_accounts,
+    "deposits": undo_deposits,
+    "shares": undo_shares,
     "payment_orders": undo_payment_orders,
 }
 

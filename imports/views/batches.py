@@ -19,7 +19,7 @@ from imports import tasks
 from imports.balances import compared_balances, tally
 from imports.blank import blank_workbook
 from imports.forms.upload import UploadForm
-from imports.kinds import KINDS
+from imports.kinds import KINDS, kinds_in_use
 from imports.models import MAIN, SCHEDULES, Batch, SavedMapping, Upload
 from imports.progress import progress_of
 from imports.services import IMPORTERS
@@ -40,7 +40,7 @@ def _list_with(request: StaffRequest, form: UploadForm) -> HttpResponseBase:
     rows = within_branch(Batch.objects.select_related("staff"), request.user, "staff__branch").order_by("-pk")
     context = {
         "form": form,
-        "kinds": KINDS.values(),
+        "kinds": kinds_in_use(),
         "mappings": [(each, KINDS[each.kind]) for each in SavedMapping.objects.all()],
     }
     return list_page(

@@ -1,6 +1,6 @@
 """The forms of an application, its dossier and its approval."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -14,6 +14,7 @@ from core.models import Staff
 from core.money import format_money
 from core.organization.staff import officers_for
 from core.typed.fields import AmountField
+from ledger.contracts import Pledgeable
 from ledger.forms import OrderForm
 from loans.forms.servicing import DifficultyField
 from loans.models import Assessment, Collateral, Loan
@@ -169,7 +170,24 @@ class GuarantorForm(forms.Form):
 class CollateralForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind of collateral"), choices=[("", "—"), *Collateral.Kind.choices])
     description = forms.CharField(label=_("Description"), max_length=200)
+    contract = forms.ChoiceField(
+        label=_("Term deposit"), required=False, help_text=_("It cannot be taken out while the loan is live.")
+    )
     value = AmountField(label=_("What it would fetch"))
+
+    def __init__(self, *args: Any, deposits: Iterable[Pledgeable] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [(each.number, each.label) for each in deposits]
+        self.fields["contract"].choices = [*choices, ("", _("Another one"))] if choices else []  # type: ignore[attr-defined]
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if data.get("kind") != Collateral.Kind.DEPOSIT:
+            self.errors.pop("contract", None)
+            data["contract"] = ""
+        elif data.get("contract"):
+            self.errors.pop("description", None)
+            data["description"] = ""
 
 
 class AttachmentForm(forms.Form):

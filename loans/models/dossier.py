@@ -50,6 +50,7 @@ class Collateral(models.Model):
     kind = models.CharField(max_length=10, choices=Kind)
     description = models.CharField(max_length=200)
     value = CentsField()  # In the loan's currency.
+    contract = models.CharField(max_length=20, blank=True, db_index=True)  # A term deposit that it blocks.
     recorded_on = models.DateField()
     released_on = models.DateField(null=True)
 

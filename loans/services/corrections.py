@@ -77,6 +77,12 @@ def write_off(*, order: Order, loan: Loan, reason: str) -> Receipt:
     return _post(replace(order, channel=Channel.NONE), loan, (Kind.WRITE_OFF,), loss)
 
 
+def recovery_of(draft: LoanDraft, amount: Decimal, today: date) -> Movement:
+    standing = draft.standing
+    rate, on = standing.state.terms.tax_rate(itf_rate_on(today)), max(today, standing.last_moved_on)
+    return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)
+
+
 def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
     require(order.staff, *COUNTER)
 
@@ -87,9 +93,7 @@ def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
         check_within(amount, standing.left_to_recover, loan)
         if order.channel == Channel.CASH and amount < standing.left_to_recover:
             check_a_coin_moves(amount, loan.currency)
-        rate = standing.state.terms.tax_rate(itf_rate_on(order.today))
-        on = max(order.today, standing.last_moved_on)
-        return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)
+        return recovery_of(draft, amount, order.today)
 
     return _post(order, loan, (Kind.RECOVERY, amount), recovery)
 

@@ -12,9 +12,13 @@ from PIL import Image
 
 from core.access import LENDERS, require
 from core.models import Role, Staff
+from core.money import format_money
 from core.trail import audit
+from formulas.money import ZERO
+from ledger.findings import sum_of
 from loans.booking.draft import lock_loan, lock_loans
 from loans.models import Assessment, Attachment, Collateral, Guarantor, Loan
+from loans.selectors import pledgeable_for, pledges_of, renewed_by
 from loans.services.approval import check_adult
 from members.models import Member
 
@@ -63,13 +67,35 @@ def remove_guarantor(*, staff: Staff, guarantor: Guarantor) -> None:
     guarantor.delete()
 
 
+def _check_pledge(loan: Loan, contract: str, value: Decimal, today: date) -> None:
+    if (deposit := pledgeable_for(loan, lock=True).get(contract)) is None:
+        raise ValidationError(
+            {"contract": _("Choose a live deposit of the borrower or a guarantor, in the loan's currency.")}
+        )
+    # A loan that this one renews gives up its claim when it is paid off.
+    others = pledges_of(contract, today).exclude(loan__in=[loan, *renewed_by(loan)])
+    if loan.collateral.filter(contract=contract, released_on=None).exclude(value=value).exists():
+        raise ValidationError({"contract": _("It is already pledged for this loan. Release it first.")})
+    if value > (free := deposit.value - sum_of(others, "value")):
+        message = _("Only %(free)s of that deposit is not yet pledged.")
+        raise ValidationError({"value": message % {"free": format_money(max(free, ZERO), loan.currency)}})
+
+
 @transaction.atomic
-def add_collateral(*, staff: Staff, loan: Loan, today: date, kind: str, description: str, value: Decimal) -> None:
-    """The same one sent twice is recorded once, or it would count twice in provisions."""
+def add_collateral(
+    *, staff: Staff, loan: Loan, today: date, kind: str, description: str, value: Decimal, contract: str = ""
+) -> None:
+    """`contract` is the number of a term deposit to block.
+
+    The same one sent twice is recorded once, or it would count twice in provisions.
+    """
     locked = _lock(staff, loan)
+    if contract:
+        _check_pledge(locked, contract, value, today)
+        kind, description = Collateral.Kind.DEPOSIT, contract
     since = {"recorded_on": min(today, locked.disbursed_on) if locked.is_application else today}
     pledge, is_new = loan.collateral.get_or_create(
-        kind=kind, description=description, value=value, released_on=None, defaults=since
+        kind=kind, description=description, value=value, contract=contract, released_on=None, defaults=since
     )
     if is_new:
         audit.record(
@@ -127,9 +153,10 @@ def copy_dossier(source: Loan, loan: Loan, today: date, *, whole: bool = False) 
         return
     Guarantor.objects.bulk_create(Guarantor(loan=loan, member_id=each.member_id) for each in source.guarantors.all())
     if source.currency == loan.currency:
+        kept = source.collateral.filter(released_on=None, contract__in=["", *pledgeable_for(loan, lock=True)])
         Collateral.objects.bulk_create(
-            Collateral(loan=loan, kind=each.kind, description=each.description, value=each.value, recorded_on=today)
-            for each in source.collateral.filter(released_on=None)
+            Collateral(loan=loan, recorded_on=today, **each)
+            for each in kept.values("kind", "description", "value", "contract")
         )
     if whole:
         source.attachments.update(loan=loan)

@@ -19,7 +19,7 @@ from loans.services.confirmations import confirm_recasts, hear_later_choice
 from loans.services.excusing import excuse_dues
 
 
-def _stage_reversal(draft: LoanDraft, sequence: int) -> Change:
+def stage_reversal(draft: LoanDraft, sequence: int) -> Change:
     movement = next(each for each in draft.movements if each.sequence == sequence)
     values = {"number": draft.loan.number}
     if movement.kind in Movement.OPENINGS and len(draft.movements) > 1:
@@ -44,7 +44,7 @@ def reverse_all(asked: Sequence[tuple[Order, Receipt]], drafts: Mapping[int, Loa
     movements = Movement.objects.filter(receipt__in=[receipt for _order, receipt in asked])
     for receipt_id, *place in movements.order_by("loan", "-sequence").values_list("receipt", "loan", "sequence"):
         places[receipt_id].append(place)
-    staged = [[_stage_reversal(drafts[pk], sequence) for pk, sequence in places[each.pk]] for _order, each in asked]
+    staged = [[stage_reversal(drafts[pk], sequence) for pk, sequence in places[each.pk]] for _order, each in asked]
     confirm_recasts(asked[0][0], [change for changes in staged for change in changes])
     reversals = post_all(
         [

@@ -15,6 +15,7 @@ from core.access import COUNTER, LENDERS, StaffRequest, allow
 from core.models import Role
 from core.pages.forms import ReasonForm, as_first_shown, done, refusals_shown_on
 from formulas.storage import load_terms
+from ledger.contracts import warnings_about
 from loans.forms.applications import ApplicationForm, ApprovalForm, as_applied_for
 from loans.forms.servicing import DisbursementForm
 from loans.models import Loan
@@ -25,6 +26,7 @@ from loans.services.disbursements import disburse, disbursement_day
 from loans.services.dossier import copy_dossier
 from loans.views.lookup import find_loan
 from loans.views.pages import application_page
+from members.fields import member_by_id
 from products.forms.loan_request import LoanRequestForm
 
 
@@ -41,6 +43,8 @@ def _application_page(
     priced = LoanRequestForm(request.POST or as_first_shown(form), **options)
     offer, earlier = priced.offer(covers=form.accepted_covers()), form.marked_loans()
     context: dict[str, Any] = {"form": form, "offer": offer, "problems": priced if request.htmx else None, **page}
+    member = member_by_id(request.POST.get("member") or initial.get("member"))
+    context["member_warnings"] = warnings_about(member.pk, request.today) if member else []
     context["has_new_member"] = request.htmx and request.POST.get("member") != request.POST.get("renewable_for")
     context["renewal"] = offer and earlier and preview_renewal(offer.terms, earlier, request.today)
     return render(request, "loans/apply_preview.html" if request.htmx else "loans/apply.html", context)

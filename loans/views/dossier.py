@@ -1,5 +1,6 @@
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -13,14 +14,13 @@ from core.pages.forms import refusals_shown_on
 from core.trail import audit
 from loans.forms.applications import AssessmentForm, AttachmentForm, CollateralForm, GuarantorForm
 from loans.models import Assessment, Attachment, Loan
-from loans.selectors import dossier_of
+from loans.selectors import dossier_of, pledgeable_for
 from loans.services import dossier
 from loans.views.lookup import find_loan, whole_number
 
 _FORMS: dict[str, type[forms.Form]] = {
     "assessment": AssessmentForm,
     "guarantor": GuarantorForm,
-    "collateral": CollateralForm,
     "attachment": AttachmentForm,
 }
 
@@ -59,9 +59,11 @@ def dossier_page(request: StaffRequest, number: str) -> HttpResponse:
         _remove(request, loan)
         return redirect(request.path)
     initial: Any = Assessment.objects.filter(loan=loan).values().first()
+    kinds: dict[str, Callable[..., forms.Form]] = {**_FORMS}
+    kinds["collateral"] = partial(CollateralForm, deposits=pledgeable_for(loan).values())
     shown = {
         name: kind(request.POST, request.FILES) if name == part else kind(initial=initial)
-        for name, kind in _FORMS.items()
+        for name, kind in kinds.items()
     }
     if part in shown and shown[part].is_valid():
         with refusals_shown_on(shown[part]):

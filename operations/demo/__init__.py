@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from core.models import Controls
 from formulas.dates import ONE_DAY
-from operations.demo import collections, groups, loans, savings, tariffs
+from operations.demo import collections, deposits, groups, loans, savings, shares, tariffs
 from operations.demo.cast import make_cast
 from reports.summaries import summarize, trend_days
 
@@ -18,6 +18,8 @@ def load_demo(*, now: datetime, password: str) -> None:
     loans.load(cast)
     groups.load(cast)
     savings.load(cast)
+    deposits.load(cast)
+    shares.load(cast)
     tariffs.load(cast)
     collections.load(cast)
     Controls(pk=1, forbids_own_approval=False).save()  # So that one login can take a loan all the way.

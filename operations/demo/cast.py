@@ -93,6 +93,7 @@ def _people(names: tuple[str, ...], count: int, first_dni: int, branches: list[B
             second_surname=random.choice(SURNAMES),
             birth_date=date(random.randint(1962, 2001), random.randint(1, 12), random.randint(1, 28)),
             phone=f"900 000 {(first_dni + serial) % 1000:03}",
+            email="" if serial % 9 == 4 else f"socio{first_dni + serial}@demo.example",
             address=f"Calle Imaginaria {random.randint(100, 999)}",
             district=DISTRICTS[serial % len(DISTRICTS)],
             sex=Member.Sex.FEMALE if name in WOMEN else Member.Sex.MALE,
@@ -116,6 +117,7 @@ def make_cast(now: datetime, password: str) -> Cast:
         website="demo.example",
         logo_png=_logo(),
         is_demo=True,
+        is_cooperative=True,
         has_public_pages=True,
     )
     main = Branch.objects.create(code="001", name="Agencia Central", address="Av. Imaginaria 123, Lima")

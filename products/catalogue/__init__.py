@@ -8,11 +8,13 @@ from django.utils.translation import gettext_noop
 
 from core.models import Staff
 from core.trail import audit
-from products.catalogue import groups, loans, savings
+from products.catalogue import deposits, groups, loans, savings
 from products.catalogue.entry import SampleProduct
 from products.models import Product, TariffVersion
 
-ENTRIES = {entry.product["code"]: entry for entry in (*loans.ENTRIES, *groups.ENTRIES, *savings.ENTRIES)}
+ENTRIES = {
+    entry.product["code"]: entry for entry in (*loans.ENTRIES, *groups.ENTRIES, *savings.ENTRIES, *deposits.ENTRIES)
+}
 
 
 @transaction.atomic

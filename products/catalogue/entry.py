@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from formulas.terms import Charge, ChargePeriod
-from products.conditions import Band, ListedCharge, LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
+from products.conditions import Band, Conditions, ListedCharge, Typical
 
 INSURER = "Aseguradora de Ejemplo S.A."
 
@@ -12,8 +12,8 @@ INSURER = "Aseguradora de Ejemplo S.A."
 @dataclass(frozen=True)
 class Version:
     effective_from: date
-    conditions: LoanConditions | SavingsConditions
-    typical: TypicalLoan | TypicalSavings
+    conditions: Conditions
+    typical: Typical
     notes: str = ""
 
 

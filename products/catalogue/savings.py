@@ -1,8 +1,9 @@
-"""One savings product for each way an account can work."""
+"""One savings product for each way an account can work, and one with tiers and a fee."""
 
 from datetime import date
 from decimal import Decimal
 
+from formulas.savings_rates import Tier, Upkeep
 from products.catalogue.entry import SampleProduct, Version
 from products.conditions import SavingsConditions, SavingsRate, TypicalMovement, TypicalSavings
 
@@ -11,19 +12,55 @@ def _savings(
     product: dict[str, str], soles: str, dollars: str, movements: dict[date, str], interest: str = "capitalised"
 ) -> SampleProduct:
     rates = (SavingsRate(currency="PEN", tea=Decimal(soles)), SavingsRate(currency="USD", tea=Decimal(dollars)))
-    # The published examples have no ITF. The account for everyday money withholds it, so its example is exempt.
-    taxed = product["savings_type"] == "on_demand"
+    # The published examples show no ITF, so they are worked on an exempt account.
     typical = TypicalSavings(
         currency="PEN",
         movements=tuple(TypicalMovement(on=on, amount=Decimal(amount)) for on, amount in movements.items()),
         as_of=date(2025, 6, 30),
-        itf_exempt=taxed,
+        itf_exempt=True,
     )
-    conditions = SavingsConditions(rates=rates, interest=interest, itf=taxed)
+    conditions = SavingsConditions(rates=rates, interest=interest)
     return SampleProduct(product | {"kind": "savings"}, [Version(date(2025, 1, 1), conditions, typical)])
 
 
+def _tiered(currency: str, teas: dict[int, str], fee: int, waived_from: int) -> SavingsRate:
+    base, *tiers = (Tier(Decimal(f"{least}.00"), Decimal(tea)) for least, tea in teas.items())
+    upkeep = Upkeep(Decimal(f"{fee}.00"), Decimal(f"{waived_from}.00"))
+    return SavingsRate(currency=currency, tea=base.tea, tiers=tuple(tiers), upkeep=upkeep)
+
+
+_ON_DEMAND = SampleProduct(
+    {
+        "code": "ahorro-libre",
+        "name": "Ahorro Libre",
+        "description": "Depósitos y retiros libres. A mayor saldo, mayor tasa y sin comisión de mantenimiento.",
+        "kind": "savings",
+        "savings_type": "on_demand",
+    },
+    [
+        Version(
+            date(2025, 1, 1),
+            SavingsConditions(
+                rates=(
+                    _tiered("PEN", {0: "0.50", 1000: "1.50", 10000: "2.50"}, fee=3, waived_from=500),
+                    _tiered("USD", {0: "0.10", 3000: "0.50"}, fee=1, waived_from=200),
+                )
+            ),
+            TypicalSavings(
+                currency="PEN",
+                movements=(
+                    TypicalMovement(on=date(2025, 5, 10), amount=Decimal("1200.00")),
+                    TypicalMovement(on=date(2025, 5, 14), amount=Decimal("-900.00")),
+                    TypicalMovement(on=date(2025, 6, 6), amount=Decimal("2000.00")),
+                ),
+                as_of=date(2025, 6, 30),
+            ),
+        )
+    ],
+)
+
 ENTRIES = [
+    _ON_DEMAND,
     _savings(
         {
             "code": "orden-de-pago",

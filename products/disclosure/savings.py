@@ -1,23 +1,24 @@
 """The disclosure of a savings tariff: its typical operation, worked at the version's own rate."""
 
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from formulas.explain import savings as explain
+from formulas.explain import savings as explain, yields
 from formulas.explain.rates import itf_step
 from formulas.money import ZERO, add_up
-from formulas.savings import Month, Rate, SavingsEvent, accrue, trea
+from formulas.savings import Month, SavingsEvent, accrue
 from formulas.savings_plans import deposit_yields
+from formulas.savings_rates import break_even, trea, yield_months
 from products.models import Product, TariffVersion
 from products.pricing.taxes import itf_rate_on
 
 
 def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     conditions, typical = version.savings, version.typical_savings
-    tea = conditions.tea_in(typical.currency) or ZERO
-    rates, paid_out = [Rate(date.min, tea)], conditions.interest == "paid_out"
+    offered = {currency: rate for currency in conditions.currencies if (rate := conditions.rate_in(currency))}
+    rate = offered[typical.currency]
+    rates, paid_out = [rate], conditions.interest == "paid_out"
     tax_rate = itf_rate_on(version.effective_from) if conditions.itf else ZERO
     asked = sorted((each for each in typical.movements if each.on <= typical.as_of), key=lambda each: each.on)
     example_rate = ZERO if typical.itf_exempt else tax_rate
@@ -26,9 +27,15 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     months = accrual.all_months
     first = months[0]
     context = {
-        "offered": [{"currency": each.currency, "tea": each.tea, "trea": trea(each.tea)} for each in conditions.rates],
-        "tea": tea,
-        "trea": trea(tea),
+        "offered": [
+            {"currency": currency, "rate": each, "trea": trea(each), "break_even": break_even(each)}
+            for currency, each in offered.items()
+        ],
+        "rate": rate,
+        "has_tiers": any(each.tiers for each in offered.values()),
+        "has_fee": any(each.upkeep for each in offered.values()),
+        "trea": trea(rate),
+        "break_even": break_even(rate),
         "paid_out": paid_out,
         "no_fee": ZERO,
         "tax_rate": tax_rate,
@@ -39,7 +46,8 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "accrual": accrual,
         "interest": add_up(month.credited for month in months),
         "first": first,
-        "ted_step": explain.ted_step(tea),
+        "rate_steps": explain.rate_steps([first]),
+        "upkeep_steps": explain.upkeep_steps(first),
         "segment_steps": [explain.segment_steps(segment, place) for place, segment in enumerate(first.segments, 1)],
         "total_steps": explain.month_total_steps(first),
         "capitalisation": explain.capitalisation_step(first) if accrual.months and not paid_out else None,
@@ -47,13 +55,15 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "deposited": _deposited(movements),
         "withdrawn": _withdrawn(movements),
         "taxes": add_up(each.itf for each in movements),
-        "trea_steps": explain.trea_steps(tea),
+        "trea_steps": yields.trea_steps(rate),
+        "yield_months": [] if yields.yields_its_tea(rate) else yield_months(rate),
+        "break_even_steps": yields.break_even_steps(rate),
     }
     if version.product.savings_type == Product.SavingsType.DEPOSIT_PLAN and not _withdrawn(movements):
         plan = deposit_yields(movements, rates, typical.as_of)
         context |= {
             "plan": plan,
-            "plan_step": explain.deposit_yield_step(plan.lines[0], tea),
+            "plan_step": explain.deposit_yield_step(plan.lines[0], rate.tea),
             "plan_lines_total": add_up(line.credited for line in plan.lines),
         }
     return "products/disclosure/savings.html", context

@@ -1,4 +1,4 @@
-"""A version's settings, each explained in a lender's words, and its typical operation."""
+"""A loan tariff's settings, each explained in a lender's words, and its typical operation."""
 
 from dataclasses import fields
 from datetime import date
@@ -8,12 +8,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from core.money import Currency
 from core.typed.fields import AmountField, DateField, RateField
 from formulas.limits import MAX_GROUP_MEMBERS, MAX_INSTALLMENTS
 from formulas.terms import ROUNDING_STEPS, Moratory, Rounding
 from products import wording
-from products.conditions import LoanConditions, SavingsConditions, SavingsRate, TypicalLoan, tea_of
+from products.conditions import LoanConditions, TypicalLoan, tea_of
 from products.forms.fields import CountField, LoanFields
 from products.forms.rows import require_fields
 
@@ -29,7 +28,7 @@ class NotesForm(forms.Form):
     )
 
 
-def _rare_choice(label: Any, choices: Any) -> forms.TypedChoiceField:
+def rare_choice(label: Any, choices: Any) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(label=label, choices=choices, required=False, empty_value=next(iter(choices)))
 
 
@@ -109,10 +108,10 @@ class LoanSettingsForm(forms.Form):
         required=False,
         help_text=_("Then type each rate below as a TEM. Otherwise it is a TEA."),
     )
-    moratory_base = _rare_choice(_("Moratory interest is on"), wording.MORATORY_BASES)
-    days = _rare_choice(_("Days of each instalment"), wording.DAY_COUNTS)
-    interest = _rare_choice(_("Interest"), wording.ACCRUALS)
-    waiting_interest = _rare_choice(_("Interest that does not fit in an instalment"), wording.WAITING_INTEREST)
+    moratory_base = rare_choice(_("Moratory interest is on"), wording.MORATORY_BASES)
+    days = rare_choice(_("Days of each instalment"), wording.DAY_COUNTS)
+    interest = rare_choice(_("Interest"), wording.ACCRUALS)
+    waiting_interest = rare_choice(_("Interest that does not fit in an instalment"), wording.WAITING_INTEREST)
     tolerance_days = CountField(
         label=_("Days of tolerance"),
         least=0,
@@ -183,34 +182,6 @@ class LoanSettingsForm(forms.Form):
         return LoanConditions(**settings, **lists)
 
 
-class SavingsSettingsForm(forms.Form):
-    effective_from = DateField(
-        label=_("In force from"),
-        help_text=_("Every account earns this version's rate from this day. A lower rate needs 45 days' notice."),
-    )
-    PEN = RateField(label=_("TEA in soles"), required=False, help_text=_("Empty: not offered."))
-    USD = RateField(label=_("TEA in dollars"), required=False, help_text=_("Empty: not offered."))
-    interest = forms.ChoiceField(
-        label=_("Interest"),
-        choices=wording.SAVINGS_INTEREST,
-        help_text=_("Each day's closing balance earns. Interest that is added to the balance earns from the 1st."),
-    )
-    itf = forms.BooleanField(
-        label=_("Withhold the ITF"),
-        required=False,
-        help_text=_("From each deposit and withdrawal. Salary, pension and CTS accounts are exempt."),
-    )
-
-    @staticmethod
-    def initial_for(conditions: SavingsConditions) -> dict[str, Any]:
-        return vars(conditions) | {rate.currency: rate.tea for rate in conditions.rates}
-
-    def value(self) -> SavingsConditions:
-        data = self.cleaned_data
-        rates = tuple(SavingsRate(currency=code, tea=data[code]) for code in Currency.values if data[code] is not None)
-        return SavingsConditions(rates=rates, interest=data["interest"], itf=data["itf"])
-
-
 class TypicalLoanForm(LoanFields):
     disbursed_on = DateField(
         label=_("Disbursement date"), required=False, help_text=_("Empty: the version's first day.")
@@ -247,9 +218,3 @@ class TypicalLoanForm(LoanFields):
 
     def value(self, effective_from: date) -> TypicalLoan:
         return TypicalLoan(**self.cleaned_data | {"disbursed_on": self.cleaned_data["disbursed_on"] or effective_from})
-
-
-class TypicalSavingsForm(forms.Form):
-    currency = forms.ChoiceField(label=_("Currency"), choices=Currency.choices)
-    as_of = DateField(label=_("Worked out through"))
-    itf_exempt = forms.BooleanField(label=_("The example's account is exempt from the ITF"), required=False)

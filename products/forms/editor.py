@@ -11,14 +11,10 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from products.conditions import TypicalSavings
-from products.forms.conditions import (
-    LoanSettingsForm,
-    NotesForm,
-    SavingsSettingsForm,
-    TypicalLoanForm,
-    TypicalSavingsForm,
-)
+from products.forms.conditions import LoanSettingsForm, NotesForm, TypicalLoanForm
+from products.forms.deposits import DepositRateForm, DepositSettingsForm, EarlyBandForm, TypicalDepositForm
 from products.forms.rows import BandForm, ChargeForm, FrequencyForm, RowFormSet, TypicalMovementForm, rows_of
+from products.forms.savings import SavingsSettingsForm, TierForm, TypicalSavingsForm
 from products.models import Product, TariffVersion
 from products.tariffs.versions import check_workable
 
@@ -39,6 +35,8 @@ class VersionEditor:
                 self._for_loans(data)
             case Product.Kind.SAVINGS:
                 self._for_savings(data)
+            case Product.Kind.DEPOSIT:
+                self._for_deposits(data)
             case _:
                 assert_never(kind)
 
@@ -47,8 +45,21 @@ class VersionEditor:
         if self.whole:
             initial = SavingsSettingsForm.initial_for(version.savings) | {"effective_from": version.effective_from}
             self.settings = SavingsSettingsForm(data, initial=initial)
+            if version.product.savings_type == Product.SavingsType.ON_DEMAND:
+                tiers = [(rate.currency, tier) for rate in version.savings.rates for tier in rate.tiers]
+                self.rows["tiers"] = rows_of(TierForm, "tiers", data, tiers)
         self.typical = TypicalSavingsForm(data, prefix="typical", initial=vars(typical))
         self.rows["movements"] = rows_of(TypicalMovementForm, "movements", data, typical.movements)
+
+    def _for_deposits(self, data: QueryDict | None) -> None:
+        version, conditions = self.version, self.version.deposit
+        if self.whole:
+            initial = DepositSettingsForm.initial_for(conditions) | {"effective_from": version.effective_from}
+            self.settings = DepositSettingsForm(data, initial=initial)
+            self.rows["grid"] = rows_of(DepositRateForm, "grid", data, conditions.rates)
+            self.rows["early"] = rows_of(EarlyBandForm, "early", data, conditions.early)
+        initial = TypicalDepositForm.initial_for(version.typical_deposit, version.effective_from)
+        self.typical = TypicalDepositForm(data, prefix="typical", initial=initial)
 
     def _for_loans(self, data: QueryDict | None) -> None:
         version, conditions, for_groups = self.version, self.version.loan, self.version.product.is_group
@@ -71,6 +82,13 @@ class VersionEditor:
         parts = [part for part in (self.notes, self.settings, self.typical, *self.rows.values()) if part is not None]
         if [part for part in parts if not part.is_valid()]:
             return None
+        with self.refusals_shown():
+            version = self._as_typed()
+            check_workable(version)
+            return version
+        return None
+
+    def _as_typed(self) -> TariffVersion:
         version = copy(self.version)
         version.notes = self.notes.cleaned_data["notes"].replace("\r\n", "\n")
         lists = {name: rows.values() for name, rows in self.rows.items()}
@@ -81,15 +99,11 @@ class VersionEditor:
         if isinstance(self.typical, TypicalSavingsForm):
             typical = TypicalSavings(movements=movements, **self.typical.cleaned_data)
             if movements and (typical.as_of - movements[0].on).days > LONGEST_EXAMPLE_DAYS:
-                self.typical.add_error("as_of", _("Keep the example within three years."))
-                return None
+                raise ValidationError({"typical.as_of": _("Keep the example within three years.")})
             version.fill(conditions, typical)
         else:
             version.fill(conditions, self.typical.value(version.effective_from))
-        with self.refusals_shown():
-            check_workable(version)
-            return version
-        return None
+        return version
 
     @contextmanager
     def refusals_shown(self) -> Iterator[None]:
@@ -114,6 +128,9 @@ class VersionEditor:
             "frequencies": _("Frequency"),
             "charges": _("Insurance and fees"),
             "movements": _("Movements"),
+            "tiers": _("Tiers"),
+            "grid": _("Interest rates"),
+            "early": _("Early cancellation"),
         }
         found = [*_errors(self.notes), *(_errors(self.settings) if self.whole else ())]
         for name, rows in self.rows.items():

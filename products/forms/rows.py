@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.money import Currency
 from core.typed.fields import AmountField, DateField, RateField
-from formulas.limits import MAX_CHARGES
+from formulas.limits import MAX_BANDS, MAX_CHARGES
 from formulas.money import ZERO
 from formulas.terms import Charge
 from products import wording
@@ -182,7 +182,7 @@ class ChargeRows(RowFormSet):
 
 
 def rows_of(form: Any, prefix: str, data: Any, items: Sequence[Any], **form_kwargs: Any) -> RowFormSet:
-    base, most = (ChargeRows, MAX_CHARGES) if form is ChargeForm else (RowFormSet, 60)
+    base, most = (ChargeRows, MAX_CHARGES) if form is ChargeForm else (RowFormSet, MAX_BANDS)
     formset: Any = forms.formset_factory(
         form, formset=base, extra=0, can_delete=True, max_num=most, absolute_max=200, validate_max=True
     )

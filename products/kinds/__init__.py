@@ -1,11 +1,11 @@
 """How each kind of product drafts, checks, describes and discloses its tariff."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any, Protocol, assert_never
 
-from products.conditions import Band, SavingsRate
+from products.kinds.deposits import DepositProduct
 from products.kinds.loans import LoanProduct
 from products.kinds.savings import SavingsProduct
 from products.models import Product, TariffVersion
@@ -34,8 +34,6 @@ class ProductKind(Protocol):
     def figures(self, version: TariffVersion, example: TariffVersion) -> dict[str, Decimal]:
         """The main figures of `example`'s typical operation under `version`, by label."""
 
-    def rates(self, version: TariffVersion) -> Sequence[Band | SavingsRate]: ...
-
     def sections(self, version: TariffVersion) -> list[Section]: ...
 
     def document(self, version: TariffVersion) -> tuple[str, dict[str, Any]]:
@@ -48,4 +46,6 @@ def kind_of(product: Product) -> ProductKind:
             return LoanProduct()
         case Product.Kind.SAVINGS:
             return SavingsProduct()
+        case Product.Kind.DEPOSIT:
+            return DepositProduct()
     assert_never(kind)

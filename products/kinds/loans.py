@@ -1,6 +1,5 @@
 """Products for individual and group loans."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -79,6 +78,3 @@ class LoanProduct:
     def figures(self, version: TariffVersion, example: TariffVersion) -> dict[str, Decimal]:
         schedule = Pricer(historic=True).price_under(version, typical_request(example)).schedule
         return {_("First instalment"): schedule.installment, "TCEA": schedule.tcea, _("Total cost"): schedule.cost}
-
-    def rates(self, version: TariffVersion) -> Sequence[Band]:
-        return version.loan.bands

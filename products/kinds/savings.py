@@ -1,9 +1,10 @@
 """Products for savings accounts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,11 +15,12 @@ from core.refusals import engine_refusals
 from formulas.dates import ONE_DAY, add_months
 from formulas.limits import MAX_TEA
 from formulas.money import round_to
-from formulas.savings import Accrual, Rate, SavingsEvent, accrue
+from formulas.savings import Accrual, SavingsEvent, accrue
+from formulas.savings_rates import Rate, charges_more, earns_less, trea
 from products import wording
 from products.conditions import SavingsConditions, SavingsRate, TypicalMovement, TypicalSavings
 from products.disclosure.savings import savings_document
-from products.models import TariffVersion
+from products.models import Product, TariffVersion
 from products.pricing.caps import Objections
 from products.pricing.taxes import ItfRates
 from products.wording import Lines, Section, section
@@ -46,60 +48,75 @@ class SavingsProduct:
     def incoherences(self, version: TariffVersion) -> Iterator[tuple[str, str]]:
         if not version.savings.rates:
             yield "rates", _("Give a TEA in at least one currency.")
-        if not all(0 <= rate.tea <= MAX_TEA for rate in version.savings.rates):
-            yield "rates", _("A TEA must be from 0%% to %(most)s%%.") % {"most": MAX_TEA}
+        for listed in version.savings.rates:
+            if not all(0 <= tea <= MAX_TEA for tea in version.savings.teas_in(listed.currency)):
+                yield "rates", _("A TEA must be from 0%% to %(most)s%%.") % {"most": MAX_TEA}
+            if any(low.from_balance >= high.from_balance for low, high in pairwise(listed.tiers)):
+                yield "tiers", _("Another tier starts at this balance.")
+            if (listed.tiers or listed.upkeep) and version.product.savings_type != Product.SavingsType.ON_DEMAND:
+                yield "tiers", _("A plan has one rate and no fee, so that its yield can be promised.")
 
     def objections(self, version: TariffVersion, today: date) -> Objections:
         if version.effective_from < today and version.product.approved_versions():
             text = _("A savings rate cannot change in the past: accounts have already earned interest on those days.")
             return Objections([("effective_from", text)])
-        return Objections([("effective_from", text) for text in _falls_without_notice(version, today)])
+        return Objections([("effective_from", text) for text in _worsenings_without_notice(version, today)])
 
     def sample(self, version: TariffVersion) -> dict[str, Any]:
-        return {"accrual": _typical_accrual(version, version.typical_savings)}
+        typical = version.typical_savings
+        return {"accrual": _typical_accrual(version, typical)}
 
     def figures(self, version: TariffVersion, example: TariffVersion) -> dict[str, Decimal]:
         accrual = _typical_accrual(version, example.typical_savings)
-        tea = version.savings.tea_in(example.typical_savings.currency) or Decimal(0)
-        return {"TEA": tea, _("Interest earned"): accrual.interest + round_to(accrual.accrued, 2)}
-
-    def rates(self, version: TariffVersion) -> Sequence[SavingsRate]:
-        return version.savings.rates
+        rate = _rate_in(version, example.typical_savings.currency)
+        earned = accrual.interest + round_to(accrual.accrued, 2)
+        return {"TREA": trea(rate), _("Interest earned"): earned, _("Fees"): accrual.fees}
 
     def sections(self, version: TariffVersion) -> list[Section]:
         example = section(_("Typical operation"), _typical_savings(version.typical_savings), internal=True)
-        return [section(_("Interest rates"), _savings(version.savings)), example]
+        return [section(_("Interest rates"), _savings(version)), example]
 
 
-def _falls_without_notice(version: TariffVersion, today: date) -> Iterator[str]:
+def _worsenings_without_notice(version: TariffVersion, today: date) -> Iterator[str]:
     earliest = today + timedelta(days=NOTICE_DAYS)
-    for rate in version.savings.rates:
-        dated = version.product.savings_rates(rate.currency)
-        before = [each.tea for each in dated if each.since <= version.effective_from]
-        after = [each for each in dated if each.since > version.effective_from]
-        falls = [(before[-1], rate.tea, version.effective_from)] if before else []
-        if after and not (before and rate.tea <= before[-1]):
-            # A rise just ahead of an approved version makes that one a fall that nobody was told of.
-            falls.append((rate.tea, after[0].tea, after[0].since))
-        for old, new, day in falls:
-            if new < old and day < earliest:
-                yield _(
-                    "The TEA in %(currency)s falls from %(old)s to %(new)s on %(day)s. A change against the client "
-                    "needs %(days)s days' notice (Res. SBS 3274-2017), so it cannot start before %(earliest)s."
-                ) % {
-                    "currency": Currency(rate.currency).label.lower(),
-                    "old": format_rate(old),
-                    "new": format_rate(new),
-                    "day": f"{day:%d/%m/%Y}",
-                    "days": NOTICE_DAYS,
-                    "earliest": f"{earliest:%d/%m/%Y}",
-                }
+    for currency in version.savings.currencies:
+        dated, own = version.product.savings_rates(currency), _rate_in(version, currency, version.effective_from)
+        before = [each for each in dated if each.since <= own.since][-1:]
+        changes = [(old, own) for old in before]
+        for following in [each for each in dated if each.since > own.since][:1]:
+            # A favour just ahead of an approved version makes that one a change that nobody was told of.
+            if not before or _worsening(own, before[0], currency):
+                changes.append((own, following))
+        for old, new in changes:
+            if new.since < earliest and (worse := _worsening(old, new, currency)):
+                notice = _(
+                    "A change against the client needs %(days)s days' notice (Res. SBS 3274-2017), "
+                    "so it cannot start before %(earliest)s."
+                )
+                yield " ".join((worse, notice % {"days": NOTICE_DAYS, "earliest": f"{earliest:%d/%m/%Y}"}))
+
+
+def _worsening(old: Rate, new: Rate, currency: str) -> str:
+    """What the client loses from one to the other, if anything."""
+    values = {"currency": Currency(currency).label.lower(), "day": f"{new.since:%d/%m/%Y}"}
+    if new.tea < old.tea and not (old.tiers or new.tiers):
+        teas = {"old": format_rate(old.tea), "new": format_rate(new.tea)}
+        return _("The TEA in %(currency)s falls from %(old)s to %(new)s on %(day)s.") % (values | teas)
+    if earns_less(new, old):
+        return _("From %(day)s, some balances in %(currency)s earn less.") % values
+    if charges_more(new, old):
+        return _("From %(day)s, the upkeep fee in %(currency)s is new, higher, or waived for fewer accounts.") % values
+    return ""
+
+
+def _rate_in(version: TariffVersion, currency: str, since: date = date.min) -> Rate:
+    if (rate := version.savings.rate_in(currency, since)) is None:
+        raise ValidationError({"currency": _("This tariff has no rate in that currency.")})
+    return rate
 
 
 def _typical_accrual(version: TariffVersion, typical: TypicalSavings) -> Accrual:
-    tea = version.savings.tea_in(typical.currency)
-    if tea is None:
-        raise ValidationError({"currency": _("This tariff has no rate in that currency.")})
+    rate = _rate_in(version, typical.currency)
     if not typical.movements:
         raise ValidationError({"movements": _("Add at least one deposit.")})
     if typical.as_of < max(each.on for each in typical.movements):
@@ -109,16 +126,30 @@ def _typical_accrual(version: TariffVersion, typical: TypicalSavings) -> Accrual
         SavingsEvent.taxed(each.on, each.amount, itf_rates.on(each.on) if taxed else Decimal(0))
         for each in typical.movements
     ]
-    rates = [Rate(min(each.on for each in movements), tea)]
     with engine_refusals():
-        return accrue(rates, movements, typical.as_of, paid_out=version.savings.interest == "paid_out")
+        return accrue([rate], movements, typical.as_of, paid_out=version.savings.interest == "paid_out")
 
 
-def _savings(conditions: SavingsConditions) -> Lines:
-    for rate in conditions.rates:
-        yield str(Currency(rate.currency).label), _("TEA and TREA %(rate)s") % {"rate": format_rate(rate.tea)}
+def _savings(version: TariffVersion) -> Lines:
+    conditions = version.savings
+    rates = {currency: _rate_in(version, currency) for currency in conditions.currencies}
+    for currency, rate in rates.items():
+        if rate.tiers or rate.upkeep:
+            lines = [*wording.tier_lines(rate, currency), f"TREA {format_rate(trea(rate))}"]
+        else:
+            lines = [_("TEA and TREA %(rate)s") % {"rate": format_rate(rate.tea)}]
+        yield str(Currency(currency).label), "\n".join(lines)
+    if any(rate.tiers for rate in rates.values()):
+        yield _("Tiers"), wording.TIERINGS[conditions.tiering]
+    if conditions.accrual != "segment":
+        yield _("How interest accrues"), wording.EARNINGS[conditions.accrual]
     yield _("Interest"), wording.SAVINGS_INTEREST[conditions.interest]
-    yield _("Fees"), _("Not charged")
+    charging = {currency: rate for currency, rate in rates.items() if rate.upkeep}
+    fees = (f"{_('Upkeep fee')}: {wording.upkeep_price(rate, currency)}" for currency, rate in charging.items())
+    yield _("Fees"), "\n".join(fees) or _("Not charged")
+    if charging:
+        least = (wording.break_even_text(rate, currency) for currency, rate in charging.items())
+        yield _("Break-even balance"), "\n".join(least)
     yield "ITF", _("Withheld at the legal rate") if conditions.itf else _("Exempt")
 
 

@@ -57,7 +57,7 @@ def review(version: TariffVersion, today: date) -> Objections:
         text = _("Version %(number)s starts on the same day. This one will take its place.")
         found.warnings.append(text % {"number": replaced.number})
     if version.product.is_withdrawn(version.effective_from) and version.product.family.ends_with_sale:
-        found.warnings.append(_("The product is withdrawn by that date, so no loan will use this version."))
+        found.warnings.append(_("The product is withdrawn by that date, so no contract will use this version."))
     return found
 
 
@@ -70,7 +70,11 @@ def effects(old: TariffVersion | None, new: TariffVersion) -> list[Impact]:
             before = kind.figures(old, new)
 
     def shown(label: str, value: Decimal) -> str:
-        return f"{format_amount(value)}%" if label in ("TEA", "TCEA") else format_money(value, new.typical.currency)
+        return (
+            f"{format_amount(value)}%"
+            if label in ("TEA", "TCEA", "TREA")
+            else format_money(value, new.typical.currency)
+        )
 
     return [
         Impact(

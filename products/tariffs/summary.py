@@ -34,12 +34,15 @@ def compare(old: TariffVersion | None, new: TariffVersion) -> list[tuple[str, li
     return compared
 
 
-def tea_ranges(version: TariffVersion) -> str:
-    """For example: 28.00% – 55.00% (S/) · 22.00% (US$)."""
-    priced = kind_of(version.product).rates(version)
+def teas_by_currency(version: TariffVersion) -> list[str]:
+    """For example: 28.00% – 55.00% (S/)."""
     ranges = []
     for currency in version.conditions.currencies:
-        teas = [each.tea for each in priced if each.currency == currency]
+        teas = version.conditions.teas_in(currency)
         ends = dict.fromkeys(map(format_rate, (min(teas), max(teas))))
         ranges.append(f"{' – '.join(ends)} ({SYMBOLS[currency]})")
-    return " · ".join(ranges)
+    return ranges
+
+
+def tea_ranges(version: TariffVersion) -> str:
+    return " · ".join(teas_by_currency(version))

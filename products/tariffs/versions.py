@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _, gettext_noop
 from core.access import require
 from core.models import Institution, Role, Staff
 from core.trail import audit
-from products.conditions import LoanConditions, SavingsConditions, TypicalLoan, TypicalSavings
+from products.conditions import Conditions, Typical
 from products.kinds import kind_of
 from products.models import Product, TariffVersion
 from products.pricing.caps import Objections
@@ -60,8 +60,8 @@ def save_draft(
     staff: Staff,
     version: TariffVersion,
     effective_from: date,
-    conditions: LoanConditions | SavingsConditions,
-    typical: TypicalLoan | TypicalSavings,
+    conditions: Conditions,
+    typical: Typical,
     notes: str,
     seen: str | None = None,
 ) -> TariffVersion:
@@ -79,7 +79,7 @@ def save_draft(
 
 @transaction.atomic
 def annotate(
-    *, staff: Staff, version: TariffVersion, typical: TypicalLoan | TypicalSavings, notes: str, seen: str | None = None
+    *, staff: Staff, version: TariffVersion, typical: Typical, notes: str, seen: str | None = None
 ) -> TariffVersion:
     """What compliance may change before approval: what the disclosure says, and nothing that is charged."""
     require(staff, *KEEPERS)

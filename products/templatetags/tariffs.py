@@ -1,9 +1,14 @@
+from collections.abc import Iterable
 from datetime import date
 
 from django import template
 from django.utils.html import format_html
+from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
+from core.money import format_rate
+from formulas.savings import Segment
+from formulas.savings_rates import Rate
 from products import wording
 from products.models import Product, TariffVersion
 from products.selectors import sale_of, status_of
@@ -33,3 +38,31 @@ def validity(version: TariffVersion) -> str:
 
 
 register.filter(wording.months_named)
+
+
+@register.filter
+def tea_span(rate: Rate) -> str:
+    """For example: 0.50% – 2.50%."""
+    teas = [tier.tea for tier in rate.ladder]
+    return " – ".join(dict.fromkeys(map(format_rate, (min(teas), max(teas)))))
+
+
+@register.filter
+def tier_list(rate: Rate, currency: str) -> str:
+    return "; ".join(wording.tier_lines(rate, currency))
+
+
+@register.filter
+def segment_teas(segment: Segment) -> str:
+    return " / ".join(format_rate(tea) for _amount, tea in (*segment.lower_parts, segment.top_part))
+
+
+@register.filter
+def payout_list(payouts: Iterable[int]) -> str:
+    return str(get_text_list([wording.payout_name(days).lower() for days in payouts]))
+
+
+register.filter(wording.payout_name)
+register.filter(wording.upkeep_price)
+register.filter(wording.break_even_text)
+register.filter(summary.teas_by_currency)

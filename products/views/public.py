@@ -46,6 +46,14 @@ def published(view: PublicView) -> PublicView:
     return public(require_safe(unless_turned_off))
 
 
+def throttled(view: PublicView) -> PublicView:
+    @wraps(view)
+    def unless_too_often(request: DatedRequest, **arguments: Any) -> HttpResponse:
+        return view(request, **arguments) if _admitted(request) else _too_many(request)
+
+    return unless_too_often
+
+
 def _shelves(today: date) -> dict[str, list[TariffVersion]]:
     """Approved versions by status. A withdrawn product's go apart, even if its accounts still earn."""
     shelves = defaultdict(list)
@@ -91,9 +99,8 @@ def disclosure(request: DatedRequest, pk: int) -> HttpResponse:
 
 @published
 @vary_on_headers("HX-Request")
+@throttled
 def simulator(request: DatedRequest) -> HttpResponse:
-    if not _admitted(request):
-        return _too_many(request)
     context = Simulation(request, PublicRequestForm, withdrawn=False).context() | {"title": _("Simulator")}
     template = "products/simulation.html" if request.headers.get("HX-Request") else "products/public/simulator.html"
     return render(request, template, context | {"public": True})

@@ -37,7 +37,8 @@ def _of_loan(lookup: str) -> Subquery:
 
 
 def _of_contract(lookup: str) -> Coalesce:
-    contracts = (kind.model._default_manager.filter(number=OuterRef("contract")) for kind in balance_kinds().values())
+    models = (kind.model for kind in balance_kinds().values() if hasattr(kind.model, lookup.partition("__")[0]))
+    contracts = (model._default_manager.filter(number=OuterRef("contract")) for model in models)
     return Coalesce(*(Subquery(each.values(lookup)) for each in contracts))
 
 
@@ -66,7 +67,7 @@ def _lines(selection: Selection) -> QuerySet[JournalLine]:
     if parties := selection.narrowing(officer="officer", product="product"):
         named = Q()
         for kind in balance_kinds().values():
-            if hasattr(kind.model, "officer") or not selection.cleaned_data["officer"]:
+            if all(hasattr(kind.model, name) for name in ("officer", "product") if selection.cleaned_data[name]):
                 named |= Q(contract__in=kind.model._default_manager.filter(parties).values("number"))
         lines = lines.filter(named)
     return lines

@@ -123,6 +123,7 @@ class Report:
     sheet: Callable[[Selection], ReportLayout]
     on_positions: bool = False
     template: str = "reports/report.html"
+    is_in_use: Callable[[], bool] = lambda: True
 
     @property
     def route(self) -> str:

@@ -27,10 +27,13 @@ def check_receipts(ids: Sequence[int]) -> Iterator[Finding]:
         booked[receipt_id][account, currency, till_id] += amount
     receipts = Receipt.objects.filter(pk__in=ids).only("number", "currency", "amount", "channel", "till", "rounding")
     chunk = list(receipts.annotate(reversed_amount=F("reverses__amount")).order_by("pk"))
+    moved: dict[int, Decimal] = defaultdict(Decimal)
     for kind in balance_kinds().values():
-        yield from kind.check_receipts(chunk)
+        for receipt_id, money in kind.money_of(chunk).items():
+            moved[receipt_id] += money
     for receipt in chunk:
-        texts = list(_against_the_journal(receipt, booked[receipt.pk]))
+        texts = list(mismatch(_("Amount, by its movements"), receipt.amount, moved.get(receipt.pk, receipt.amount)))
+        texts += _against_the_journal(receipt, booked[receipt.pk])
         if receipt.reversed_amount is not None:
             texts += mismatch(_("Amount, by the receipt that it reverses"), receipt.amount, -receipt.reversed_amount)
         elif receipt.channel == Channel.CASH:

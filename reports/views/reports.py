@@ -8,7 +8,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
-from core.access import EVERYONE, StaffRequest, allow, may_open, within_branch
+from core.access import EVERYONE, StaffRequest, allow, may_open, offered_when, within_branch
 from core.pages.listing import list_page
 from core.storage.snapshot import snapshot
 from reports.catalogue import SECTIONS
@@ -32,6 +32,7 @@ def index(request: StaffRequest) -> HttpResponse:
 
 def view_of(report: Report) -> Callable[[StaffRequest], HttpResponseBase]:
     @allow(*report.roles)
+    @offered_when(report.is_in_use)
     def view(request: StaffRequest) -> HttpResponseBase:
         selection = report.form(request.GET.dict(), staff=request.user, today=request.today, ways=[*report.groupings])
         context = {"title": report.title, "report": report, "selection": selection}

@@ -1,7 +1,7 @@
 """A working copy of some accounts. Every movement and the day close are staged on one, and saved from it.
 
-An account's interest and programmed withdrawals are a pure function of its other movements. Settling works them
-out again from the first month that is stale, and books the difference from what is already there. So catching up,
+An account's interest, fees and programmed withdrawals are a pure function of its other movements. Settling works
+them out again from the first month that is stale, and books the difference from what is already there. So catching up,
 back-dating and reversing are one operation, and doing it twice changes nothing.
 """
 
@@ -22,7 +22,7 @@ from core.storage.bulk import update_all
 from formulas.dates import ONE_DAY
 from formulas.errors import Invalid
 from formulas.money import ZERO, cents
-from formulas.savings import Rate
+from formulas.savings_rates import Rate
 from ledger.journal import BookingLine, write_entries
 from ledger.models import JournalEntry
 from savings.booking.journal_lines import worked_out_lines
@@ -31,7 +31,7 @@ from savings.booking.tariffs import Tariffs
 from savings.models import Movement, SavingsAccount
 
 _SAVED_COLUMNS = ("balance", "accrued", "accrued_through", "closed_on")
-AUTOMATIC_MEMO = "Intereses y retiros programados de ahorros"
+AUTOMATIC_MEMO = "Intereses, comisiones y retiros programados de ahorros"
 
 
 class AccountsDraft:
@@ -62,11 +62,11 @@ class AccountsDraft:
         payers = SavingsAccount.objects.filter(linked__in=heads).select_related("plan").order_by("pk")
         return cls([*payers, *accounts])
 
-    def stage(self, movements: Iterable[Movement], today: date) -> Self:
-        """Add movements, and bring the accounts up to date. It refuses an overdraft, and saves nothing."""
+    def stage(self, movements: Iterable[Movement], today: date, *, through: date | None = None) -> Self:
+        """Add movements, and settle through yesterday or `through`. It refuses an overdraft, and saves nothing."""
         for movement in movements:
             self._add(movement)
-        self.settle(through=today - ONE_DAY, today=today)
+        self.settle(through=through or today - ONE_DAY, today=today)
         return self
 
     def _add(self, movement: Movement) -> None:
@@ -135,7 +135,7 @@ class AccountsDraft:
             movement.detail = linked.number
             kind = MIRRORS[flow.kind]
             self._add(Movement(account_id=linked.pk, kind=kind, amount=-flow.net, detail=account.number, **shared))
-        self._lines[account.branch_id, account.currency, flow.on, today] += worked_out_lines(flow.net, account, linked)
+        self._lines[account.branch_id, account.currency, flow.on, today] += worked_out_lines(movement, account, linked)
 
     def save(self) -> None:
         """Write what has changed since the last time, in the transaction that took the locks."""

@@ -1,7 +1,5 @@
 """What an account's movements put in the journal."""
 
-from decimal import Decimal
-
 from ledger.journal import BookingLine
 from ledger.models import LedgerAccount
 from savings.models import Movement, SavingsAccount
@@ -15,9 +13,12 @@ def lines_of(movement: Movement, account: SavingsAccount) -> list[BookingLine]:
     ]
 
 
-def worked_out_lines(amount: Decimal, account: SavingsAccount, paid_into: SavingsAccount | None) -> list[BookingLine]:
-    """Both sides of interest that is credited, or of a payment to the linked account."""
-    other = BookingLine(LedgerAccount.SAVINGS_INTEREST, amount)
+def worked_out_lines(
+    movement: Movement, account: SavingsAccount, paid_into: SavingsAccount | None
+) -> list[BookingLine]:
+    """Both sides of interest, of a fee, or of a payment to the linked account."""
+    amount, is_fee = movement.amount, movement.kind == Movement.Kind.UPKEEP
+    other = BookingLine(LedgerAccount.SAVINGS_FEES if is_fee else LedgerAccount.SAVINGS_INTEREST, amount)
     if paid_into:
         other = BookingLine(LedgerAccount.SAVINGS, amount, paid_into.number)
     return [BookingLine(LedgerAccount.SAVINGS, -amount, account.number), other]

@@ -9,12 +9,13 @@ from typing import NamedTuple
 from formulas import savings as formulas
 from formulas.dates import ONE_DAY
 from formulas.money import ZERO
+from formulas.savings_rates import Rate
 from savings.models import Movement, SavingsAccount
 
 Kind = Movement.Kind
 
 # What the engine works out for an account, and what each payment out of it is called on the linked account.
-WORKED_OUT = frozenset({Kind.INTEREST.value, Kind.INTEREST_OUT.value, Kind.PROGRAMMED_OUT.value})
+WORKED_OUT = frozenset({Kind.INTEREST.value, Kind.UPKEEP.value, Kind.INTEREST_OUT.value, Kind.PROGRAMMED_OUT.value})
 MIRRORS = {Kind.INTEREST_OUT.value: Kind.INTEREST_IN.value, Kind.PROGRAMMED_OUT.value: Kind.PROGRAMMED_IN.value}
 
 
@@ -49,7 +50,7 @@ def given_movements(flows: Iterable[Flow]) -> list[formulas.SavingsEvent]:
 
 def replay(
     account: SavingsAccount,
-    rates: Sequence[formulas.Rate],
+    rates: Sequence[Rate],
     flows: Iterable[Flow],
     *,
     start: date = date.min,
@@ -82,6 +83,7 @@ def missing_flows(account: SavingsAccount, accrual: formulas.Accrual, booked: It
         gaps[Kind.INTEREST, on] += credited
         if account.pays_out:
             gaps[Kind.INTEREST_OUT, on] -= credited
+        gaps[Kind.UPKEEP, on] -= month.fee
     if account.closed_on and accrual.open_month:
         gaps[Kind.INTEREST, account.closed_on] += accrual.open_month.credited
     for kind, on, net in booked:

@@ -1,17 +1,11 @@
 """What an account accepts, and on which days."""
 
 from datetime import date
-from decimal import Decimal
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from core.refusals import engine_refusals
-from formulas.errors import refuse_any
-from formulas.limits import check_amount
-from ledger.models import Channel
-from ledger.orders import Order, check_may_post
 from savings.models import Movement, SavingsAccount, Scheme
 
 
@@ -20,29 +14,11 @@ def standing_movements(account: SavingsAccount) -> QuerySet[Movement]:
     return account.movements.filter(receipt__isnull=False, reverses=None, reversal=None)
 
 
-def check_figure(field: str, amount: Decimal) -> None:
-    with engine_refusals():
-        refuse_any(check_amount(field, amount))
-
-
 def check_text(field: str, text: str, longest: int, *, required: bool = False) -> None:
     if required and not text.strip():
         raise ValidationError({field: _("Give a value for this.")})
     if len(text) > longest:
         raise ValidationError({field: _("Use %(most)s characters at most.") % {"most": longest}})
-
-
-def check_not_future(on: date, today: date) -> None:
-    if on > today:
-        raise ValidationError({"on": _("The date cannot be in the future.")})
-
-
-def dated(order: Order, subject: Model, on: date | None, reason: str) -> tuple[date, str]:
-    """The value date, today by default, and the reason to record with it."""
-    on = on or order.today
-    check_not_future(on, order.today)  # An account has no quotes, so it does not offer one.
-    check_may_post(order, subject, on, reason)
-    return on, "" if on == order.today or order.channel == Channel.OPENING else reason.strip()
 
 
 def check_usable(account: SavingsAccount, on: date, field: str = "on") -> None:

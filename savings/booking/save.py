@@ -73,7 +73,7 @@ def post_changes(draft: AccountsDraft, changes: Sequence[Change], today: date) -
         # The ledger has just moved the holder's other account, which may be in this draft too.
         draft = AccountsDraft.lock(draft.accounts).stage(movements, today)
     draft.save()
-    AuditRecord.objects.bulk_create(map(_audit_record, changes, accounts, receipts))
+    AuditRecord.objects.bulk_create(map(audit_record, changes, accounts, receipts))
     return receipts
 
 
@@ -94,9 +94,16 @@ def _recorded_as(kind: Movement.Kind) -> tuple[Receipt.Kind, str]:
             return Receipt.Kind.WITHDRAWAL, gettext_noop("Paid a withdrawal")
         case Kind.CLOSURE:
             return Receipt.Kind.ACCOUNT_CLOSURE, gettext_noop("Closed a savings account")
-        case Kind.TRANSFER | Kind.FROM_LOAN | Kind.TO_LOAN:
+        case Kind.TRANSFER | Kind.FROM_LOAN | Kind.TO_LOAN | Kind.CONTRACT:
             raise ValueError(f"A movement of kind {kind} goes on another contract's receipt.")
-        case Kind.INTEREST | Kind.INTEREST_OUT | Kind.INTEREST_IN | Kind.PROGRAMMED_OUT | Kind.PROGRAMMED_IN:
+        case (
+            Kind.INTEREST
+            | Kind.UPKEEP
+            | Kind.INTEREST_OUT
+            | Kind.INTEREST_IN
+            | Kind.PROGRAMMED_OUT
+            | Kind.PROGRAMMED_IN
+        ):
             raise ValueError(f"A movement of kind {kind} is worked out, and has no receipt.")
     assert_never(kind)
 
@@ -122,7 +129,7 @@ def _posting(change: Change, account: SavingsAccount, member: Member, *, alone: 
     )
 
 
-def _audit_record(change: Change, account: SavingsAccount, receipt: Receipt) -> AuditRecord:
+def audit_record(change: Change, account: SavingsAccount, receipt: Receipt) -> AuditRecord:
     movement = change.movement
     values: dict[str, object]
     if undone := _undone(movement):

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from formulas.savings import Rate
+from formulas.savings_rates import Rate
 from products.models import Product
 from products.pricing.taxes import ItfRates
 from savings.models import SavingsAccount

@@ -14,6 +14,7 @@ from formulas.errors import refuse_any
 from formulas.limits import check_count, check_date
 from formulas.money import ZERO
 from formulas.savings_plans import MOST_MONTHS
+from ledger.orders import check_figure, check_not_future
 from members.models import Member
 from products.models import Product, TariffVersion
 from savings.booking import rules
@@ -55,11 +56,11 @@ def build_account(application: Application, today: date, *, historic: bool = Fal
 
     `historic` lets a withdrawn product take the account.
     """
-    rules.check_not_future(application.on, today)
+    check_not_future(application.on, today)
     version = _version_for(application, historic=historic)
     scheme = application.product.savings_type or Scheme.ON_DEMAND
     if application.amount or scheme == Scheme.WITHDRAWAL_PLAN:
-        rules.check_figure("amount", application.amount)
+        check_figure("amount", application.amount)
     rules.check_text("old_code", application.old_code, CODE_LENGTH)
     account = SavingsAccount(
         old_code=application.old_code,
@@ -89,7 +90,7 @@ def _version_for(application: Application, *, historic: bool) -> TariffVersion:
         raise ValidationError({"on": _("%(product)s has no tariff in force on %(day)s.") % about})
     if product.is_withdrawn(on) and not historic:
         raise ValidationError({"product": _("%(product)s was no longer on sale on %(day)s.") % about})
-    if version.savings.tea_in(application.currency) is None:
+    if version.savings.rate_in(application.currency) is None:
         raise ValidationError({"currency": _("%(product)s is not offered in that currency.") % about})
     return version
 
@@ -113,7 +114,7 @@ def _plan(application: Application, *, has_term: bool) -> Plan:
     if amount is None or months is None:
         missing = [name for name, value in (("plan_amount", amount), ("plan_months", months)) if value is None]
         raise ValidationError(dict.fromkeys(missing, _("Give a value for this.")))
-    rules.check_figure("plan_amount", amount)
+    check_figure("plan_amount", amount)
     with engine_refusals():
         term = check_count("plan_months", months, 1, MOST_MONTHS) if has_term else ()
         refuse_any([*check_count("plan_day", day, 1, 31), *term, *check_date("plan_starts_on", starts_on)])
@@ -123,6 +124,6 @@ def _plan(application: Application, *, has_term: bool) -> Plan:
     if has_term:
         rules.check_text("goal", application.goal, GOAL_LENGTH)
         if application.goal_amount is not None:
-            rules.check_figure("goal_amount", application.goal_amount)
+            check_figure("goal_amount", application.goal_amount)
         plan.goal, plan.goal_amount = application.goal, application.goal_amount
     return plan

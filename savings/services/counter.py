@@ -12,13 +12,13 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, require
-from core.models import Authorization, Controls
 from core.money import format_money
 from formulas.money import ZERO
 from ledger.cash import check_a_coin_moves
-from ledger.findings import sum_of
+from ledger.contracts import claims_on
 from ledger.models import Channel, Receipt
-from ledger.orders import Order, already_posted, use_grant_for
+from ledger.orders import Order, already_posted, check_figure, dated
+from ledger.payouts import check_payout_limit
 from savings.booking import rules
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
@@ -29,7 +29,7 @@ Stage = Callable[[Order, AccountsDraft, SavingsAccount, date], Change]
 
 
 def stage_deposit(order: Order, draft: AccountsDraft, account: SavingsAccount, on: date, amount: Decimal) -> Change:
-    rules.check_figure("amount", amount)
+    check_figure("amount", amount)
     rules.check_usable(account, on)
     rules.check_takes_deposits(account)
     if order.channel == Channel.CASH:
@@ -38,7 +38,7 @@ def stage_deposit(order: Order, draft: AccountsDraft, account: SavingsAccount, o
 
 
 def stage_withdrawal(order: Order, draft: AccountsDraft, account: SavingsAccount, on: date, amount: Decimal) -> Change:
-    rules.check_figure("amount", amount)
+    check_figure("amount", amount)
     rules.check_usable(account, on)
     rules.check_gives_withdrawals(account, on)
     movement = build_movement(account, Kind.WITHDRAWAL, -amount, on, order=order)
@@ -63,6 +63,9 @@ def stage_closure(order: Order, draft: AccountsDraft, account: SavingsAccount, o
     if still_open := [payer.number for payer in payers if payer.is_open]:
         message = _("This account receives the payments of %(numbers)s. Close those first.")
         raise ValidationError(message % {"numbers": ", ".join(still_open)})
+    if claims := claims_on(account.number, order.today):
+        message = _("This account receives the payments of %(numbers)s. Choose another account for them first.")
+        raise ValidationError(message % {"numbers": ", ".join(claims)})
     last = rules.standing_movements(account).aggregate(last=Max("value_date"))["last"]
     last = max([last or on, *(payer.closed_on for payer in payers if payer.closed_on)])
     if on < last:
@@ -76,23 +79,6 @@ def stage_closure(order: Order, draft: AccountsDraft, account: SavingsAccount, o
     return Change(order, movement, interest=interest)
 
 
-def _check_limit(order: Order, account: SavingsAccount, movement: Movement) -> None:
-    """It counts all that was paid out to the holder today, or several small withdrawals would get round it."""
-    if movement.amount >= 0 or order.channel == Channel.ACCOUNT or order.staff.is_supervisor:
-        return
-    limit = Controls.current().withdrawal_limit(account.currency)
-    own = Movement.objects.filter(account__member=account.member_id, account__currency=account.currency)
-    earlier = own.filter(booked_on=order.today, kind__in=[Kind.WITHDRAWAL, Kind.CLOSURE], reverses=None, reversal=None)
-    if (
-        limit is not None
-        and -movement.amount - sum_of(earlier.exclude(receipt__channel=Channel.ACCOUNT), "amount") > limit
-    ):
-        why = _("A teller can pay out up to %(limit)s a day to one member.")
-        use_grant_for(
-            order, Authorization.Kind.WITHDRAWAL, account, why % {"limit": format_money(limit, account.currency)}
-        )
-
-
 @transaction.atomic
 def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, stage: Stage) -> Receipt:
     require(order.staff, *COUNTER)
@@ -102,9 +88,9 @@ def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, s
     draft = AccountsDraft.lock([account.pk, *([other] if other else [])])
     if repeated := already_posted(order):
         return repeated
-    on, reason = rules.dated(order, account, on, reason)
+    on, reason = dated(order, account, on, reason)
     change = stage(order, draft, draft.accounts[account.pk], on)
-    _check_limit(order, account, change.movement)
+    check_payout_limit(order, account, account.member.document, account.currency, -change.movement.amount)
     draft.save()  # What staging worked out, such as a closure's interest, which the holder's other account must see.
     return post_changes(draft, [replace(change, reason=reason)], order.today)[0]
 

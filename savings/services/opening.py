@@ -12,8 +12,7 @@ from core.models import AuditRecord, Role, Staff
 from core.numbering import take_numbers
 from core.trail import audit
 from ledger.models import Channel
-from ledger.orders import Order, already_posted
-from savings.booking import rules
+from ledger.orders import Order, already_posted, dated
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
 from savings.booking.tariffs import Tariffs
@@ -41,7 +40,7 @@ def open_account(*, order: Order, application: Application, reason: str = "") ->
             raise ValidationError(message % {"number": existing.number}, code="key_conflict")
         return existing
     already_posted(order)
-    reason = rules.dated(order, application.member, application.on, reason)[1]
+    reason = dated(order, application.member, application.on, reason)[1]
     paying = [order.account_id] if order.channel == Channel.ACCOUNT and order.account_id else []
     (application,) = _with_locked_links([application], also=paying)
     account = build_account(replace(application, branch=application.branch or order.staff.branch), order.today)

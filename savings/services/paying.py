@@ -1,8 +1,11 @@
-"""The holder's account as a way to pay or be paid: for loans, and for transfers between their own accounts."""
+"""The holder's account as a way to pay or be paid: for other contracts, and for their other accounts."""
+
+from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from formulas.dates import ONE_DAY
 from ledger.journal import BookingLine
 from ledger.models import Receipt
 from savings.booking import rules
@@ -11,6 +14,11 @@ from savings.booking.journal_lines import lines_of
 from savings.models import Movement, SavingsAccount
 from savings.selectors import choice_of, everyday_accounts
 from savings.services.reversal import opposite_of
+
+_OF_LOANS = (
+    *(Receipt.Kind.DISBURSEMENT, Receipt.Kind.PAYMENT, Receipt.Kind.PREPAYMENT, Receipt.Kind.PAYOFF),
+    *(Receipt.Kind.RECOVERY, Receipt.Kind.REFUND),
+)
 
 
 class PayingAccounts:
@@ -25,6 +33,9 @@ class PayingAccounts:
         if account is None:
             raise ValidationError({"account": _("Choose an open account of this member, in the same currency.")})
         return account.number
+
+    def lock_all(self, account_ids: Collection[int]) -> None:
+        AccountsDraft.lock(account_ids)
 
     def lock_for_reversal(self, receipt: Receipt) -> int:
         account_id = _movement_of(receipt).account_id
@@ -47,8 +58,10 @@ class PayingAccounts:
                 detail=receipt.contract,
             )
         movement.receipt = receipt
+        # A late close goes payout by payout, so that no month's interest is credited first and corrected after.
+        through = None if receipt.staff_id else receipt.value_date - ONE_DAY
         try:
-            draft.stage([movement], receipt.booked_on).save()
+            draft.stage([movement], receipt.booked_on, through=through).save()
         except ValidationError as refusal:
             raise ValidationError({"account": refusal.messages}) from refusal
         return lines_of(movement, account)
@@ -61,4 +74,6 @@ def _movement_of(receipt: Receipt) -> Movement:
 def _kind_of(receipt: Receipt) -> Movement.Kind:
     if isinstance(receipt.subject, SavingsAccount):
         return Movement.Kind.TRANSFER
+    if receipt.kind not in _OF_LOANS:
+        return Movement.Kind.CONTRACT
     return Movement.Kind.TO_LOAN if receipt.amount > 0 else Movement.Kind.FROM_LOAN

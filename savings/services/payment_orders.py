@@ -14,7 +14,7 @@ from core.access import COUNTER, require
 from core.models import Role
 from core.typed.text import fold
 from ledger.models import Channel, Receipt
-from ledger.orders import Order, already_posted
+from ledger.orders import Order, already_posted, check_figure, check_not_future, dated
 from savings.booking import rules
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
@@ -69,10 +69,10 @@ def credit_problems(credits: Sequence[Credit], today: date) -> Iterator[tuple[in
 
 
 def _check(credit: Credit, today: date) -> None:
-    rules.check_figure("amount", credit.amount)
+    check_figure("amount", credit.amount)
     rules.check_text("issuer", credit.issuer, ISSUER_LENGTH, required=True)
     rules.check_text("reference", credit.reference, REFERENCE_LENGTH, required=True)
-    rules.check_not_future(credit.on or today, today)
+    check_not_future(credit.on or today, today)
     rules.check_usable(credit.account, credit.on or today)
     if credit.account.scheme != Scheme.ON_DEMAND:
         message = _("Account %(number)s has a plan, so it receives no payment orders.")
@@ -85,7 +85,7 @@ def credit_payment_order(*, order: Order, credit: Credit, reason: str = "") -> R
     draft = AccountsDraft.lock([credit.account.pk])
     if repeated := already_posted(_asking(order, credit)):
         return repeated
-    reason = rules.dated(_asking(order, credit), credit.account, credit.on, reason)[1]
+    reason = dated(_asking(order, credit), credit.account, credit.on, reason)[1]
     return _post(draft, [order], [credit], reason)[0]
 
 

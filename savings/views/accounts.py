@@ -9,7 +9,7 @@ from core.models import Role
 from core.pages.forms import ReasonForm, done, refusals_shown_on
 from core.pages.listing import list_page
 from core.trail import audit
-from formulas.savings import rate_on
+from formulas.savings_rates import rate_on, trea
 from savings.booking.replay import Flow, replay
 from savings.booking.tariffs import Tariffs
 from savings.forms import ExemptionForm
@@ -47,11 +47,14 @@ def account_page(request: StaffRequest, pk: int) -> HttpResponse:
     rows, rates = statement_lines(account), account.rates()
     movements = [row.movement for row in rows]
     accrual = replay(account, rates, map(Flow.of, movements))
+    rate = rate_on(rates, account.closed_on or today)
     context = {
         "account": account,
         "currency": account.currency,
         "today": today,
-        "tea": rate_on(rates, account.closed_on or today),
+        "rate": rate,
+        "tea": rate.tea_for(account.balance),
+        "trea": trea(rate),
         "version": account.product.version_on(account.closed_on or today),
         "next_rate": next((rate for rate in rates if rate.since > today and account.is_open), None),
         "itf_rate": Tariffs([account.product_id]).itf_rate(account, today),

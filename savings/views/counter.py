@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
 from core.pages.forms import refusals_shown_on
-from ledger.forms import MoneyForm
+from ledger.forms import DatedForm, MoneyForm
 from ledger.models import Receipt
 from ledger.orders import Order
 from savings.booking.save import Change
-from savings.forms import AccountMoneyForm, DatedForm, MovementForm, PaymentOrderForm
+from savings.forms import AccountMoneyForm, MovementForm, PaymentOrderForm
 from savings.models import SavingsAccount
 from savings.plans import DepositOutlook, outlook_of
 from savings.previews import preview_movement

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from core.access import COUNTER, StaffRequest, allow
 from core.pages.forms import refusals_shown_on
+from ledger.contracts import warnings_about
 from ledger.models import Receipt
 from savings.forms import ChoiceForm, OpeningForm
 from savings.models import SavingsAccount
@@ -33,7 +34,8 @@ def open_page(request: StaffRequest) -> HttpResponse:
             account = open_account(order=order, application=form.application(), reason=form.dating["reason"])
             _announce(request, account)
             return redirect(Receipt.objects.filter(key=order.key).first() or account)
-    context = {"title": _("Open an account"), "form": form, "tea": form.version.savings.tea_in(form.currency)}
+    context = {"title": _("Open an account"), "form": form, "rate": form.version.savings.rate_in(form.currency)}
+    context["member_warnings"] = warnings_about(form.member.pk, today)
     return render(request, "savings/open.html", context)
 
 

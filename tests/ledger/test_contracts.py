@@ -90,7 +90,7 @@ def test_verify_runs_its_check_and_holds_the_journal_to_its_totals(pledges, memb
 def test_the_order_of_registering_changes_nothing(monkeypatch):
     listed = contracts.kinds()
     monkeypatch.setattr(contracts, "_registered", {kind.name: kind for kind in reversed(listed)})
-    assert [kind.name for kind in contracts.kinds()] == ["loans", "groups", "savings"]
+    assert [kind.name for kind in contracts.kinds()] == ["shares", "loans", "groups", "savings", "deposits"]
 
 
 def test_a_name_can_be_taken_once(pledges):

@@ -25,7 +25,7 @@ def test_the_first_administrator_signs_in_to_an_empty_institution(client):
 
 def test_the_catalogue_comes_as_drafts():
     call_command("setup", "--catalogue", **ANSWERS)
-    assert Product.objects.count() == 12
+    assert Product.objects.count() == 14
     assert set(TariffVersion.objects.values_list("status", flat=True)) == {TariffVersion.Status.DRAFT}
 
 

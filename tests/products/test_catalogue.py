@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from formulas.money import round_to
-from formulas.savings import Rate
+from formulas.savings_rates import Rate
 from products.catalogue import load_catalogue
 from products.models import Product, TariffVersion
 from products.pricing.offers import price, typical_offer, typical_request
@@ -41,19 +41,19 @@ def test_each_published_example_can_be_entered_on_its_own_date(code, day, instal
 def test_every_version_works_its_example_on_a_date_of_its_own(administrator):
     load_catalogue(staff=administrator, approved_at=timezone.now())
 
-    for version in TariffVersion.objects.exclude(product__kind="savings"):
+    for version in TariffVersion.objects.filter(product__kind__in=["loan", "group"]):
         offer = typical_offer(version)
         assert version.product.version_on(offer.terms.disbursed_on) == version
         assert offer.warnings == ()
-    assert Product.objects.on_sale(TODAY).count() == 8
+    assert Product.objects.on_sale(TODAY).count() == 10
 
 
 def test_unapproved_the_catalogue_is_drafts_and_loading_twice_adds_nothing(administrator):
     load_catalogue(staff=administrator)
     load_catalogue(staff=administrator)
 
-    assert Product.objects.count() == 12
-    assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 17
+    assert Product.objects.count() == 14
+    assert list(TariffVersion.objects.values_list("status", flat=True)) == ["draft"] * 19
     assert not Product.objects.with_tariff()
 
 

@@ -49,6 +49,7 @@ def test_a_copy_saved_untouched_is_the_same_tariff(code, administrator, client_o
         {"kind": "loan", "credit_type": "micro"},
         {"kind": "group", "credit_type": "micro"},
         {"kind": "savings", "savings_type": "on_demand"},
+        {"kind": "deposit"},
     ],
 )
 def test_a_new_product_opens_on_a_draft_that_works(details, administrator, client_of):

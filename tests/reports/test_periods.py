@@ -11,6 +11,8 @@ from django.urls import reverse
 from core.models import Role
 from loans.models import Loan
 from reports.catalogue import REPORTS
+from reports.catalogue.deposits import DEPOSITS
+from reports.catalogue.shares import SHARE_CAPITAL
 from tests.loans.builders import make_loan, pay, reverse as undo
 from tests.members.builders import make_member
 from tests.products.builders import make_product
@@ -137,7 +139,8 @@ def test_every_grouping_of_every_report_has_the_same_totals_and_keeps_to_ones_br
         pay(supervisor, make_loan(supervisor, product, currency=currency), date(2026, 2, 20), "2000.00")
         make_account(supervisor, "5000", itf_exempt=False, currency=currency)
     client, outsider = client_of(supervisor), client_of(make_staff("nora", other_branch, Role.SUPERVISOR))
-    for report in REPORTS:
+    # Deposits and share capital are off in this institution. Their reports are tested with them.
+    for report in (each for each in REPORTS if each not in (DEPOSITS, SHARE_CAPITAL)):
         page = reverse(report.route)
         totals = client.get(page, YEAR).context["table"].totals
         assert [total["the_currency"] for total in totals] == ["PEN", "USD"], report.name

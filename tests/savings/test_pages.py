@@ -7,9 +7,10 @@ import pytest
 from django.urls import reverse
 
 from core.typed.fields import new_key
-from formulas.explain.savings import month_step
+from formulas.explain.savings import interest_steps
 from formulas.money import round_to
-from formulas.savings import Rate, SavingsEvent, accrue
+from formulas.savings import SavingsEvent, accrue
+from formulas.savings_rates import Rate
 from ledger.models import Receipt
 from savings.models import SavingsAccount
 from tests.browsing import press, shows
@@ -72,7 +73,7 @@ def test_the_explanation_agrees_with_the_statement_to_four_decimals(tea, opening
     changes = {1: opening, 15: "890", 19: "-350"}
     movements = [SavingsEvent(date(2026, 9, day), Decimal(amount)) for day, amount in changes.items()]
     (month,) = accrue([Rate(date.min, Decimal(tea))], movements, date(2026, 9, 30)).months
-    step = month_step(month)
+    (step,) = interest_steps(month)
     assert step.holds
     assert round_to(step.unrounded, 4) == month.printed_accrued
     assert [round_to(line.result.value, 4) for line in step.lines] == [each.printed_interest for each in month.segments]
@@ -132,7 +133,7 @@ def test_a_payment_order_is_refused_the_second_time_and_its_issuer_stays_text(cl
 def test_a_deposit_plan_shows_its_yield_and_its_missed_deposits(client, teller, supervisor, client_of, set_today):
     set_today(date(2025, 1, 1))
     address = opening_url(make_firm(teller.branch), catalogue_product("ahorro-programado"))
-    terms = {"amount": "1000", "plan_amount": "1000", "plan_months": "6", "goal": "Horno"}
+    terms = {"amount": "1000", "plan_amount": "1000", "plan_months": "6", "goal": "Horno", "itf_exempt": "on"}
     shown = preview(client, address, **terms)
     assert "01/01/2025 1,000.00 181 19.42 01/02/2025 1,000.00 150 16.07" in shown
     assert "Total 6,000.00 67.96" in shown
@@ -157,7 +158,8 @@ def test_a_withdrawal_plan_shows_its_table_and_when_the_money_runs_out(client, t
     member = make_member(teller.branch)
     address = opening_url(member, catalogue_product("retiro-programado"))
     assert 'name="amount"' not in client.get(address).text
-    terms = {"amount": "5000", "plan_amount": "350", "linked": make_account(teller, member=member).pk}
+    linked = make_account(teller, member=member).pk
+    terms = {"amount": "5000", "plan_amount": "350", "linked": linked, "itf_exempt": "on"}
     client.post(address, {"key": new_key(), **BY_TRANSFER, **terms})
     text = page_text(client.get(SavingsAccount.objects.latest("pk").get_absolute_url()))
     assert "El dinero se agota el 01/04/2026." in text

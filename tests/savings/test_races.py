@@ -1,19 +1,16 @@
 """Two people act on one account at the same moment, each on a connection of their own."""
 
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from threading import Barrier
 
 import pytest
-from django.core.exceptions import ValidationError
-from django.db import connection
 
 from core.models import Role
 from ledger.models import Channel
 from savings.services.payment_orders import Credit, credit_payment_order
 from tests.ledger.builders import by_transfer
+from tests.racing import refusals_in_race
 from tests.savings.builders import amounts, assert_books_agree, close_through, fresh, make_account, move, undo
 from tests.support import make_staff
 
@@ -24,23 +21,6 @@ pytestmark = pytest.mark.django_db(transaction=True)
 def tellers(teller, other_branch):
     """At different branches, so that they do not queue on one series of receipt numbers."""
     return teller, make_staff("nortena", other_branch, Role.TELLER)
-
-
-def refusals_in_race(*actions):
-    together = Barrier(len(actions))
-
-    def run(action):
-        together.wait()
-        try:
-            action()
-        except ValidationError:
-            return 1
-        finally:
-            connection.close()
-        return 0
-
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return sum(pool.map(run, actions))
 
 
 def test_two_withdrawals_that_fit_only_without_their_itf(tellers):

@@ -53,6 +53,7 @@ def live(clock):
         story.last_day()
         jobs = leave_jobs(story)
     pages = [each.get_absolute_url() for each in (*rows_of("loans.Loan"), *rows_of("savings.SavingsAccount"))]
+    pages += ["/plazo-fijo/1/", "/aportes/1/"]
     pages += [story.cycle, "/cajas/1/", "/cajas/2/", "/importaciones/saldos/", "/transparencia/tarifario/"]
     pages += [f"/reportes/{name}/" for name in REPORTS]
     pages += [f"/reportes/{name}/?since=2026-09-01" for name in PERIOD_REPORTS]

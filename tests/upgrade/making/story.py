@@ -198,7 +198,23 @@ class Story(Counter):
         for kind, text in (("members", MEMBERS), ("loans", LOANS), ("payments", PAYMENTS)):
             self.import_file(kind, text)
         self.new_terms()
+        self.deposits_and_shares()
         self.close_days()
+
+    def deposits_and_shares(self):
+        rows_of("core.Institution").update(is_cooperative=True)
+        rules = {"admission_fee": "15", "first_contribution": "50", "monthly_contribution": "20", "yearly_limit": "10"}
+        self.post("/aportes/reglas/", months_allowed=2, **rules)
+        for code in ("plazo-fijo", "ahorro-libre"):
+            self.approve_tariff(code)
+        member = self.new_member()
+        self.send(f"/aportes/admitir/{member}/", **TRANSFER)
+        self.open_account(member, "ahorro-libre", amount="100")
+        account = rows_of("savings.SavingsAccount").last()
+        self.send("/aportes/1/cobrar/", **{"SO-000001": "20", account.number: "30"}, **TRANSFER)
+        choice = f"chosen=1&member={member}&product={self.products['plazo-fijo']}&currency=PEN"
+        terms = {"amount": "5000", "days": 90, "payout": 30, "at_maturity": "renew", "pays_into": account.pk}
+        self.send(f"/plazo-fijo/abrir/?{choice}", **terms, **TRANSFER)
 
     def new_terms(self):
         self.import_file("live_loans", LIVE_LOANS)
@@ -256,5 +272,6 @@ class Story(Counter):
             self.form(f"{self.cycle}reunion/", **self.meeting("500", "400", "300")),
             self.form(f"{self.plan}depositar/", amount="200", **today),
             self.form(f"{self.everyday}retirar/", amount="2500", **today),
+            self.form("/plazo-fijo/1/retirar/", confirmed="early:5000.00", **TRANSFER),
             self.form(f"{self.deposit}extornar/", reason="Cuenta equivocada"),
         ]

@@ -1,0 +1,1 @@
+"""Writes, with one module for each use case."""

@@ -1,0 +1,109 @@
+"""Term deposits, each in its current term. The earlier system made the payouts before the date of the balance."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _, gettext_lazy
+
+from core.models import Branch
+from deposits.models import Movement, TermDeposit
+from deposits.selectors import takes_deposits
+from deposits.services.opening import DepositApplication, import_deposits, stage_opening
+from imports.kinds.base import ImportKind, ImportRun
+from imports.kinds.catalogues import Catalogue, branch_or_members
+from imports.kinds.codes import ids_by_code
+from imports.kinds.deposit_columns import COLUMNS, tidy
+from imports.kinds.holders import find_holders
+from imports.reading.sheet import Filed, SheetRow
+from imports.reading.words import code_key
+from members.models import Member
+from products.deposit_conditions import AT_MATURITY
+from products.models import Product
+from products.pricing.deposits import DepositRequest
+from savings.models import SavingsAccount, Scheme
+
+AtMaturity = TermDeposit.AtMaturity
+_COMPARED = ("amount", "currency", "opened_on", "days", "tea")
+
+
+class _Loader:
+    def __init__(self, run: ImportRun) -> None:
+        self.run, self.sheet = run, run.sheet
+        self.products = Catalogue(Product.objects.filter(kind=Product.Kind.DEPOSIT).prefetch_related("versions"))
+        self.branches = Catalogue(Branch.objects.filter(is_active=True))
+        self.ids = ids_by_code(TermDeposit.objects.exclude(old_code=""), "old_code")
+
+    def _account_id(self, row: SheetRow, accounts: Sequence[SavingsAccount]) -> int | None:
+        own = [each for each in accounts if each.currency == row["currency"]]
+        if row["pays_into"]:
+            own = [each for each in own if code_key(row["pays_into"]) in map(code_key, (each.old_code, each.number))]
+            if len(own) != 1:
+                raise ValidationError({"pays_into": _("Choose an open account of this member, in the same currency.")})
+        elif len(own) == 1:
+            self.sheet.remark(_("Rows that name no account pay into the holder's only one."), row.number)
+        if len(own) == 1 and own[0].opened_on > (row["date"] or self.run.today):
+            raise ValidationError({"pays_into": _("That account was opened after the date of the balance.")})
+        return own[0].pk if len(own) == 1 else None
+
+    def _application(
+        self, row: SheetRow, member: Member, product: Product, account_id: int | None
+    ) -> DepositApplication:
+        asked = {name: row[name] for name in ("amount", "currency", "days", "opened_on", "tea")}
+        return DepositApplication(
+            member=member,
+            product=product,
+            request=DepositRequest(**asked, payout=row["payout"] or AT_MATURITY),
+            at_maturity=row["at_maturity"] or AtMaturity.PAY_OUT,
+            account_id=account_id,
+            moved_in_on=row["date"] or self.run.today,
+            branch=branch_or_members(self.branches, self.sheet, row, member),
+            old_code=row["code"],
+        )
+
+    def _is_known(self, row: SheetRow, member: Member, openings: dict[int, Movement]) -> bool:
+        if (opening := openings.get(self.ids.get(code_key(row["code"]), [0])[0])) is None:
+            return False
+        held = (opening.deposit.member_id, *(getattr(opening.terms, name) for name in _COMPARED))
+        if held != (member.pk, *(row[name] for name in _COMPARED)):
+            cause = _("Deposit %(number)s already has this code, with another holder or other terms.")
+            self.sheet.refuse(row, "code", cause % {"number": opening.deposit.number})
+        return True
+
+    def load(self, rows: Sequence[SheetRow]) -> None:
+        holders, new, accounts = find_holders(self.sheet, rows), [], defaultdict(list)
+        for each in SavingsAccount.objects.filter(member__in=holders.values(), scheme=Scheme.ON_DEMAND, closed_on=None):
+            accounts[each.member_id].append(each)
+        known = [pk for row in rows for pk in self.ids.get(code_key(row["code"] or ""), [])]
+        moved_in = Movement.objects.filter(deposit__in=known, kind=Movement.Kind.MOVE_IN).select_related("deposit")
+        openings = {each.deposit_id: each for each in moved_in}
+        for row in rows:
+            if (product := self.products.find(self.sheet, row, "product")) and row.is_sound:
+                member = holders[row.number]
+                row.filed = Filed(
+                    branch_or_members(self.branches, self.sheet, row, member).name, product.name, row["amount"]
+                )
+                row.is_known = self._is_known(row, member, openings)
+                with self.sheet.refusals_of(row, on="date"):
+                    if not row.is_known:
+                        new.append(self._application(row, member, product, self._account_id(row, accounts[member.pk])))
+                        stage_opening(self.run.order(), new[-1])
+        if self.run.may_write and new:
+            self.run.made.records += [each.pk for each in import_deposits(order=self.run.order(), applications=new)]
+
+
+def load(run: ImportRun) -> None:
+    loader = _Loader(run)
+    for rows in run.chunks(run.sheet.rows):
+        loader.load(rows)
+
+
+DEPOSITS = ImportKind(
+    name="deposits",
+    label=gettext_lazy("Term deposits"),
+    summary=gettext_lazy("Each in its current term, at the rate that was agreed."),
+    columns=COLUMNS,
+    tidy=tidy,
+    load=load,
+    is_in_use=takes_deposits,
+)

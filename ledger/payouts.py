@@ -1,0 +1,27 @@
+"""What a teller may pay out of a member's savings and deposits in one day."""
+
+from decimal import Decimal
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from core.models import Authorization, Controls
+from core.money import format_money
+from ledger.findings import sum_of
+from ledger.models import Channel, Receipt
+from ledger.orders import Order, use_grant_for
+
+_PAYOUTS = (Receipt.Kind.WITHDRAWAL, Receipt.Kind.ACCOUNT_CLOSURE, Receipt.Kind.TERM_WITHDRAWAL)
+
+
+def check_payout_limit(order: Order, contract: Model, holder_document: str, currency: str, amount: Decimal) -> None:
+    """It counts all that was paid out to the holder today, or several small withdrawals would get round it."""
+    if amount <= 0 or order.channel == Channel.ACCOUNT or order.staff.is_supervisor:
+        return
+    if (limit := Controls.current().withdrawal_limit(currency)) is None:
+        return
+    today = Receipt.objects.filter(booked_on=order.today, holder_document=holder_document, currency=currency)
+    earlier = today.filter(kind__in=_PAYOUTS, reversal=None).exclude(channel=Channel.ACCOUNT)
+    if amount - sum_of(earlier, "amount") > limit:
+        why = _("A teller can pay out up to %(limit)s a day to one member.") % {"limit": format_money(limit, currency)}
+        use_grant_for(order, Authorization.Kind.WITHDRAWAL, contract, why)

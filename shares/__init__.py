@@ -1,0 +1,1 @@
+"""The members of a cooperative, and their share capital (aportes)."""

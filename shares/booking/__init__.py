@@ -1,0 +1,1 @@
+"""From a movement to its receipt, its journal lines and its rows."""

@@ -1,0 +1,102 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+
+from deposits.models import TermDeposit
+from imports import services
+from savings.models import SavingsAccount
+from shares.good_standing import standing_of
+from shares.models import ShareAccount
+from tests.deposits.builders import close_until, day, history, items, take_out
+from tests.imports.files import MEMBERS, as_xlsx, imported, last_batch, places, send, table, with_column
+from tests.imports.test_undoing import journal, undo
+from tests.products.builders import catalogue_product
+from tests.shares.builders import make_cooperative, take
+from tests.support import TODAY
+
+pytestmark = pytest.mark.usefixtures("books_agree")
+
+ACCOUNTS = table("Cuenta;DNI;Producto;Saldo;Fecha de corte\nC-1;09900011;Orden de Pago;0.00;01/12/2026")
+DEPOSITS = table("""
+    N° de certificado;DNI;Producto;Capital;TEA;Fecha de apertura;Plazo;Pago de intereses;Renovación;Fecha de corte
+    D-1;09900011;Plazo Fijo;20,000.00;7.25;10/09/2026;400;Mensual;Solo capital;01/12/2026
+    D-2;99000022;Plazo Fijo;300.00;9.00;01/07/2024;1080;Al vencimiento;Capital e intereses;01/12/2026
+""")
+SHARES = table("""
+    Código de socio;DNI;Fecha de ingreso;Aportes;Pagado hasta;Estado
+    00123;09900011;15/03/2019;1,840.00;30/08/2026;Inhábil
+    00124;99000022;02/01/2024;600.00;;Hábil
+    00007;009900033;02/01/2011;0.00;;Retirado
+""")
+
+
+@pytest.fixture(autouse=True)
+def _members(supervisor):
+    make_cooperative()
+    catalogue_product("plazo-fijo")
+    catalogue_product("orden-de-pago")
+    imported(supervisor, "members", MEMBERS)
+
+
+def test_deposits_keep_their_terms_and_are_paid_only_from_the_cut_over(supervisor, set_today):
+    imported(supervisor, "savings", ACCOUNTS)
+    assert imported(supervisor, "deposits", DEPOSITS, step=services.check_sheet) == 2
+    assert [imported(supervisor, "deposits", file) for file in (DEPOSITS, as_xlsx(DEPOSITS))] == [2, 0]
+    monthly, old = TermDeposit.objects.order_by("old_code")
+    assert history(monthly) == [("move_in", -20, "20000.00", "0.00"), ("payout", -12, "0.00", "116.99")]
+    assert (monthly.at_maturity, old.at_maturity, old.tea) == ("renew", "capitalise", 9)
+    assert SavingsAccount.objects.get().balance == Decimal("116.99")
+    assert places(send(supervisor, "deposits", with_column(DEPOSITS, "TEA", "7.50"))) == [(2, "N° de certificado")]
+    close_until(set_today, day(1))
+    assert ("Menos: intereses ya cobrados", "-350.97") in items(take_out(supervisor, monthly))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "blamed"),
+    [
+        ("Plazo", "12", "Fecha de apertura"),
+        ("Fecha de vencimiento", "10/09/2027", "Plazo"),
+        ("Pago de intereses", "Adelantado", "Pago de intereses"),
+        ("Pago de intereses", "1", "Pago de intereses"),
+        ("Renovación", "Sí", "Renovación"),
+        ("Cuenta de abono", "C-9", "Cuenta de abono"),
+        ("Fecha de corte", "01/01/2027", "Fecha de corte"),
+        ("Capital", "0.00", "Capital"),
+    ],
+)
+def test_a_deposit_that_is_in_doubt_is_refused(supervisor, heading, cell, blamed):
+    imported(supervisor, "savings", ACCOUNTS)
+    assert places(send(supervisor, "deposits", with_column(DEPOSITS, heading, cell))) == [(2, blamed)]
+
+
+def test_a_maturity_date_can_stand_for_the_term(supervisor):
+    rows = table(
+        "Depósito;DNI;Producto;Monto;TEA;Apertura;Vencimiento\nD-3;09900011;Plazo Fijo;1000;5.9;01/12/2026;26/11/2027"
+    )
+    imported(supervisor, "deposits", rows)
+    assert TermDeposit.objects.get().movements.get().terms.interest == 59
+
+
+def test_members_come_in_with_their_date_capital_and_arrears(supervisor):
+    assert [imported(supervisor, "shares", file) for file in (SHARES, as_xlsx(SHARES))] == [2, 0]
+    behind, paid = ShareAccount.objects.order_by("old_code")
+    assert (behind.old_code, behind.admitted_on, behind.balance) == ("00123", date(2019, 3, 15), 1840)
+    assert [standing_of(each.member_id, TODAY).arrears for each in (behind, paid)] == [(3, 80), (0, 0)]
+    assert places(send(supervisor, "shares", with_column(SHARES, "Aportes", "1,900.00"))) == [(2, "DNI")]
+
+
+def test_both_are_undone_until_somebody_uses_them(supervisor):
+    members = last_batch()
+    imported(supervisor, "savings", ACCOUNTS)
+    imported(supervisor, "deposits", DEPOSITS)
+    undo(supervisor)
+    imported(supervisor, "shares", SHARES)
+    undo(supervisor)
+    assert journal() == {}
+    assert (imported(supervisor, "deposits", DEPOSITS), imported(supervisor, "shares", SHARES)) == (2, 2)
+    take(supervisor, ShareAccount.objects.get(old_code="00124"), "20")
+    for batch in (last_batch(), members):
+        with pytest.raises(ValidationError, match="No se puede deshacer"):
+            undo(supervisor, batch)
