@@ -57,9 +57,13 @@ class DepositFields(forms.Form):
 
     def deposit_request(self, currency: str, opened_on: date) -> DepositRequest:
         data = self.cleaned_data
-        chosen = {"payout": data["payout"] or AT_MATURITY, "tea": data.get("tea")}
         return DepositRequest(
-            amount=data["amount"], days=data["days"], currency=currency, opened_on=opened_on, **chosen
+            amount=data["amount"],
+            days=data["days"],
+            currency=currency,
+            opened_on=opened_on,
+            payout=data["payout"] or AT_MATURITY,
+            tea=data.get("tea"),
         )
 
 
