@@ -37,6 +37,7 @@ class Institution(models.Model):
     withholds_itf = models.BooleanField(_("withholds the ITF"), default=True)
     needs_second_approver = models.BooleanField(_("a second person approves each tariff"), default=True)
     has_public_pages = models.BooleanField(_("publishes the transparency pages"), default=False)
+    public_address = models.URLField(_("public address"), max_length=120, blank=True)
     requires_authenticator = models.BooleanField(_("requires authenticator codes"), default=False)
     idle_minutes = models.PositiveSmallIntegerField(_("minutes before an idle session ends"), default=30)
 
@@ -50,6 +51,10 @@ class Institution(models.Model):
     @classmethod
     def current(cls) -> Self:
         return cls.objects.defer("logo_png").filter(pk=1).first() or cls(pk=1, name="Cuadra")
+
+    @property
+    def has_letterhead(self) -> bool:
+        return bool(self.ruc and self.address)
 
 
 class Controls(models.Model):

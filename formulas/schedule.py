@@ -64,9 +64,9 @@ class Schedule:
     @property
     @exact
     def balloon(self) -> bool:
-        """Whether the last instalment exceeds the others by more than half."""
-        *others, last = self.rows
-        return bool(others) and last.shape != Shape.PLANNED and last.total * 2 > max(row.total for row in others) * 3
+        """Whether the last instalment exceeds the others by more than half. A prepayment or a payoff is none."""
+        others, last = [row.total for row in self.rows[:-1] if row.cut is None], self.rows[-1]
+        return bool(others) and last.shape != Shape.PLANNED and last.cut is None and last.total * 2 > max(others) * 3
 
 
 def planned_slots(balance: Decimal, principals: Sequence[Decimal]) -> list[Slot]:

@@ -76,6 +76,11 @@ def whole_calculation(draft: LoanDraft, today: date, itf_rate: Decimal, volume: 
     terms, names, agreed = state.terms, loan.version.charge_names, as_agreed(loan, draft.versions)
     these = slice((volume - 1) * PER_VOLUME, volume * PER_VOLUME)
     count = len(volumes(loan, state))
+    rows = [
+        (state.number_of(index), row, row_steps(terms, state.rows, index, names, agreements=state.agreements))
+        for index, row in enumerate(state.rows)
+    ]
+    worked_in_rows = {each.working for _number, _row, steps in rows for each in steps}
     return {
         "loan": loan,
         "today": today,
@@ -84,11 +89,11 @@ def whole_calculation(draft: LoanDraft, today: date, itf_rate: Decimal, volume: 
         "defined": set(),
         "offer": agreed,
         "schedule_table": ScheduleTable(state.rows, names, loan.currency, terms.first_number),
-        "rows": [
-            (state.number_of(index), row, row_steps(terms, state.rows, index, names, agreements=state.agreements))
-            for index, row in list(enumerate(state.rows))[these]
+        "rows": rows[these],
+        "turns": [
+            (turn, [each for each in turn_steps(turn, names) if each.working not in worked_in_rows])
+            for turn in draft.turns()[these]
         ],
-        "turns": [(turn, turn_steps(turn, names)) for turn in draft.turns()[these]],
         **({"signing_steps": _signing_steps(draft), "tcea_steps": cost_steps(agreed)} if volume == 1 else {}),
         **(_today(draft, today, itf_rate) if volume == count else {}),
     }

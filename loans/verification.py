@@ -115,9 +115,8 @@ def _signing_differences(draft: LoanDraft, disbursement: Movement) -> Iterator[s
     """The signed dates stand even if the calendar of holidays has changed since."""
     terms = load_terms(draft.loan.terms)
     yield from _compare(disbursement, {"amount": terms.principal})
-    rebuilt, signed = build_schedule(terms), draft.signed
-    same_dates = [row.due_on for row in rebuilt.rows] == [row.due_on for row in signed.rows]
-    if rebuilt != signed and (same_dates or "holiday" not in terms.tariff.skip):
+    dates = [row.due_on for row in draft.signed.rows] if "holiday" in terms.tariff.skip else []
+    if build_schedule(terms, dates) != draft.signed:
         yield _("The signed schedule differs from its terms.")
 
 

@@ -22,6 +22,7 @@ from formulas.terms import (
     Tariff,
     WaitingInterest,
 )
+from products import natures
 from products.deposit_conditions import DepositConditions, TypicalDeposit
 
 GIVEN_CHARGES = {
@@ -81,7 +82,10 @@ class Frequency:
 
 @dataclass(frozen=True, kw_only=True)
 class ListedCharge:
-    """A charge as the tariff sheet lists it. With a currency or a frequency, only those loans bear it."""
+    """A charge as the tariff sheet lists it. With a currency or a frequency, only those loans bear it.
+
+    A version stored without a `nature` gets the one that its other details suggest.
+    """
 
     charge: Charge
     name: str
@@ -91,6 +95,26 @@ class ListedCharge:
     risks: str = ""
     currency: str = ""
     frequency: Every | None = None
+    nature: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.nature:
+            is_covered = bool(self.insurer or self.policy) or self.charge.basis == "vehicle"
+            nature = natures.suggested(self.name, is_covered=is_covered, in_tcea=self.charge.in_tcea)
+            object.__setattr__(self, "nature", nature)
+
+    @property
+    def as_priced(self) -> Charge:
+        """The TCEA counts all that is paid through the lender, except taxes (Res. SBS 3274-2017, art. 13)."""
+        return replace(self.charge, in_tcea=self.nature != natures.TAX)
+
+    @property
+    def is_insurance(self) -> bool:
+        return self.nature == natures.INSURANCE
+
+    @property
+    def is_credit_life(self) -> bool:
+        return self.is_insurance and natures.is_credit_life(f"{self.name} {self.charge.code}")
 
     def applies_to(self, currency: str, frequency: Every) -> bool:
         return self.currency in ("", currency) and self.frequency in (None, frequency)

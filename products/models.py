@@ -219,8 +219,15 @@ class TariffVersion(Posted):
         return min(ends, default=None)
 
     @property
+    def stored_documents(self) -> list[StoredDocument]:
+        """Each edition of its disclosure, from the first."""
+        first = self.disclosure.document if hasattr(self, "disclosure") else None
+        return [first, *(edition.document for edition in self.later_editions.all())] if first else []
+
+    @property
     def stored_document(self) -> StoredDocument | None:
-        return self.disclosure.document if hasattr(self, "disclosure") else None
+        """The latest edition."""
+        return next(reversed(self.stored_documents), None)
 
     @property
     def rendering_failure(self) -> str:
@@ -259,6 +266,23 @@ class Disclosure(Posted):
 
     def __str__(self) -> str:
         return str(self.version)
+
+
+class Edition(Posted):
+    """A version's disclosure printed again, as after a new letterhead. The first edition is its `Disclosure`."""
+
+    version = models.ForeignKey(TariffVersion, models.PROTECT, related_name="later_editions")
+    number = models.PositiveSmallIntegerField()
+    document = models.OneToOneField(StoredDocument, models.PROTECT, related_name="+")
+    reason = models.CharField(max_length=300)
+    issued_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["version_id", "number"]
+        constraints = [models.UniqueConstraint(fields=["version", "number"], name="one_edition_of_each_number")]
+
+    def __str__(self) -> str:
+        return f"{self.version} ({self.number})"
 
 
 class RateCap(models.Model):

@@ -5,7 +5,7 @@ from datetime import date
 from django.db import models
 from django.utils.translation import pgettext_lazy
 
-from products.models import Product, TariffVersion
+from products.models import Edition, Product, TariffVersion
 
 
 class VersionStatus(models.TextChoices):
@@ -41,6 +41,9 @@ def sale_of(product: Product, day: date) -> Sale:
 
 
 def all_versions() -> models.QuerySet[TariffVersion]:
-    """Each version comes with its product's other versions and its disclosure, but without the PDF's bytes."""
+    """Each version comes with its product's other versions and its disclosures, but without the PDFs' bytes."""
+    editions = Edition.objects.select_related("document", "issued_by").defer("document__content")
     versions = TariffVersion.objects.select_related("product", "approved_by", "disclosure__document")
-    return versions.defer("disclosure__document__content").prefetch_related("product__versions")
+    return versions.defer("disclosure__document__content").prefetch_related(
+        "product__versions", models.Prefetch("later_editions", editions)
+    )

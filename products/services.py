@@ -12,7 +12,7 @@ from core.access import require
 from core.models import Role, Staff
 from core.trail import audit
 from core.typed.text import fold
-from products.models import Holiday, ItfRate, Product, RateCap
+from products.models import Holiday, ItfRate, Product, RateCap, TariffVersion
 from products.styles import in_style
 from products.tariffs.versions import start_version
 
@@ -65,6 +65,25 @@ def update_product(*, staff: Staff, product: Product, **details: Any) -> Product
         staff, gettext_noop("Edited a product"), product, before=before, after=audit.values_of(product, DETAILS)
     )
     return product
+
+
+@transaction.atomic
+def delete_product(*, staff: Staff, product: Product) -> None:
+    """With its drafts. No contract can exist before a version is approved."""
+    require(staff, Role.ADMINISTRATOR)
+    locked = Product.objects.select_for_update().filter(pk=product.pk).first()
+    if locked is None:
+        return
+    if locked.approved_versions():
+        raise ValidationError(_("It has an approved tariff, so it cannot be deleted. Withdraw it from sale instead."))
+    for version in TariffVersion.objects.filter(product__kind=Product.Kind.DEPOSIT):
+        if any(band.product_id == locked.pk for band in version.deposit.early):
+            raise ValidationError(
+                _("%(version)s takes a rate from this product. Change it first.") % {"version": version}
+            )
+    audit.record(staff, gettext_noop("Deleted a product"), locked, before=audit.values_of(locked, DETAILS))
+    locked.versions.all().delete()
+    locked.delete()
 
 
 def _save_checked(product: Product) -> None:

@@ -13,6 +13,7 @@ from tests.support import make_staff
 ROUTES = dict(routes())
 OPEN_TO_STRANGERS = {"core:healthz", "core:login", "core:login_code", "core:logout", "core:language"}
 OPEN_TO_STRANGERS |= {"deposits:public_simulator"}
+OPEN_TO_STRANGERS |= {f"products:public_{page}" for page in ("edition", "standing", "disclosure_page")}
 OPEN_TO_STRANGERS |= {
     f"products:public{page}" for page in ("", "_tariffs", "_disclosure", "_simulator", "_simulation_pdf")
 }

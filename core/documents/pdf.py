@@ -63,12 +63,12 @@ def document_html(template: str, context: dict[str, Any]) -> str:
 
 
 def html_to_pdf(html: str, *, archival: bool = False) -> bytes:
-    """With `archival`, the file is PDF/A. A document can fetch nothing: its only image is inline."""
+    """With `archival`, the file is PDF/A, tagged for screen readers. It can fetch nothing: its images are inline."""
     weasyprint = load_weasyprint()
     with _rendering:
         sheets, fonts = _styles()
         document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
-        options = {"pdf_variant": "pdf/a-3b"} if archival else {}
+        options = {"pdf_variant": "pdf/a-3a"} if archival else {}
         return bytes(document.write_pdf(stylesheets=sheets, font_config=fonts, **options))
 
 

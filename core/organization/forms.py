@@ -115,6 +115,13 @@ class InstitutionForm(forms.Form):
     has_public_pages = _switch(
         _("Publishes the transparency pages"), _("Anyone can read the formulas and examples without signing in.")
     )
+    public_address = forms.URLField(
+        label=_("Public address"),
+        help_text=_("Where clients reach this server, such as https://creditos.example.pe. Disclosures link to it."),
+        max_length=120,
+        required=False,
+        assume_scheme="https",
+    )
     requires_authenticator = _switch(
         _("Requires authenticator codes"),
         _("Everyone, you included, must set up an authenticator app before going on working."),

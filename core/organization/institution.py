@@ -23,6 +23,7 @@ SETTINGS = (
     "withholds_itf",
     "needs_second_approver",
     "has_public_pages",
+    "public_address",
     "requires_authenticator",
     "idle_minutes",
 )

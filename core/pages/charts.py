@@ -3,6 +3,7 @@
 Widths are percentages and heights are pixels, so a chart fills any panel while its text keeps its size.
 """
 
+import base64
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +16,9 @@ from django_stubs_ext import StrOrPromise
 
 from core.money import format_amount, format_money
 
-TONES = 6
+# As the style sheet has them.
+COLOURS = dict(enumerate(("#0f6b63", "#e0a030", "#4a86c0", "#9568a8", "#c8604c", "#7d8b91"), 1))
+TONES = len(COLOURS)
 PLOT_TOP, PLOT_BOTTOM = 10, 190
 MOST_LABELS = 6
 MOST_GRID_STEPS = 4
@@ -48,6 +51,12 @@ class Chart:
 
     def __str__(self) -> str:
         return render_to_string(self.template, self.context) if self else SafeString()
+
+    @property
+    def picture(self) -> str:
+        """A bar chart as a data URI, for a PDF, where a picture takes no style from its page."""
+        svg = render_to_string("core/charts/bars.svg", {**(self.context or {}), "colours": COLOURS})
+        return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
 def stacked_bars(title: StrOrPromise, labels: Sequence[str], series: Sequence[Series], *, currency: str = "") -> Chart:

@@ -60,6 +60,8 @@ def typeset(formula: Expression, leaf: Leaf, *, in_exponent: bool = False) -> Sa
         return format_html("{}<sup>{}</sup>", part(first, _TIGHTEST), typeset(others[0], leaf, in_exponent=True))
     if operator == "/" and in_exponent:
         return format_html("{}/{}", part(first, 2), part(others[0], 4))
+    if operator == "/" and not any(isinstance(each, Operation) for each in formula.operands):
+        return format_html("{} / {}", part(first, 2), part(others[0], 4))
     if operator == "/":
         # The hidden slash is for screen readers, and for whoever copies the formula.
         fraction = '<span class="fraction"><span>{}</span><span class="slash"> / </span><span>{}</span></span>'

@@ -13,6 +13,7 @@ from ledger.models import Receipt
 from members.models import Member
 from products.models import Product, TariffVersion
 from products.pricing.caps import Caps, last_reset
+from products.tariffs.review import flagged_versions
 
 Status = TariffVersion.Status
 
@@ -46,6 +47,11 @@ def failed_disclosures() -> Worklist:
     return _versions(_("Disclosures that could not be made"), "", failed, reverse("products:library"))
 
 
+def flagged_tariffs() -> Worklist:
+    items = [WorkItem(str(version), version.get_absolute_url(), found[0]) for version, found in flagged_versions()]
+    return Worklist(_("Approved tariffs that break a rule"), "", items, len(items), url=reverse("products:library"))
+
+
 def latest_reversals() -> Worklist:
     reversals = Receipt.objects.filter(reverses__isnull=False).select_related("staff").order_by("-reverses_id")
     items = [
@@ -63,7 +69,7 @@ def latest_reversals() -> Worklist:
 
 
 def _setup_steps(today: date) -> Iterator[WorkItem]:
-    if not Institution.current().ruc:
+    if not Institution.current().has_letterhead:
         why = _("The RUC, address and logo. Documents already issued keep their letterhead.")
         yield WorkItem(_("Complete the letterhead"), reverse("core:institution"), why)
     if not Staff.objects.filter(is_supervisor=True, is_active=True).exists():
@@ -82,5 +88,9 @@ def _setup_steps(today: date) -> Iterator[WorkItem]:
 
 
 def setup_left(today: date) -> Worklist:
-    items = list(_setup_steps(today))
+    items, institution = list(_setup_steps(today)), Institution.current()
+    # A lender that has done all the rest, and left the pages off, has chosen to.
+    if not institution.public_address if institution.has_public_pages else items:
+        why = _("Tariffs, formulas and a simulator for your website. Turn them on, and give their address.")
+        items.append(WorkItem(_("Set up the public pages"), reverse("core:institution"), why))
     return Worklist(_("Left to set up"), "", items, len(items))

@@ -1,6 +1,7 @@
 """Steps for insurance and fees."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from types import MappingProxyType
 
@@ -77,7 +78,7 @@ def charge_steps(terms: LoanTerms, charge: Charge, row: Row, opening: Term, name
     result = charge_term(charge, tariff, names, row.charges[charge.code])
     unit: Expression
     if charge.basis == "vehicle":
-        steps.append(_premium_step(charge, names))
+        steps.append(_premium_step(charge, terms.currency, names))
         unit = steps[0].result
     elif charge.basis == "fixed":
         unit = amount("F", _("Fixed amount in the tariff"), charge.amount or ZERO)
@@ -88,6 +89,8 @@ def charge_steps(terms: LoanTerms, charge: Charge, row: Row, opening: Term, name
         return [step(name_of(charge, names), result, None, _why_nothing(charge, row))]
     if charge.minimum:
         formula = greater(formula, amount("G_min", _("Minimum charge"), charge.minimum))
+    if steps and formula is unit:  # The premium is the whole charge.
+        return [replace(steps[0], title=name_of(charge, names), result=result)]
     return [*steps, step(name_of(charge, names), result, formula)]
 
 
@@ -122,12 +125,22 @@ def _why_nothing(charge: Charge, row: Row) -> str:
     return _("No day of this period has passed.")
 
 
-def _premium_step(charge: Charge, names: Names) -> Step:
+def prices_currency(exchange_rate: Decimal | None, currency: str) -> str:
+    """A vehicle's prices are in dollars, unless a loan in soles gives them at a rate of 1."""
+    return currency if exchange_rate in (None, 1) else "USD"
+
+
+def _premium_step(charge: Charge, currency: str, names: Names) -> Step:
+    in_dollars = prices_currency(charge.exchange_rate, currency) == "USD"
+    value = _("Insured value, in dollars") if in_dollars else _("Insured value, in soles")
+    fee = _("Fee for issuing the policy, in dollars") if in_dollars else _("Fee for issuing the policy, in soles")
     yearly = (
-        amount("VA", _("Insured value"), charge.insured_value or ZERO)
+        amount("VA", value, charge.insured_value or ZERO)
         * percent("t", _("Annual rate of the insurance"), charge.rate or ZERO)
         * (1 + percent("IGV", _("General sales tax"), charge.igv))
-    ) + amount("DE", _("Fee for issuing the policy"), charge.issue_fee)
-    formula = yearly / 12 * number("TC", _("Exchange rate"), charge.exchange_rate)
+    ) + amount("DE", fee, charge.issue_fee)
+    formula = yearly / 12
+    if charge.exchange_rate != 1:
+        formula *= number("TC", _("Exchange rate, in soles for a dollar"), charge.exchange_rate)
     title = text(_("%(name)s: monthly premium"), name=name_of(charge, names))
     return step(title, amount("PM", _("Monthly premium"), vehicle_premium(charge)), formula)

@@ -59,15 +59,13 @@ def mid_period(state: LoanState) -> date:
 
 
 @exact
-def prepayment_of(state: LoanState, amount: Decimal | None) -> Prepayment | None:
-    """On the next due date, of this amount if that makes a prepayment, and otherwise of a round one that does."""
-    row = state.rows[state.cleared]
-    for on in (row.due_on, mid_period(state)):
-        whole = payoff(state, on).total
-        half = (whole + row.total) / 2 if on == row.due_on else whole / 2
-        usual = min(half, row.total * (ADVANCE_LIMIT + 2))
-        for size in filter(None, (amount, round_to_step(usual, Decimal(10) ** usual.adjusted(), "down"), half // 1)):
-            payment = Payment(on, size, Intent.PREPAYMENT)
-            if (options := prepayment_options(state, payment)) and not options[-1].is_dearer:
-                return Prepayment(state, payment, options)
+def prepayment_of(state: LoanState, amount: Decimal | None, on: date) -> Prepayment | None:
+    """Of this amount if that makes a prepayment on this day, and otherwise of a round one that does."""
+    row, whole = state.rows[state.cleared], payoff(state, on).total
+    half = (whole + row.total) / 2 if on == row.due_on else whole / 2
+    usual = min(half, row.total * (ADVANCE_LIMIT + 2))
+    for size in filter(None, (amount, round_to_step(usual, Decimal(10) ** usual.adjusted(), "down"), half // 1)):
+        payment = Payment(on, size, Intent.PREPAYMENT)
+        if (options := prepayment_options(state, payment)) and not options[-1].is_dearer:
+            return Prepayment(state, payment, options)
     return None

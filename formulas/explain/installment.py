@@ -133,6 +133,8 @@ def _by_factors(tariff: Tariff, lent: Term, periods: Sequence[Period], solution:
     inside = tariff.row_charges if solution.method == "level_total" else ()
     steps = [_tmd_step(tariff, names)] if any(charge.basis == "balance" for charge in inside) else []
     tmd = steps[0].result if steps else None
+    if steps and isinstance(rate := steps[0].formula, Term):  # One charge's own rate needs no step.
+        steps, tmd = [], rate
 
     def grown(days: Term) -> Expression:
         return (1 + tem_term(tariff) + tmd) ** (days / MONTH_DAYS) if tmd else growth(tariff, days)

@@ -4,7 +4,7 @@ from datetime import date
 
 from formulas.dates import ONE_DAY
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import Term, Words, added, amount, number, percent, text
+from formulas.explain.expressions import Constant, Term, Words, added, amount, number, percent, text
 from formulas.explain.parts import LATE_PARTS, PARTS, part_term, parts_added
 from formulas.explain.rates import earning
 from formulas.explain.steps import Step, step, without_repeats
@@ -34,11 +34,19 @@ def with_deferred(steps: list[Step], part: str, deferred: Parts, number: int) ->
     return [*steps, step(of_row(title, number), amount(f"{symbol}_t", title, own.value + extra), formula)]
 
 
-def nominal_rate_step(moratory: Moratory) -> Step:
+@exact
+def daily_rate_step(moratory: Moratory) -> Step:
+    meaning = _("Daily moratory rate")
+    formula = _nominal(moratory) / YEAR_DAYS
+    if moratory.method != "nominal":
+        formula = (1 + _effective(moratory)) ** (Constant(1) / YEAR_DAYS) - 1
+    return step(meaning, percent("TDM", meaning, formula.evaluate() * 100, 8), formula)
+
+
+def nominal_rate_steps(moratory: Moratory) -> list[Step]:
     """An effective moratory rate as the nominal one that has the same daily rate."""
-    day = number("d", _("One day"), 1)
-    formula = ((1 + _effective(moratory)) ** (day / YEAR_DAYS) - 1) * YEAR_DAYS
-    return step(_("Moratory rate as a nominal rate"), _nominal(moratory), formula)
+    daily = daily_rate_step(moratory)
+    return [daily, step(_("Moratory rate as a nominal rate"), _nominal(moratory), daily.result * YEAR_DAYS)]
 
 
 def _effective(moratory: Moratory) -> Term:
@@ -96,7 +104,7 @@ def _own_late_charge_steps(state: LoanState, index: int, on: date, part: str) ->
     elif tariff.moratory.method == "effective":
         formula = base * ((1 + _effective(tariff.moratory)) ** (days / YEAR_DAYS) - 1)
     else:
-        steps = [] if tariff.moratory.method == "nominal" else [nominal_rate_step(tariff.moratory)]
+        steps = [] if tariff.moratory.method == "nominal" else nominal_rate_steps(tariff.moratory)
         formula = base * _nominal(tariff.moratory) * (days / YEAR_DAYS)
     if fixed:
         formula += amount(

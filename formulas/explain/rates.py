@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import Expression, Term, Words, amount, number, percent
+from formulas.explain.expressions import Constant, Expression, Term, Words, amount, number, percent
 from formulas.explain.steps import Step, step
 from formulas.money import ITF_STEP, exact, itf
 from formulas.rates import MONTH_DAYS, YEAR_DAYS, monthly_rate
@@ -36,7 +36,7 @@ def earning(tariff: Tariff, days: Term) -> Expression:
 
 def tem_step(tariff: Tariff) -> Step:
     note = None if tariff.tem_decimals is None else _("Interest is worked out from the TEM as it is rounded here.")
-    formula = (1 + tea_term(tariff.tea)) ** (number("m", _("Days in a month"), MONTH_DAYS) / YEAR_DAYS) - 1
+    formula = (1 + tea_term(tariff.tea)) ** (Constant(MONTH_DAYS) / YEAR_DAYS) - 1
     return step(_("Monthly rate"), tem_term(tariff), formula, note)
 
 

@@ -1,7 +1,6 @@
 """Steps for any cell of a schedule's row."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 
 from formulas.charges import prices_for
@@ -11,9 +10,9 @@ from formulas.explain.charges import NO_NAMES, Names, charge_steps, share_borne
 from formulas.explain.expressions import Expression, Term, added, amount, lesser, number, text
 from formulas.explain.parts import parts_added
 from formulas.explain.rates import earning, itf_step
-from formulas.explain.steps import Step, step, without_repeats
+from formulas.explain.steps import Step, as_booked, step, without_repeats
 from formulas.money import ZERO, cents, exact
-from formulas.rows import CutKind, Row, Shape, has_averaged_charges
+from formulas.rows import CutKind, Row, Shape, Unrounded, has_averaged_charges
 from formulas.schedule import Agreement, agreement_for
 from formulas.state import Parts
 from formulas.terms import CONSTANT_PRINCIPAL, LoanTerms
@@ -101,13 +100,19 @@ class _RowWork:
         note = _("Interest and charges that were already owed when this schedule was agreed. They earn nothing.")
         return [step(DEFERRED, amount("DD", DEFERRED, parts.total), parts_added(parts), note)]
 
+    def level(self) -> Decimal:
+        return (
+            self.row.principal
+            + self.row.interest
+            + (self.row.charges_total if self.tariff.level_includes_charges else 0)
+        )
+
     def room(self) -> Expression:
         """What the level figure leaves for interest and principal."""
         inside = self.G if self.tariff.level_includes_charges else []
-        figure = sum((term.unrounded for term in (self.A, self.I, *inside)), ZERO)
-        room: Expression = amount("C", _("Level instalment"), figure)
+        room: Expression = amount("C", _("Level instalment"), cents(self.level()))
         if self.row.shape == Shape.DOUBLE:
-            room = amount("C", _("Level instalment"), figure / 2) * 2
+            room = amount("C", _("Level instalment"), self.level() / 2) * 2
         for term in inside:
             room -= term
         return room
@@ -154,8 +159,7 @@ class _RowWork:
         if len(self.G) == 1:
             return steps
         total = amount("G", _("Insurance and fees"), self.row.charges_total)
-        booked = [replace(term, unrounded=term.value) for term in self.G]
-        return [*steps, step(total.meaning, total, added(*booked) if booked else None)]
+        return [*steps, step(total.meaning, total, added(*self.G) if self.G else None)]
 
     def principal(self) -> list[Step]:
         if not self.row.balance:
@@ -179,54 +183,29 @@ class _RowWork:
 
 
 class _CarriedWork(_RowWork):
-    """The formulas run on unrounded figures. Booking them can move a cent, which a further step names."""
+    """The schedule ran on unrounded figures. The steps use the booked ones, and name any cent that this moves."""
 
     def __init__(self, terms: LoanTerms, row: Row, waited: Decimal, names: Names) -> None:
         super().__init__(terms, row, waited, names)
-        self.booked = _RowWork(terms, row, waited, names)
-        opening, principal, interest = row.unrounded or (row.opening, row.principal, row.interest)
-        self.S = amount("S", _OPENING, opening)
-        self.I = amount("I", _INTEREST, interest)
-        self.A = amount("A", _PRINCIPAL, principal)
-        prices = prices_for(terms, row.starts_on, row.due_on, row.days)
-        self.G = [
-            replace(term, unrounded=max(price.floor, price.on_balance * opening))
-            for term, price in zip(self.G, prices, strict=True)
-        ]
+        self.carried = row.unrounded or Unrounded(row.opening, row.principal, row.interest)
 
-    def all(self) -> list[Step]:
-        worked = [*super().interest(), *self.beside_interest(), *super().principal(), *self.total(), *self.balance()]
-        return [*worked, *self._booked_principal(), *self._booked_interest()]
+    def level(self) -> Decimal:
+        row, (opening, principal, interest) = self.row, self.carried
+        prices = prices_for(self.terms, row.starts_on, row.due_on, row.days)
+        inside = prices if self.tariff.level_includes_charges else ()
+        return sum((max(price.floor, price.on_balance * opening) for price in inside), principal + interest)
+
+    def accrued(self) -> Decimal:
+        return self.carried.interest + self.row.waiting - self.waited
 
     def interest(self) -> list[Step]:
-        return [*super().interest(), *self._booked_interest()]
+        return list(map(as_booked, super().interest()))
+
+    def charge(self, code: str) -> list[Step]:
+        return list(map(as_booked, super().charge(code)))
 
     def principal(self) -> list[Step]:
-        return [*super().principal(), *self._booked_principal()]
-
-    def total(self) -> list[Step]:
-        (worked,) = super().total()
-        if worked.holds:
-            return [worked]
-        note = _("The instalment is raised by the rounding cent, so that it covers its principal and charges.")
-        return [step(_TOTAL, self.T, added(self.booked.A, *self.booked.G, *self.D), note)]
-
-    def _booked_principal(self) -> list[Step]:
-        note = _("Rounding difference: %(cents)s. The schedule books the fall in the rounded balance.")
-        formula = self.booked.S - amount("S_f", _CLOSING, self.row.balance)
-        return _booking(_("Principal in the schedule"), self.booked.A, self.A, formula, note)
-
-    def _booked_interest(self) -> list[Step]:
-        note = _("Rounding difference: %(cents)s. The schedule books the rest of the total, so that the row adds up.")
-        formula: Expression = self.T - self.booked.A
-        for term in (*self.booked.G, *self.D):
-            formula -= term
-        return _booking(_("Interest in the schedule"), self.booked.I, self.I, formula, note)
-
-
-def _booking(title: str, booked: Term, worked: Term, formula: Expression, note: str) -> list[Step]:
-    difference = booked.value - worked.value
-    return [step(title, booked, formula, text(note, cents=difference))] if difference else []
+        return list(map(as_booked, super().principal()))
 
 
 class _GivenWork(_RowWork):

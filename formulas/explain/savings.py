@@ -116,7 +116,7 @@ def segment_steps(segment: Segment, place: int) -> list[Step]:
         parts = _tier_steps(segment, place)
         return [*parts, step(title, _interest(segment), added(*(each.result for each in parts)), dates)]
     factor = segment.factor(segment.tea) * 100
-    rate = percent("i", _("Rate for the days of the segment"), factor, ted_term(segment.tea).places)
+    rate = percent("ID", _("Rate for the days of the segment"), factor, ted_term(segment.tea).places)
     return [
         step(text(_("Segment %(number)s: rate for its days"), number=place), rate, _factor(segment), dates),
         step(title, _interest(segment), _balance(segment) * rate),

@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import Expression, Term, Words
-from formulas.money import add_up, round_to, round_to_step
+from formulas.explain.expressions import Expression, Term, Words, text
+from formulas.money import ZERO, add_up, round_to, round_to_step
 from formulas.terms import Rounding
 
 _EXTRA_DECIMALS = (0, 2, 4, 6, 8, 10, 14, 20, 30, 45)
@@ -28,6 +28,7 @@ class Step:
     """The result is its formula, rounded half-up to the result's decimals or else by `rounding`.
 
     With `lines`, it is their sum. With neither, it is a fact or the end of a search, and the notes say which.
+    `adjustment` is the cent that booking a figure adds to what its formula gives.
     """
 
     title: Words
@@ -36,6 +37,7 @@ class Step:
     notes: tuple[Words, ...] = ()
     rounding: Rounding | None = None
     lines: tuple[StepLine, ...] = ()
+    adjustment: Decimal = ZERO
 
     @property
     def terms(self) -> list[Term]:
@@ -47,6 +49,11 @@ class Step:
         return list({term.symbol: term for term in found}.values())
 
     @property
+    def working(self) -> tuple[object, ...]:
+        """The same for two steps that reach one figure from the same values, whatever they are called."""
+        return (self.result.symbol, self.result.value, *((term.symbol, term.value) for term in self.terms))
+
+    @property
     def unrounded(self) -> Decimal:
         if self.lines:
             return add_up(line.result.rounded(line.formula.evaluate()) for line in self.lines)
@@ -56,7 +63,8 @@ class Step:
         """What a reader gets with a calculator and the printed values."""
         if self.rounding:
             return round_to_step(self.unrounded, self.rounding.step, self.rounding.mode)
-        return self.result.rounded(self.unrounded)
+        rounded = self.result.rounded(self.unrounded)
+        return add_up((rounded, self.adjustment)) if self.adjustment else rounded
 
     @property
     def holds(self) -> bool:
@@ -73,6 +81,17 @@ def step(
     wider = (replace(plain, formula=formula.widened(extra)) for extra in _EXTRA_DECIMALS[1:])
     found = next((each for each in wider if each.holds), None)
     return replace(found, notes=(*plain.notes, _MORE_DECIMALS)) if found else plain
+
+
+def as_booked(worked: Step) -> Step:
+    """For a schedule that carries its decimals, where the booked figure can be a cent from its formula's."""
+    if worked.formula is None or worked.holds:
+        return worked
+    own = worked.result.rounded(worked.formula.widened(_EXTRA_DECIMALS[-1]).evaluate())
+    cent = add_up((worked.result.value, own.copy_negate()))
+    note = text(_("The formula gives %(own)s. The %(cent)s is rounding, so that the row adds up."), own=own, cent=cent)
+    reached = step(worked.title, replace(worked.result, value=own), worked.formula, *worked.notes, note)
+    return replace(reached, result=worked.result, adjustment=cent)
 
 
 def table_step(title: Words, result: Term, lines: Sequence[StepLine], *notes: Words | None) -> Step:

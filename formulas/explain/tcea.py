@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from formulas.errors import gettext_noop as _
-from formulas.explain.expressions import Expression, amount, number, percent
+from formulas.explain.expressions import Constant, Expression, amount, number, percent
 from formulas.explain.steps import Step, StepLine, step, table_step
 from formulas.money import exact
 from formulas.rates import MONTH_DAYS, YEAR_DAYS
@@ -45,7 +45,7 @@ def tcea_steps(
         times = [number("n", since, (row.due_on - rows[0].starts_on).days) for row in rows]
         discounts = [(1 + rate) ** (days / YEAR_DAYS) for days in times]
         yearly = rate
-        monthly = (1 + rate) ** (number("m", _("Days in a month"), MONTH_DAYS) / YEAR_DAYS) - 1
+        monthly = (1 + rate) ** (Constant(MONTH_DAYS) / YEAR_DAYS) - 1
 
     present = amount("VP", _("Present value of the instalment"), Decimal(0), 4)
     lines = [

@@ -68,7 +68,7 @@ def _stories(cast: Cast, members: Iterator[Member]) -> Iterator[Story]:
         yield Story(next(members), replace(_request(cast, 170), amount=Decimal(12000)), tomorrow, extra)
     payroll = replace(_request(cast, 0), product=cast.products["convenio"], disbursed_on=date(2021, 5, 31))
     for amount, employer in zip((9000, 14000, 11500), EMPLOYERS, strict=True):
-        request = replace(payroll, amount=Decimal(amount), installments=84)
+        request = replace(payroll, amount=Decimal(amount), installments=72)
         yield Story(next(members), request, tomorrow, employer=employer)
     yield Story(next(members), _request(cast, 0), tomorrow)
 

@@ -124,8 +124,8 @@ TAXI_EMPRESA = _withdrawn(
     ),
     moratory="125.22",
     notes=(
-        "El cliente paga la instalación del GPS directamente al proveedor (S/ 690.20 o S/ 406.00, con IGV). "
-        "Ese pago no forma parte del crédito ni de la TCEA."
+        "El cliente paga la instalación del GPS directamente al proveedor que elija: S/ 690.20 o S/ 406.00, "
+        "con IGV. Ese pago no forma parte del crédito ni de la TCEA."
     ),
     bands=(band("1000.00", "150000.00", "34.00", "15.00", "60.00"),),
     frequencies=EVERY_30_DAYS,

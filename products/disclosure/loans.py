@@ -1,36 +1,44 @@
 """The tariff and the typical operation of an individual or group loan, paid on time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from core.pages.charts import Chart, Series, stacked_bars
 from formulas.explain.charges import Names, upfront_steps
 from formulas.explain.group import group_row_steps
 from formulas.explain.installment import installment_steps
 from formulas.explain.rates import itf_step, rate_steps
 from formulas.explain.rows import cell_steps, row_steps
+from formulas.explain.steps import Step
 from formulas.explain.tcea import tcea_steps
 from formulas.group import group_schedule
-from formulas.money import CENT
+from formulas.money import CENT, cents
+from formulas.rows import Row, Unrounded
 from formulas.schedule import build_schedule
 from formulas.servicing import ADVANCE_LIMIT
 from formulas.terms import AVERAGED, CONSTANT_PRINCIPAL
 from products.conditions import ListedCharge
-from products.disclosure import events, shapes
-from products.disclosure.schedules import printed
+from products.disclosure import claims, events, shapes
+from products.disclosure.schedules import printed, shortened
+from products.disclosure.telling import Telling
 from products.models import TariffVersion
 from products.pricing.offers import Offer, Pricer, typical_offer, typical_request
 
-WEEK = 7
+# Of a longer schedule, the rest is left out but for the last row.
+_MOST_ROWS = 36
 
 
 def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
-    offer = typical_offer(version)
+    """The passages are told in the order in which the template prints them."""
+    offer, tell = typical_offer(version), Telling()
     terms, schedule, typical = offer.terms, offer.schedule, version.typical_loan
     names = {listed.charge.code: listed.name for listed in offer.listed_charges}
     members = (typical.members or version.loan.min_members or 1) if version.product.is_group else 0
     others = [listed for listed in version.loan.charges if listed not in offer.listed_charges]
+    disbursement_itf = replace(itf_step(terms.principal, terms.tax_rate()), title="ITF del desembolso")
     return "products/disclosure/loan.html", {
         "conditions": version.loan,
         "typical": typical,
@@ -38,36 +46,53 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "tariff": terms.tariff,
         "schedule": schedule,
         "borne": offer.listed_charges,
-        "dates_may_meet": any(each.every != "monthly" and int(each.every) < WEEK for each in version.loan.frequencies),
-        "advance_limit": ADVANCE_LIMIT,
-        "disbursement_itf": itf_step(terms.principal, terms.tax_rate()),
-        "upfront_steps": upfront_steps(terms, names),
         "row_charges": terms.tariff.row_charges,
-        "shapes": shapes.examples(offer, names),
-        "rate_steps": rate_steps(terms.tariff),
-        "installment_steps": installment_steps(terms, names),
-        "worked_rows": _worked_rows(offer, names),
+        "advance_limit": ADVANCE_LIMIT,
+        **claims.about(version),
+        "in_hand": terms.received - disbursement_itf.result.value,
+        "chart": _chart(offer),
+        "upfront_steps": tell(upfront_steps(terms, names)),
+        "disbursement_itf": disbursement_itf,
+        "rate_steps": tell(rate_steps(terms.tariff)),
+        "installment_steps": tell(installment_steps(terms, names)),
+        "first_row_steps": tell(_first_row_steps(offer, names)),
+        "before_booking": _before_booking(schedule.rows),
         "other_charges": [example for listed in others if (example := _other_charge(version, listed))],
         "before_rounding": _before_rounding(offer, names),
-        "table": printed(schedule.rows, names),
-        "tcea_steps": tcea_steps(terms.tariff, schedule.rows, upfront=schedule.upfront),
-        "group": _group(offer, names, members) if members else None,
-        "late": events.late_payment(offer, members),
+        "table": printed(schedule.rows, names, only=range(_MOST_ROWS)),
+        "shapes": shapes.examples(offer, names, tell),
+        "tcea_steps": tell(tcea_steps(terms.tariff, schedule.rows, upfront=schedule.upfront)),
+        "group": _group(offer, names, members, tell) if members else None,
+        "late": events.late_payment(offer, members, tell),
         "late_rules": _late_rules(version),
-        "grace": events.grace_period(offer, names),
-        "prepayment": events.prepayment(offer, names, members),
-        "payoffs": events.payoffs(offer, names, members),
+        "grace": events.grace_period(offer, names, tell),
+        "prepayments": events.prepayments(offer, names, members, tell),
+        "payoffs": events.payoffs(offer, names, members, tell),
     }
 
 
-def _worked_rows(offer: Offer, names: Names) -> list[dict[str, Any]]:
-    """The first row; the second, which starts from a lower balance; and the last, which takes what is left."""
+def _chart(offer: Offer) -> Chart:
+    rows = offer.schedule.rows
+    series = [Series("Capital", [row.principal for row in rows]), Series("Interés", [row.interest for row in rows])]
+    if offer.terms.tariff.row_charges:
+        series.append(Series("Seguros y comisiones", [row.charges_total for row in rows]))
+    labels = [f"Cuota {number}" for number in range(1, len(rows) + 1)]
+    return stacked_bars("A qué se destina cada cuota", labels, series, currency=offer.terms.currency)
+
+
+def _first_row_steps(offer: Offer, names: Names) -> list[Step]:
     terms, rows = offer.terms, offer.schedule.rows
-    worked = []
-    for index in sorted({0, min(1, len(rows) - 1), len(rows) - 1}):
-        tax = cell_steps(terms, rows, index, "itf") if index == 0 and terms.tax_rate() else []
-        worked.append({"number": index + 1, "row": rows[index], "steps": row_steps(terms, rows, index, names) + tax})
-    return worked
+    return row_steps(terms, rows, 0, names) + (cell_steps(terms, rows, 0, "itf") if terms.tax_rate() else [])
+
+
+def _before_booking(rows: Sequence[Row]) -> list[tuple[int, Unrounded]]:
+    """The second and last rows as a spreadsheet has them, where booking moves a cent. The first has its steps."""
+    return [
+        (number, worked)
+        for number, row in enumerate(rows, 1)
+        if number in (2, len(rows)) and number > 1 and (worked := row.unrounded)
+        if (cents(worked.principal), cents(worked.interest)) != (row.principal, row.interest)
+    ]
 
 
 def _other_charge(version: TariffVersion, listed: ListedCharge) -> dict[str, Any] | None:
@@ -103,18 +128,17 @@ def _before_rounding(offer: Offer, names: Names) -> dict[str, Any] | None:
     ):
         return None
     unrounded = build_schedule(replace(offer.terms, tariff=replace(tariff, rounding=None)))
-    return {"level": unrounded.level, "table": printed(unrounded.rows, names)}
+    return {"level": unrounded.level, "table": shortened(unrounded.rows, names, 0)}
 
 
-def _group(offer: Offer, names: Names, members: int) -> dict[str, Any]:
+def _group(offer: Offer, names: Names, members: int, tell: Telling) -> dict[str, Any]:
     summed = group_schedule(offer.terms.tariff, [offer.schedule] * members)
     return {
-        "members": range(1, members + 1),
         "size": members,
         "schedule": summed,
-        "table": printed(summed.rows, names),
+        "table": printed(summed.rows, names, only=range(_MOST_ROWS)),
         "sum_steps": group_row_steps([offer.schedule.rows[0]] * members),
-        "tcea_steps": tcea_steps(offer.terms.tariff, summed.rows, upfront=summed.upfront),
+        "tcea_steps": tell(tcea_steps(offer.terms.tariff, summed.rows, upfront=summed.upfront)),
     }
 
 

@@ -13,6 +13,8 @@ from formulas.rows import Row, Totals, totals_of
 _MOST_CHARGE_COLUMNS = 3
 # A table of up to this many rows is kept on one page.
 _SHORT = 14
+# Up to this many rows, leaving some out would save nothing.
+_WHOLE = 8
 # With a longer figure or word, a table needs smaller type to fit across the page.
 _LONGEST_FIGURE = 10
 _LONGEST_WORD = 13
@@ -48,14 +50,14 @@ class PrintedSchedule:
 def printed(
     rows: Sequence[Row], names: Names, *, only: range | None = None, marked: int | None = None
 ) -> PrintedSchedule:
-    """`only` keeps those rows, the first and the last; the totals still cover them all. Both count from 0."""
+    """`only` keeps those rows and the last; the totals still cover them all. Both count from 0."""
     codes = list(rows[0].charges)
     merged = len(codes) > _MOST_CHARGE_COLUMNS
 
     def charges(of: Row | Totals) -> list[Decimal]:
         return [of.charges_total] if merged else [of.charges.get(code, ZERO) for code in codes]
 
-    shown = [index for index in range(len(rows)) if only is None or index in only or index in (0, len(rows) - 1)]
+    shown = [index for index in range(len(rows)) if only is None or index in only or index == len(rows) - 1]
     lines = [
         PrintedRow(index + 1, rows[index], charges(rows[index]), after_gap=index - previous > 1)
         for previous, index in zip([-1, *shown], shown, strict=False)
@@ -65,3 +67,8 @@ def printed(
     return PrintedSchedule(
         rows[0].opening, heads, lines, totals, charges(totals), None if marked is None else marked + 1
     )
+
+
+def shortened(rows: Sequence[Row], names: Names, at: int, *, marked: int | None = None) -> PrintedSchedule:
+    """A changed schedule by the rows that matter: the one at `at`, the next and the last."""
+    return printed(rows, names, only=None if len(rows) <= _WHOLE else range(at, at + 2), marked=marked)

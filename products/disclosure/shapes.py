@@ -7,12 +7,13 @@ from typing import Any
 from formulas.errors import Invalid
 from formulas.explain.charges import Names
 from formulas.explain.installment import installment_steps
-from formulas.explain.rows import row_steps
+from formulas.explain.rows import cell_steps
 from formulas.money import ZERO
 from formulas.rows import Shape
 from formulas.schedule import build_schedule
 from formulas.terms import LoanTerms, PlannedRow
-from products.disclosure.schedules import printed
+from products.disclosure.schedules import shortened
+from products.disclosure.telling import Telling, one_way
 from products.pricing.offers import Offer
 
 _BONUS_MONTHS = (7, 12)
@@ -33,7 +34,7 @@ def _variants(offer: Offer) -> Iterator[tuple[Shape, LoanTerms]]:
         yield Shape.PLANNED, replace(plain, plan=plan, installments=len(plan), first_due_on=None)
 
 
-def examples(offer: Offer, names: Names) -> list[dict[str, Any]]:
+def examples(offer: Offer, names: Names, tell: Telling) -> list[dict[str, Any]]:
     found = []
     for shape, terms in _variants(offer):
         try:
@@ -41,8 +42,12 @@ def examples(offer: Offer, names: Names) -> list[dict[str, Any]]:
         except Invalid:
             continue  # It needs another frequency. The tariff's table still states the rule.
         rows = schedule.rows
-        if (index := next((at for at, row in enumerate(rows) if row.shape == shape), None)) is not None:
+        if shaped := [at for at, row in enumerate(rows) if row.shape == shape]:
+            # After the last row of interest alone comes the first that repays.
+            index = shaped[-1 if shape == Shape.INTEREST_ONLY else 0]
             example = {"shape": shape.value, "terms": terms, "schedule": schedule, "number": index + 1}
-            example["steps"] = [*installment_steps(terms, names), *row_steps(terms, rows, index, names)]
-            found.append(example | {"table": printed(rows, names, only=range(index - 1, index + 4), marked=index)})
+            example["steps"] = tell(
+                [*one_way(installment_steps(terms, names)), *cell_steps(terms, rows, index, "principal", names)]
+            )
+            found.append(example | {"table": shortened(rows, names, index, marked=index)})
     return found

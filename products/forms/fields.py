@@ -1,6 +1,8 @@
 """Fields that the simulator, the tariff editor and the sheet check share."""
 
 import re
+from collections.abc import Callable, Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -60,31 +62,49 @@ class MonthsField(forms.TypedChoiceField):
         return ",".join(map(str, value)) if isinstance(value, tuple) else value
 
 
-class PlanField(forms.CharField):
+class LinesField(forms.CharField):
+    """Each line is read into some items. A mistake names its line."""
+
+    widget = forms.Textarea({"rows": 4, "spellcheck": "false"})
+
+    def __init__(self, *, read_line: Callable[[str], Iterable[Any]], max_length: int = 20_000, **kwargs: Any) -> None:
+        self.read_line = read_line
+        super().__init__(max_length=max_length, **kwargs)
+
+    def clean(self, value: Any) -> tuple[Any, ...]:
+        items: list[Any] = []
+        for number, line in enumerate(super().clean(value).splitlines(), start=1):
+            try:
+                items += self.read_line(line.strip()) if line.strip() else ()
+            except ValidationError as refusal:
+                values = {"number": number, "cause": " ".join(refusal.messages)}
+                raise ValidationError(_("Line %(number)s: %(cause)s") % values) from None
+        return tuple(items)
+
+
+def dated_line(line: str) -> tuple[date, str]:
+    """Its date, and the amount after it as typed."""
+    day, amount, *_rest = *re.split(r"[\s;]+", line, maxsplit=1), ""
+    return DateField().clean(day.rstrip(",:")), amount or "?"
+
+
+def _planned_row(line: str) -> list[PlannedRow]:
+    day, principal = dated_line(line)
+    return [PlannedRow(day, AmountField(allow_zero=True).clean(principal))]
+
+
+class PlanField(LinesField):
     """A free schedule: a date and a principal on each line."""
 
     widget = forms.Textarea({"rows": 4, "spellcheck": "false", "placeholder": "15/05/2027  9,000.00"})
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(read_line=_planned_row, **kwargs)
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, tuple):
             return "\n".join(f"{row.due_on:%d/%m/%Y}  {format_amount(row.principal)}" for row in value)
         return value
-
-    def clean(self, value: Any) -> tuple[PlannedRow, ...]:
-        rows = []
-        for number, line in enumerate(super().clean(value).splitlines(), start=1):
-            if line.strip():
-                day, principal, *_rest = *re.split(r"[\s;]+", line.strip(), maxsplit=1), ""
-                try:
-                    rows.append(
-                        PlannedRow(
-                            DateField().clean(day.rstrip(",:")), AmountField(allow_zero=True).clean(principal or "?")
-                        )
-                    )
-                except ValidationError as refusal:
-                    values = {"number": number, "cause": " ".join(refusal.messages)}
-                    raise ValidationError(_("Line %(number)s: %(cause)s") % values) from None
-        return tuple(rows)
 
 
 class LoanFields(forms.Form):
@@ -126,4 +146,6 @@ class LoanFields(forms.Form):
     def clean_amount(self) -> Any:
         """An amount typed with the other currency's symbol is refused."""
         currency = self["currency"].data if "currency" in self.fields else None
-        return AmountField(currency=currency if currency in Currency.values else None).clean(self["amount"].data)
+        field = AmountField(currency=currency if currency in Currency.values else None)
+        field.required = self.fields["amount"].required
+        return field.clean(self["amount"].data)

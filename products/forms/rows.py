@@ -1,6 +1,7 @@
 """The parts of a tariff that are lists: bands, frequencies, charges, and a savings example's movements."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import count
 from typing import Any
@@ -17,6 +18,7 @@ from formulas.terms import Charge
 from products import wording
 from products.conditions import Band, Frequency, ListedCharge, TypicalMovement
 from products.forms.fields import CountField, FrequencyField
+from products.natures import INSURANCE, NATURES
 
 LONGEST_PERIOD = 3600
 HUNDRED = Decimal(100)
@@ -71,6 +73,7 @@ class ChargeForm(forms.Form):
 
     code = forms.SlugField(required=False, max_length=50, widget=forms.HiddenInput)
     name = forms.CharField(label=_("Name"), max_length=40)
+    nature = forms.ChoiceField(label=_("What it is"), choices=NATURES, initial=INSURANCE, required=False)
     basis = forms.ChoiceField(label=_("What it costs"), choices=wording.BASES, initial="balance")
     rate = RateField(label=_("Rate"), most=HUNDRED, required=False)
     amount = AmountField(label=_("Amount"), required=False, allow_zero=True)
@@ -96,7 +99,6 @@ class ChargeForm(forms.Form):
     policy = forms.CharField(label=_("Policy number"), max_length=40, required=False)
     risks = forms.CharField(label=_("Risks covered"), max_length=200, required=False)
     optional = forms.BooleanField(label=_("Optional: it needs the client's consent."), required=False)
-    in_tcea = forms.BooleanField(label=_("It counts in the TCEA"), required=False, initial=True)
 
     def __init__(self, *args: Any, frequencies: Sequence[Any] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -105,7 +107,7 @@ class ChargeForm(forms.Form):
 
     @staticmethod
     def initial_for(listed: ListedCharge) -> dict[str, Any]:
-        names = ("code", "basis", "rate", "amount", "igv", "issue_fee", "period", "minimum", "in_tcea")
+        names = ("code", "basis", "rate", "amount", "igv", "issue_fee", "period", "minimum")
         return (
             vars(listed)
             | {name: getattr(listed.charge, name) for name in names}
@@ -122,13 +124,14 @@ class ChargeForm(forms.Form):
     def value(self) -> ListedCharge:
         data = self.cleaned_data
         charge = Charge(
-            **{name: data[name] for name in ("code", "basis", "rate", "amount", "period", "minimum", "in_tcea")},
+            **{name: data[name] for name in ("code", "basis", "rate", "amount", "period", "minimum")},
             igv=data["igv"] or ZERO,
             issue_fee=data["issue_fee"] or ZERO,
             paid=(data["paid"] or "deducted") if data["period"] == "upfront" else None,
         )
-        listing = ("name", "optional", "insurer", "policy", "risks", "currency", "frequency")
-        return ListedCharge(charge=charge, **{name: data[name] for name in listing})
+        listing = ("name", "nature", "optional", "insurer", "policy", "risks", "currency", "frequency")
+        listed = ListedCharge(charge=charge, **{name: data[name] for name in listing})
+        return replace(listed, charge=listed.as_priced)
 
 
 class TypicalMovementForm(forms.Form):

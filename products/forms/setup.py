@@ -88,3 +88,8 @@ class NewProductForm(ProductForm):
         required=False,
         help_text=_("You can change every setting on the next page."),
     )
+
+
+class EditionForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=300, widget=forms.TextInput({"autofocus": True}))
+    after = forms.IntegerField(min_value=1, max_value=9999, widget=forms.HiddenInput)

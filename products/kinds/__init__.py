@@ -28,6 +28,9 @@ class ProductKind(Protocol):
     def objections(self, version: TariffVersion, today: date) -> Objections:
         """What stops its approval, and what the approver is warned of."""
 
+    def infringements(self, version: TariffVersion) -> Iterator[str]:
+        """Rules that it breaks on any date. They stop an approval, and flag a version that is already approved."""
+
     def sample(self, version: TariffVersion) -> dict[str, Any]:
         """The typical operation worked out, for the editor. It refuses one that cannot be."""
 

@@ -24,6 +24,9 @@ from products.wording import Lines, Section, section
 class DepositProduct:
     document = staticmethod(deposit_document)
 
+    def infringements(self, version: TariffVersion) -> Iterator[str]:
+        return iter(())
+
     def fill_first(self, version: TariffVersion) -> None:
         teas = dict.fromkeys(("tea", "lowest_tea", "highest_tea"), Decimal("4.00"))
         rate = DepositRate(currency="PEN", min_amount=Decimal("500.00"), min_days=30, **teas)

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from core.money import Currency, format_amount, format_money, format_rate
@@ -10,6 +9,7 @@ from formulas.terms import AVERAGED
 from products import wording
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
 from products.models import TariffVersion
+from products.natures import NATURES
 from products.wording import Lines, Section, section
 
 
@@ -85,10 +85,10 @@ def _charge_label(listed: ListedCharge) -> str:
 
 
 def _charge_text(listed: ListedCharge, currency: str) -> str:
-    sentences = [f"{capfirst(wording.charge_price(listed, currency))}."]
+    sentences = [f"{NATURES[listed.nature]}: {wording.charge_price(listed, currency)}."]
     if listed.optional:
         sentences.append(_("Optional: it needs the client's consent."))
-    if not listed.charge.in_tcea:
+    if not listed.as_priced.in_tcea:
         sentences.append(_("Not part of the TCEA."))
     policy = listed.policy and _("policy %(number)s") % {"number": listed.policy}
     cover = " · ".join(filter(None, (listed.insurer, policy, listed.risks)))

@@ -7,11 +7,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from core.models import Institution
-from products.catalogue.entry import INSURER
 from products.conditions import Band, Frequency, LoanConditions, TypicalLoan
 from products.disclosure.loans import loan_document
-from products.kinds import loan_coherence, loan_summary
+from products.kinds import loan_coherence, loan_rules, loan_summary
 from products.models import TariffVersion
 from products.pricing.caps import Caps, Objections
 from products.pricing.offers import Pricer, frequency_for, limit_objections, typical_offer, typical_request
@@ -36,9 +34,7 @@ def _objections(version: TariffVersion, today: date) -> Objections:
         if rules_today and not product.is_withdrawn(today) and not found.breaches:
             refused = _("Loans dated today will be refused. %(reason)s")
             found.warnings += [refused % {"reason": text} for _field, text in against_caps(today).breaches]
-    if any(listed.insurer == INSURER for listed in version.loan.charges) and not Institution.current().is_demo:
-        text = _("%(insurer)s is a made-up insurer, and clients' documents would name it. Enter your own.")
-        found.warnings.append(text % {"insurer": INSURER})
+    found.warnings += dict.fromkeys([*loan_rules.charge_warnings(version), *loan_rules.balloon_warnings(version)])
     if version.loan.waiting_interest == "earns":
         found.warnings.append(
             _("Waiting interest earns interest here. Ley 31143 bans capitalising interest on the loans that it caps.")
@@ -54,6 +50,7 @@ def _objections(version: TariffVersion, today: date) -> Objections:
 class LoanProduct:
     incoherences = staticmethod(loan_coherence.incoherences)
     objections = staticmethod(_objections)
+    infringements = staticmethod(loan_rules.infringements)
     sections = staticmethod(loan_summary.sections)
     document = staticmethod(loan_document)
 

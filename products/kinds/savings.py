@@ -31,6 +31,9 @@ NOTICE_DAYS = 45
 class SavingsProduct:
     document = staticmethod(savings_document)
 
+    def infringements(self, version: TariffVersion) -> Iterator[str]:
+        return iter(())
+
     def fill_first(self, version: TariffVersion) -> None:
         first = add_months(version.effective_from.replace(day=1), 1)
         deposit = TypicalMovement(on=first, amount=Decimal("1000.00"))

@@ -120,6 +120,11 @@ class Offer:
         return [listed for listed in self._on_offer if listed.charge.code in borne]
 
     @property
+    def outside_tcea(self) -> set[str]:
+        """By code. A signed loan's own terms decide, whatever its tariff's charges would be today."""
+        return {charge.code for charge in self.terms.tariff.charges if not charge.in_tcea}
+
+    @property
     def optional_charges(self) -> list[ListedCharge]:
         """Those that need the client's consent, whether it was given or not."""
         return [listed for listed in self._on_offer if listed.optional]
@@ -210,7 +215,7 @@ class Pricer:
             raise ValidationError({"currency": _("This tariff lends only in %(offered)s.") % {"offered": offered}})
         tea = conditions.band_for(request.amount, request.currency).tea if request.tea is None else request.tea
         charges = tuple(
-            _for_this_loan(listed.charge, request)
+            _for_this_loan(listed.as_priced, request)
             for listed in conditions.charges_for(request.currency, every)
             if not listed.optional or request.accepts(listed.charge.code)
         )

@@ -31,6 +31,7 @@ class ScheduleFigure(NamedTuple):
     unrounded: Sequence[Decimal] | None = None
     is_amount: bool = True
     adds_up: bool = True
+    places: int = 2
 
 
 def figures_of(offer: Offer) -> dict[str, ScheduleFigure]:
@@ -85,11 +86,14 @@ def named_by(heading: str, figures: dict[str, ScheduleFigure]) -> list[ScheduleF
     own = [key for key in charges if any(word[:5] in text for word in _telling_words(figures[key].label))]
     meanings = (
         (r"saldo|balance|deuda", ["balance", "opening"]),
+        (r"depos|abono", ["deposits"]),
+        (r"retiro|withdraw", ["withdrawals"]),
+        (r"manten|comisi", ["fee"]),
         (r"fecha|venc|date|^f\.", ["due_on", "starts_on"]),
         (r"\bdias?\b|days", ["days", "elapsed"]),
         (r"cuota|total|pago|insta|payment|\+", [*own, "total", "bare", "taxed", "charges", "number"]),
         (r"itf", ["itf"]),
-        (r"interes", ["interest"]),
+        (r"interes", ["interest", "accrued"]),
         (r"amort|capital|principal", ["principal", "opening", "balance"]),
         (r"segur|comisi|gasto|insur|fee|charge", [] if own else [*charges, "charges"]),
         (r"^(n|no|nro|num|numero|mes|periodo|item)\W*$|^#", ["number"]),
@@ -112,6 +116,8 @@ def identify(
         distances = [_distance(value, figure.values[at]) for at, value in cells]
         return fmean(map(bool, distances)), fmean(distances)
 
+    if all(value is None for _at, value in cells):
+        return None  # Words, such as the names of the months.
     named = named_by(heading, figures)
     nearest = min(named or figures.values(), key=fit)
     misses, distance = fit(nearest)
@@ -125,6 +131,6 @@ def _distance(pasted: Value, true: date | Decimal) -> float:
         days = abs((pasted - true).days)
         return MISNAMED_REACH * days / (days + 30)
     if isinstance(pasted, Decimal) and isinstance(true, Decimal):
-        gap = abs(round_to(pasted, 2) - true)
+        gap = abs(round_to(pasted, 2) - round_to(true, 2))
         return min(1, float(gap / max(abs(pasted), true, CENT)))
     return 1

@@ -1,7 +1,7 @@
 """Each pasted cell against the figure that the formulas give."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -10,10 +10,9 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from core.money import format_amount
 from formulas.errors import Invalid
 from formulas.money import CENT, ZERO, add_up, round_to
-from formulas.tcea import cost_of, flows_of, upfront_in_tcea
+from formulas.tcea import cost_of, financed_by, flows_of, upfront_in_tcea
 from products.pricing.offers import Offer
 from products.sheets.columns import ScheduleFigure, figures_of, identify
 from products.sheets.reading import PastedSheet, Value
@@ -45,7 +44,8 @@ class ComparedColumn(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    offer: Offer
+    """A loan's has its `offer` and the TCEAs. `subject` says which of several tables the sheet was taken for."""
+
     figures: list[ScheduleFigure]
     columns: list[ComparedColumn]
     lines: list[ComparedRow]
@@ -53,8 +53,10 @@ class Comparison:
     missing: list[int]
     surplus: list[str]
     unread: list[str]
-    stated_tcea: Decimal | None
-    implied_tcea: Decimal | None
+    subject: str = ""
+    offer: Offer | None = None
+    stated_tcea: Decimal | None = None
+    implied_tcea: Decimal | None = None
 
     @property
     def cells(self) -> list[ComparedCell]:
@@ -89,15 +91,29 @@ class Comparison:
 
     @property
     def tcea_differs(self) -> bool:
-        return self.stated_tcea is not None and round_to(self.stated_tcea, 2) != self.offer.schedule.tcea
+        if self.offer is None or self.stated_tcea is None:
+            return False
+        return round_to(self.stated_tcea, 2) != self.offer.schedule.tcea
 
     @property
     def agrees(self) -> bool:
         return bool(self.cells) and not (self.differences or self.tcea_differs or self.surplus)
 
 
+def closest(comparisons: Iterable[Comparison]) -> Comparison:
+    """The one with most cells that agree, and then with fewest rows left over."""
+    return max(comparisons, key=lambda each: (len(each.cells) - each.differences, -len(each.missing)))
+
+
 def compare_sheet(offer: Offer, sheet: PastedSheet, tcea: Decimal | None, chosen: Mapping[int, str]) -> Comparison:
-    figures, count = figures_of(offer), len(offer.schedule.rows)
+    found = compare_table(figures_of(offer), sheet, chosen)
+    values = [[sheet.value(cell.text) for cell in line.cells] for line in found.lines]
+    implied = None if found.missing or found.surplus else _implied_tcea(offer, found.columns, values)
+    return replace(found, offer=offer, stated_tcea=sheet.tcea if tcea is None else tcea, implied_tcea=implied)
+
+
+def compare_table(figures: dict[str, ScheduleFigure], sheet: PastedSheet, chosen: Mapping[int, str]) -> Comparison:
+    count = len(figures["number"].values)
     values = [[sheet.value(cell) for cell in cells] for cells in sheet.rows]
     places = _places(values, figures)
     kept = [(at, cells, read) for at, cells, read in zip(places, sheet.rows, values, strict=True) if at < count]
@@ -115,11 +131,7 @@ def compare_sheet(offer: Offer, sheet: PastedSheet, tcea: Decimal | None, chosen
     totals = [_total_cell(text, sheet.value(text), column) for text, column in zip(sheet.totals, columns, strict=False)]
     missing = sorted(set(range(1, count + 1)) - {line.number for line in lines})
     surplus = [" ".join(cells) for at, cells in zip(places, sheet.rows, strict=True) if at >= count]
-    implied = None if missing or surplus else _implied_tcea(offer, columns, [read for _at, _cells, read in kept])
-    stated = sheet.tcea if tcea is None else tcea
-    return Comparison(
-        offer, list(figures.values()), columns, lines, totals, missing, surplus, sheet.unread, stated, implied
-    )
+    return Comparison(list(figures.values()), columns, lines, totals, missing, surplus, sheet.unread)
 
 
 def ranges(numbers: Sequence[int]) -> str:
@@ -140,6 +152,8 @@ def _places(values: list[list[Value]], figures: dict[str, ScheduleFigure]) -> li
     for column in [each for each in columns if any(value is not None for value in each)][:2]:
         numbers = [int(value) for value in column if isinstance(value, Decimal) and str(value).isdigit() and value]
         steps = [later - earlier for earlier, later in pairwise(numbers)]
+        if numbers == list(figures["days"].values[: len(numbers)]) and numbers[:1] != [1]:
+            continue
         if len(numbers) == len(values) and all(step > 0 for step in steps) and 2 * steps.count(1) >= len(steps):
             return [number - 1 for number in numbers]
     by_date = ([due[day] for day in column] for column in columns if all(day in due for day in column))
@@ -164,12 +178,16 @@ def _cell(
 ) -> ComparedCell:
     if isinstance(booked, date):
         return ComparedCell(text, "" if value == booked else f"{booked:%d/%m/%Y}")
-    shown = format_amount(booked) if figure.is_amount else f"{booked:.0f}"
+    shown = f"{round_to(booked, figure.places):,f}" if figure.is_amount else f"{booked:.0f}"
     pasted = value if text else ZERO
+    if pasted and isinstance(pasted, Decimal) and figure.key == "withdrawals":
+        pasted = abs(pasted)
     if not isinstance(pasted, Decimal):
         return ComparedCell(text, shown)
-    pasted = round_to(pasted, 2)
-    if pasted == booked or (unrounded is not None and pasted == round_to(unrounded, 2)):
+    # A figure with four decimals may be printed with two or three.
+    places = min(max(2, -int(pasted.as_tuple().exponent)), figure.places)
+    pasted, booked = round_to(pasted, places), round_to(booked, places)
+    if pasted == booked or (unrounded is not None and pasted == round_to(unrounded, places)):
         return ComparedCell(text)
     return ComparedCell(text, shown, by_a_cent=abs(pasted - booked) == CENT)
 
@@ -185,7 +203,7 @@ def _implied_tcea(offer: Offer, columns: list[ComparedColumn], values: list[list
         return None
     try:
         return cost_of(
-            offer.terms.principal - upfront_in_tcea(offer.terms.tariff, offer.schedule.upfront),
+            financed_by(rows) - upfront_in_tcea(offer.terms.tariff, offer.schedule.upfront),
             rows,
             offer.terms.tariff,
         ).tcea

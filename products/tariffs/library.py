@@ -1,4 +1,4 @@
-"""The disclosure of each approved version: rendered once, stored as PDF/A, never changed."""
+"""The disclosures of approved versions. Each edition is rendered once, stored as PDF/A and never changed."""
 
 import io
 import logging
@@ -14,14 +14,12 @@ from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
 from core.documents import exports, pdf
-from core.models import Role, Staff
+from core.models import Role, Staff, StoredDocument
 from core.outbox.queue import queue
 from core.trail import audit
-from formulas.money import ITF_STEP, SMALLEST_COIN
-from formulas.rates import YEAR_DAYS
-from products.kinds import kind_of
-from products.models import Disclosure, TariffVersion
+from products.models import Disclosure, Edition, TariffVersion
 from products.selectors import all_versions
+from products.tariffs.printing import disclosure_html
 
 logger = logging.getLogger(__name__)
 
@@ -39,8 +37,9 @@ def versions_for(staff: Staff) -> QuerySet[TariffVersion]:
     return all_versions() if is_keeper(staff) else all_versions().filter(status=TariffVersion.Status.APPROVED)
 
 
-def filename_of(version: TariffVersion) -> str:
-    return pdf.pdf_filename("formulas y ejemplos", version.product.code, f"v{version.number}", version.effective_from)
+def filename_of(version: TariffVersion, edition: int = 1) -> str:
+    name = ("formulas y ejemplos", version.product.code, f"v{version.number}", version.effective_from)
+    return pdf.pdf_filename(*name, f"edicion {edition}" if edition > 1 else "")
 
 
 def queue_disclosure(version: TariffVersion) -> None:
@@ -87,6 +86,32 @@ def retry_disclosure(*, staff: Staff, version: TariffVersion) -> None:
     queue_disclosure(version)
 
 
+def issue_edition(*, staff: Staff, version: TariffVersion, reason: str, after: int) -> Edition:
+    """`after` is the latest edition that this person saw, so that a second click issues nothing."""
+    require(staff, *KEEPERS)
+    if not Disclosure.objects.filter(version=version, document__isnull=False).exists():
+        raise ValidationError(_("This version has no stored disclosure yet, so there is nothing to issue again."))
+    if not reason.strip():
+        raise ValidationError({"reason": _("Say why.")})
+    content = pdf.html_to_pdf(disclosure_html(version, edition=after + 1), archival=True)
+    with transaction.atomic():
+        Disclosure.objects.select_for_update().get(version=version)
+        if Edition.objects.filter(version=version).count() + 1 != after:
+            raise ValidationError(_("Another edition was issued after you opened this page."))
+        document = pdf.store_rendered(content, filename_of(version, after + 1))
+        noted = {gettext_noop("edition"): after + 1, "reason": reason, "SHA-256": document.sha256}
+        audit.record(staff, gettext_noop("Issued a new edition of a disclosure"), version, after=noted)
+        return Edition.objects.create(
+            version=version, number=after + 1, document=document, reason=reason, issued_by=staff
+        )
+
+
+def documents_of(version: TariffVersion) -> list[StoredDocument]:
+    """Each edition. The first is stored now if it was not, and the list is empty if that fails."""
+    first = store_disclosure(version.pk).document
+    return [first, *(edition.document for edition in version.later_editions.all())] if first else []
+
+
 class _Pipe(io.RawIOBase):
     """Holds what was written until it is taken."""
 
@@ -111,27 +136,14 @@ def zip_of(versions: Iterable[TariffVersion]) -> Iterator[bytes]:
     pipe = _Pipe()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as files:
         for version in versions:
-            document = store_disclosure(version.pk).document
-            if document:
+            about = (version.product, version.number, version.effective_from, version.effective_until)
+            documents = documents_of(version)
+            for document in documents:
                 files.writestr(document.filename, bytes(document.content))
-            file = (document.filename, document.sha256) if document else ("No se pudo generar", "")
-            index.append((version.product, version.number, version.effective_from, version.effective_until, *file))
+            index += [(*about, each.filename, each.sha256) for each in documents] or [
+                (*about, "No se pudo generar", "")
+            ]
             yield pipe.take()
         with files.open("indice.csv", "w") as entry:
             exports.write_csv(index, entry)
     yield pipe.take()
-
-
-def disclosure_html(version: TariffVersion) -> str:
-    """It works for a draft too, which is marked as one."""
-    template, context = kind_of(version.product).document(version)
-    common = {
-        "version": version,
-        "product": version.product,
-        "currency": version.typical.currency,
-        "defined": set(),
-        "year_days": YEAR_DAYS,
-        "itf_step": ITF_STEP,
-        "smallest_coin": SMALLEST_COIN,
-    }
-    return pdf.document_html(template, common | context)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from core.models import Institution
 from core.money import format_amount, format_money
 from products.kinds import kind_of
 from products.models import TariffVersion
@@ -50,14 +51,29 @@ def predecessor(version: TariffVersion) -> TariffVersion | None:
     return version.product.version_on(version.effective_from)
 
 
+def infringements(version: TariffVersion) -> list[str]:
+    return list(dict.fromkeys(kind_of(version.product).infringements(version)))
+
+
+def flagged_versions() -> list[tuple[TariffVersion, list[str]]]:
+    """Approved versions that break a rule which their approval did not check."""
+    approved = TariffVersion.objects.filter(status=TariffVersion.Status.APPROVED).select_related("product")
+    return [(version, found) for version in approved if (found := infringements(version))]
+
+
 def review(version: TariffVersion, today: date) -> Objections:
     found = kind_of(version.product).objections(version, today)
+    found.breaches += [("charges", text) for text in infringements(version)]
     replaced = predecessor(version)
     if replaced and replaced.effective_from == version.effective_from:
         text = _("Version %(number)s starts on the same day. This one will take its place.")
         found.warnings.append(text % {"number": replaced.number})
     if version.product.is_withdrawn(version.effective_from) and version.product.family.ends_with_sale:
-        found.warnings.append(_("The product is withdrawn by that date, so no contract will use this version."))
+        text = _("It would start on %(start)s, and the product's last day on sale is %(end)s. Change one of the two.")
+        dates = {"start": f"{version.effective_from:%d/%m/%Y}", "end": f"{version.product.withdrawn_on:%d/%m/%Y}"}
+        found.breaches.append(("effective_from", text % dates))
+    if not Institution.current().has_letterhead:
+        found.warnings.append(_("The letterhead lacks the RUC or the address, and the disclosure would be stored so."))
     return found
 
 

@@ -1,12 +1,14 @@
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from django import template
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
-from core.money import format_rate
+from core.money import format_money, format_rate
 from formulas.savings import Segment
 from formulas.savings_rates import Rate
 from products import wording
@@ -25,6 +27,11 @@ TONES = {"in_force": "good", "on_sale": "good", "submitted": "warn", "upcoming":
 def badge(subject: Product | TariffVersion, today: date) -> str:
     state = sale_of(subject, today) if isinstance(subject, Product) else status_of(subject, today)
     return format_html('<span class="status status-{}">{}</span>', TONES.get(state, "plain"), state.label)
+
+
+@register.filter
+def standing(version: TariffVersion, today: date) -> str:
+    return str(status_of(version, today).label)
 
 
 @register.filter
@@ -66,3 +73,19 @@ register.filter(wording.payout_name)
 register.filter(wording.upkeep_price)
 register.filter(wording.break_even_text)
 register.filter(summary.teas_by_currency)
+
+
+@register.filter
+def pdf_address(version: TariffVersion, for_whom: str = "staff") -> str:
+    """Of the latest edition. The first edition's address has no number."""
+    prefix, latest = "public_" if for_whom == "public" else "", len(version.stored_documents)
+    if latest > 1:
+        return reverse(f"products:{prefix}edition", args=[version.pk, latest])
+    return reverse(f"products:{prefix}disclosure", args=[version.pk])
+
+
+@register.filter
+def in_currencies(amount: Decimal, currencies: str | Iterable[str]) -> str:
+    """A tariff's fixed figure, which is in the loan's own currency: S/ 10.00 or US$ 10.00."""
+    codes = [currencies] if isinstance(currencies, str) else currencies
+    return str(get_text_list([format_money(amount, code) for code in codes]))

@@ -1,7 +1,9 @@
 """The disclosure library, and each version's PDF."""
 
+from collections.abc import Sequence
+
 from django.contrib import messages
-from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import content_disposition_header
@@ -10,13 +12,18 @@ from django.views.decorators.http import require_POST
 
 from core.access import EVERYONE, StaffRequest, allow
 from core.documents import pdf
-from core.pages.forms import refusals_as_messages
+from core.models import StoredDocument
+from core.pages.forms import done, refusals_as_messages, refusals_shown_on
 from core.pages.listing import list_page
+from products.forms.setup import EditionForm
 from products.models import TariffVersion
 from products.selectors import all_versions
 from products.tables import LibraryFilters, LibraryTable
 from products.tariffs import library
-from products.tariffs.library import KEEPERS, disclosure_html
+from products.tariffs.library import KEEPERS
+from products.tariffs.printing import disclosure_html
+from products.tariffs.review import flagged_versions
+from products.views.versions import step_page
 
 ORDER = ("product__name", "-effective_from", "-number")
 
@@ -27,6 +34,7 @@ def library_page(request: StaffRequest) -> HttpResponseBase:
     context = {
         "unstored": approved.filter(disclosure__document=None).count(),
         "failures": approved.filter(disclosure__failure__gt="").select_related("product", "disclosure"),
+        "flagged": flagged_versions() if library.is_keeper(request.user) else [],
     }
     rows = library.versions_for(request.user).order_by(*ORDER)
     title, template = _("Disclosures"), "products/library/list.html"
@@ -34,15 +42,33 @@ def library_page(request: StaffRequest) -> HttpResponseBase:
 
 
 @allow(*EVERYONE)
-def disclosure(request: StaffRequest, pk: int) -> HttpResponse:
+def disclosure(request: StaffRequest, pk: int, edition: int = 1) -> HttpResponse:
     version = get_object_or_404(library.versions_for(request.user), pk=pk)
     if not version.is_approved:
         filename = pdf.pdf_filename("borrador", version.product.code, f"v{version.number}")
         with refusals_as_messages(request):
             return pdf.pdf_response(pdf.html_to_pdf(disclosure_html(version)), filename)
-    elif document := library.store_disclosure(version.pk).document:
-        return pdf.stored_pdf_response(document)
+    elif documents := library.documents_of(version):
+        return edition_response(documents, edition)
     return redirect(version)
+
+
+def edition_response(documents: Sequence[StoredDocument], edition: int) -> HttpResponse:
+    if not 1 <= edition <= len(documents):
+        raise Http404
+    return pdf.stored_pdf_response(documents[edition - 1])
+
+
+@allow(*KEEPERS)
+def new_edition(request: StaffRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(all_versions(), pk=pk, status=TariffVersion.Status.APPROVED)
+    form = EditionForm(request.POST or None, initial={"after": len(version.stored_documents) or 1})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            library.issue_edition(staff=request.user, version=version, **form.cleaned_data)
+            return done(request, _("The new edition is stored. The earlier ones stay at their addresses."), version)
+    intro = _("The disclosure is printed again with today's letterhead and wording. The tariff does not change.")
+    return step_page(request, version, _("Issue a new edition"), form=form, intro=intro)
 
 
 @allow(*KEEPERS)

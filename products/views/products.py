@@ -1,13 +1,13 @@
 """The list of products, and each one's page and details."""
 
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, StaffRequest, allow
 from core.models import Role
-from core.pages.forms import done, refusals_shown_on
+from core.pages.forms import done, refusals_as_messages, refusals_shown_on
 from core.pages.listing import list_page
 from products import services
 from products.forms.setup import NewProductForm, ProductForm, WithdrawalForm
@@ -89,6 +89,25 @@ def withdraw_product(request: StaffRequest, pk: int) -> HttpResponse:
         "title": _("Change the withdrawal") if product.withdrawn_on else _("Withdraw from sale"),
         "intro": _("A withdrawn product takes no contracts dated later, and keeps serving the ones it has."),
         "form": form,
+        "product": product,
+        "back_url": product.get_absolute_url(),
+    }
+    return render(request, "products/setup/form.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+def delete_product(request: StaffRequest, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    if request.method == "POST":
+        with refusals_as_messages(request):
+            services.delete_product(staff=request.user, product=product)
+            return done(request, _("The product is deleted."), reverse("products:list"))
+        return redirect(product)
+    context = {
+        "title": _("Delete the product"),
+        "submit_label": _("Delete the product"),
+        "intro": _("The product and its drafts are deleted. The audit trail keeps what they said."),
+        "danger": True,
         "product": product,
         "back_url": product.get_absolute_url(),
     }

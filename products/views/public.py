@@ -10,22 +10,23 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from core.access import DatedRequest, public
-from core.documents.pdf import stored_pdf_response
 from core.models import Institution
 from products.forms.loan_request import LoanRequestForm
 from products.models import TariffVersion
 from products.pricing.offers import Offer, typical_offer
 from products.pricing.taxes import itf_rate_on
 from products.selectors import VersionStatus, all_versions, status_of
-from products.tariffs.library import store_disclosure
+from products.tariffs.library import documents_of
+from products.tariffs.printing import disclosure_parts
 from products.tariffs.summary import describe
 from products.views import throttle
+from products.views.library import edition_response
 from products.views.simulator import Simulation
 
 PublicView = Callable[..., HttpResponse]
@@ -87,14 +88,41 @@ def _example(version: TariffVersion) -> Offer | None:
 
 
 @published
-def disclosure(request: DatedRequest, pk: int) -> HttpResponse:
+def disclosure(request: DatedRequest, pk: int, edition: int = 1) -> HttpResponse:
     version = get_object_or_404(all_versions(), pk=pk, status=APPROVED)
     # A first render happens once. One that keeps failing must not be a way to keep the server busy.
     if version.rendering_failure and not _admitted(request, throttle.PDF_USES):
         return _too_many(request)
-    if document := store_disclosure(version.pk).document:
-        return stored_pdf_response(document)
+    if documents := documents_of(version):
+        return edition_response(documents, edition)
     return _notice(request, _("This document is not available right now. Try again later, or ask at a branch."), 503)
+
+
+def _about(request: DatedRequest, pk: int) -> dict[str, Any]:
+    version = get_object_or_404(all_versions(), pk=pk, status=APPROVED)
+    product, today = version.product, request.today
+    return {
+        "title": product.name,
+        "version": version,
+        "status": status_of(version, today).value,
+        "current": product.version_on(today),
+        "is_withdrawn": product.is_withdrawn(today),
+    }
+
+
+@published
+def standing(request: DatedRequest, pk: int) -> HttpResponse:
+    """Where a stored disclosure's QR code leads."""
+    return render(request, "products/public/standing.html", _about(request, pk))
+
+
+@published
+@throttled
+def disclosure_page(request: DatedRequest, pk: int) -> HttpResponse:
+    about = _about(request, pk)
+    with translation.override("es"):
+        template, context = disclosure_parts(about["version"])
+        return render(request, template, context | about | {"layout": "products/public/disclosure.html"})
 
 
 @published

@@ -13,8 +13,8 @@ from core.pages.forms import done, refusals_as_messages, refusals_shown_on
 from products.forms.setup import SendBackForm
 from products.models import Product, TariffVersion
 from products.tariffs import versions
-from products.tariffs.library import versions_for
-from products.tariffs.review import appraise
+from products.tariffs.library import is_keeper, versions_for
+from products.tariffs.review import appraise, infringements
 from products.tariffs.summary import compare, describe
 
 
@@ -27,6 +27,7 @@ def version_page(request: StaffRequest, pk: int) -> HttpResponse:
         "version": version,
         "product": version.product,
         "appraisal": appraisal,
+        "infringements": infringements(version) if version.is_approved and is_keeper(request.user) else [],
         "sections": describe(version),
         "comparison": compare(appraisal.replaced, version) if appraisal.replaced else None,
         "needs_another": versions.is_author(request.user, version) and Institution.current().needs_second_approver,
@@ -83,7 +84,7 @@ def send_back(request: StaffRequest, pk: int) -> HttpResponse:
         with refusals_shown_on(form):
             versions.send_back(staff=request.user, version=version, **form.cleaned_data)
             return done(request, _("The version is a draft again."), version)
-    return _step_page(request, version, _("Return to draft"), form=form)
+    return step_page(request, version, _("Return to draft"), form=form)
 
 
 @allow(Role.ADMINISTRATOR)
@@ -95,9 +96,9 @@ def discard(request: StaffRequest, pk: int) -> HttpResponse:
             messages.success(request, _("The draft is discarded."))
         return redirect(version.product)
     intro = _("The draft is deleted. The audit trail keeps what it said.")
-    return _step_page(request, version, _("Discard the draft"), intro=intro, danger=True)
+    return step_page(request, version, _("Discard the draft"), intro=intro, danger=True)
 
 
-def _step_page(request: StaffRequest, version: TariffVersion, title: str, **context: object) -> HttpResponse:
+def step_page(request: StaffRequest, version: TariffVersion, title: str, **context: object) -> HttpResponse:
     about = {"version": version, "product": version.product, "back_url": version.get_absolute_url()}
     return render(request, "products/setup/form.html", {"title": title, "submit_label": title, **about, **context})

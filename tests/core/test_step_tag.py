@@ -28,8 +28,8 @@ def test_a_step_shows_its_formula_terms_values_and_result_in_either_language():
     spanish = shown(cell("interest"))
     assert "10,000.00 × [(1 + 40.00%)<sup>28/360</sup> − 1] = " in spanish
     assert "S/\u00a0265.16" in spanish
-    assert "TEA: Tasa efectiva anual" in strip_tags(spanish)
-    assert "TEA: Effective annual rate" in strip_tags(shown(cell("interest"), "en"))
+    assert "TEA:&nbsp;Tasa efectiva anual" in strip_tags(spanish)
+    assert "TEA:&nbsp;Effective annual rate" in strip_tags(shown(cell("interest"), "en"))
 
 
 def test_a_formula_is_defined_once_in_a_document():

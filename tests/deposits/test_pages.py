@@ -9,7 +9,7 @@ from core.models import Institution
 from deposits.models import TermDeposit
 from products.models import Product
 from products.tariffs import versions
-from products.tariffs.library import disclosure_html
+from products.tariffs.printing import disclosure_html
 from tests.controls.acting import ask, by_bank, decide
 from tests.deposits.builders import close_until, day, make_deposit, take_out
 from tests.loans.builders import make_loan

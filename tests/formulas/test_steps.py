@@ -11,10 +11,10 @@ from formulas.explain.expressions import amount, number
 from formulas.explain.installment import installment_steps
 from formulas.explain.late import due_steps, late_charge_steps
 from formulas.explain.payments import PAYMENT_PARTS, PAYOFF_PARTS, payment_steps, payoff_steps
-from formulas.explain.rows import COLUMNS, cell_steps
+from formulas.explain.rows import COLUMNS, cell_steps, row_steps
 from formulas.explain.steps import step
 from formulas.explain.tcea import tcea_steps
-from formulas.money import cents
+from formulas.money import CENT, cents
 from formulas.position import due
 from formulas.quotes import payoff
 from formulas.schedule import build_schedule
@@ -47,8 +47,11 @@ def test_a_signed_schedule_is_explained(seed):
     assert result_of(tcea_steps(terms.tariff, schedule.rows, upfront=schedule.upfront)) == schedule.tcea
     for index in range(len(schedule.rows)):
         principal = cell_steps(terms, schedule.rows, index, "principal")[0]
-        levels = [term.unrounded for term in principal.terms if term.symbol == "C"]
-        assert all(abs(level - schedule.level) < Decimal("1e-9") for level in levels)
+        assert {term.value for term in principal.terms if term.symbol == "C"} <= {cents(schedule.level)}
+        # What is put down to rounding is no more than rounding: a cent for each figure of the row.
+        row = schedule.rows[index]
+        most = CENT * (3 + len(row.charges) + terms.tariff.factor(row.days)) if row.unrounded else 0
+        assert all(abs(each.adjustment) <= most for each in row_steps(terms, schedule.rows, index))
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -79,8 +82,9 @@ def test_a_carried_rounding_cent_is_named():
     terms = terms_of(precision="carried")
     rows = build_schedule(terms).rows
     index = next(index for index, row in enumerate(rows) if row.interest != cents(row.unrounded.interest))
-    formula, booking = cell_steps(terms, rows, index, "interest")
-    assert abs(booking.result.value - formula.result.value) == abs(booking.notes[0].params["cents"]) == Decimal("0.01")
+    (interest,) = cell_steps(terms, rows, index, "interest")
+    assert (interest.result.value, abs(interest.adjustment), interest.holds) == (rows[index].interest, CENT, True)
+    assert interest.notes[-1].params["own"] == cents(rows[index].unrounded.interest)
 
 
 def test_after_a_part_payment_late_charges_run_from_its_day_on_what_is_unpaid():

@@ -15,6 +15,10 @@ def approver(branch):
 def rendered(monkeypatch):
     """Stands in for the slow renderer. Lists the versions that it was asked for."""
     versions = []
-    monkeypatch.setattr(library, "disclosure_html", lambda version: versions.append(version) or str(version))
+    monkeypatch.setattr(
+        library,
+        "disclosure_html",
+        lambda version, edition=1: versions.append(version) or f"{version}{'+' * (edition - 1)}",
+    )
     monkeypatch.setattr(pdf, "html_to_pdf", lambda html, **options: f"%PDF {html}".encode())
     return versions

@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -7,8 +8,9 @@ from pathlib import Path
 import pytest
 from django.urls import reverse
 
+from formulas.group import sum_rows
 from formulas.money import cents
-from products.pricing.offers import typical_offer
+from products.pricing.offers import Pricer, typical_offer, typical_request
 from tests.products.builders import catalogue_product
 from tests.products.pages import fields_of, send
 from tests.support import page_text
@@ -155,9 +157,9 @@ def test_a_cent_a_date_a_word_and_a_total_are_marked(check, true_rows):
 def test_rows_and_columns_that_are_not_compared_are_named(check, true_rows):
     rows = [[*row, "7.77"] for row in (*true_rows[:4], *true_rows[6:], [25, *true_rows[-1][1:]])]
     text = page_text(check(pasted([[*HEADINGS, "Portes"], *rows])))
-    assert "Cuotas que no están en la hoja: 5–6" in text
+    assert "Filas que no están en la hoja: 5–6" in text
     assert "Columnas que no se compararon: Portes" in text
-    assert "después de la última cuota: 1" in text
+    assert "Filas que sobran al final: 1" in text
 
 
 def test_the_person_can_say_what_a_column_is(check, published):
@@ -177,3 +179,77 @@ def test_what_is_not_a_schedule_is_refused_and_kept(sheet, check):
 def test_filling_in_the_typical_operation_keeps_what_was_pasted(check):
     fields = fields_of(check("1\t2", amount="1", typical=""))
     assert (fields["amount"], fields["disbursed_on"], fields["sheet"]) == ("4,600.00", "19/02/2014", "1\t2")
+
+
+@pytest.fixture
+def check_under(institution, compliance, client_of):
+    def check(version, sheet, route="products:check_sheet", **changes):
+        return send(client_of(compliance), f"{reverse(route)}?version={version.pk}", {"sheet": sheet, **changes})
+
+    return check
+
+
+def table_of(rows):
+    columns = ("due_on", "days", "principal", "interest", "charges_total", "total", "balance")
+    return pasted([[number, *(getattr(row, name) for name in columns)] for number, row in enumerate(rows, 1)])
+
+
+def test_a_group_table_is_checked_against_its_members_amounts(check_under):
+    version = catalogue_product("grupal").versions.get(number=4)
+    member = typical_offer(version).schedule.rows
+    published = table_of(sum_rows([member] * 13))
+    assert "1,471.21" in published
+    checked = check_under(version, published, stated_tcea="103.30").context["comparison"]
+    assert (checked.agrees, len(checked.cells), checked.implied_tcea) == (True, 64, Decimal("103.30"))
+    assert "con el crédito de una integrante" in page_text(check_under(version, table_of(member)))
+    assert "indique los montos" in page_text(check_under(version, published, members="", amount="13000"))
+    assert marked(check_under(version, published.replace("1,471.21", "1,471.12"))) == {(1, "principal")}
+
+    other = Pricer().price(replace(typical_request(version), amount=Decimal("2500.50"), tea=Decimal(80))).schedule.rows
+    unequal = table_of(sum_rows([member, member, other]))
+    assert check_under(version, unequal, amount="", members="2x1000\n\nS/ 2,500.50 80%").context["comparison"].agrees
+    assert "Línea 2:" in page_text(check_under(version, unequal, members="1000\nmil"))
+
+
+SAVINGS_TABLES = {
+    "orden-de-pago": ("Saldo;Días;Interés\n2,000.00;14;0.0078\n1,200.00;16;0.0053", "0.0053", "0.0058", 2),
+    "retiro-programado": (
+        "Mes;Días;Retiro;Saldo;Interés\nEnero;31;0;5,000.00;16.50\nFebrero;28;-350.00;4,650.00;13.86\n"
+        "Marzo;31;-350.00;4,300.00;14.19\nAbril;30;350;3,950.00;12.61\nMayo;31;350;3,600.00;11.88\n"
+        "Junio;30;350;3,250.00;10.38\nTotal;181;1,750.00;;79.42",
+        "14.19",
+        "14.91",
+        3,
+    ),
+    "ahorro-programado": (
+        "01/01/2025 1,000.00 181 19.42\n01/02/2025 1,000.00 150 16.07\n01/03/2025 1,000.00 122 13.05\n"
+        "01/04/2025 1,000.00 91 9.72\n01/05/2025 1,000.00 61 6.50\n01/06/2025 1,000.00 30 3.19",
+        "9.72",
+        "9.27",
+        4,
+    ),
+}
+
+
+@pytest.mark.parametrize("code", SAVINGS_TABLES)
+def test_a_savings_table_is_checked_by_balance_by_month_or_by_deposit(code, check_under):
+    version, route = catalogue_product(code).versions.get(), "products:check_savings_sheet"
+    table, right, wrong, row = SAVINGS_TABLES[code]
+    assert check_under(version, table, route).context["comparison"].agrees
+    assert marked(check_under(version, table.replace(right, wrong), route)) == {(row, "interest")}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"movements": "01/06/2025 100\n15/06/2025"}, "Línea 2:"),
+        ({"movements": "01/06/2025 100\n15/06/2025 -200"}, "sobregirada"),
+        ({"as_of": "01/01/2025"}, "posterior a los movimientos"),
+        ({"sheet": "hola"}, "No se encontr"),
+    ],
+)
+def test_a_savings_check_explains_what_it_cannot_take(changes, message, check_under):
+    version = catalogue_product("orden-de-pago").versions.get()
+    sheet = changes.pop("sheet", SAVINGS_TABLES["orden-de-pago"][0])
+    response = check_under(version, sheet, "products:check_savings_sheet", **changes)
+    assert message in " ".join(text for texts in response.context["form"].errors.values() for text in texts)

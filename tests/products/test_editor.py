@@ -80,7 +80,7 @@ def test_the_sample_follows_what_is_typed_and_saves_nothing(administrator, clien
 
 
 def test_rows_are_added_and_removed(draft, administrator, client_of):
-    fee = {"name": "Envío de estado", "basis": "fixed", "amount": "5", "period": "installment", "in_tcea": "on"}
+    fee = {"name": "Envío de estado", "basis": "fixed", "amount": "5", "period": "installment", "nature": "fee"}
     changes = {"charges-TOTAL_FORMS": 2, "charges-0-DELETE": "on", **{f"charges-1-{k}": v for k, v in fee.items()}}
     send(client_of(administrator), editor_of(draft), changes)
 

@@ -1,19 +1,23 @@
 """The formula disclosure of loans and groups, read as a client with a calculator would."""
 
 import html
+import io
 import random
 import re
 from dataclasses import replace
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 import pytest
 from django.utils.html import strip_tags
+from pypdf import PdfReader
 
 from core.documents.pdf import html_to_pdf
+from formulas.terms import Charge
 from products.catalogue.entry import band
 from products.conditions import Frequency, ListedCharge, LoanConditions, TypicalLoan
 from products.models import Product, TariffVersion
-from products.tariffs.library import disclosure_html
+from products.tariffs.printing import disclosure_html
 from tests.formulas.loans import example
 from tests.formulas.random_loans import plain_terms, random_terms
 from tests.products.builders import CONVENTIONS, catalogue_product, make_product
@@ -82,8 +86,9 @@ def worked_lines(document):
     found = re.findall(line, re.sub(r"[ \n]+", " ", document))
     assert found
     for formula, note in found:
-        *_, working, result = re.split(" [=≈] ", formula.partition('<span class="step-aside">')[0])
-        if "<var>" not in working and "suma" not in working:
+        line = formula.partition('<span class="step-aside">')[0]
+        *_, working, result = re.split(" [=≈] ", line)
+        if "<var>" not in working and "suma" not in line and "…" not in line:
             yield working, re.search(r"[\d,.]+%?", strip_tags(result).replace("S/", ""))[0], note
 
 
@@ -128,13 +133,17 @@ def test_a_demo_product_shows_its_published_figures(code, number, case, figures)
     assert all(follows(*line) for line in worked_lines(document))
 
 
-def test_a_group_product_shows_its_roster_sums_and_late_rules_by_date():
+def test_a_group_product_shows_its_sums_and_late_rules_by_date():
     text = text_of(disclosure_html(version_of("grupal", 4)))
-    assert "Integrante 13 1,000.00 87.91% 141.00 Grupo 13,000.00 1,833.00" in text
+    assert "13 integrantes, todas con ese monto y esa TEA: en total toman S/ 13,000.00" in text
     assert "ΣF = suma de la columna F = 8.8215" in text
     assert "1,833.00 0.00 1,803.10 8 22/02/2023 14 1,803.10 44.72 13.00 1,860.82" in text
     assert "01/01/2015 No aplica No aplica No aplica 01/07/2021 Sí 12.51% 11.78912% 01/05/2022" in text
     assert "× 0.545% ×" in text
+    assert "TDM = (1 + 13.18%)1/360 − 1 = 0.03439738%" in text
+    assert "13 × 0.39 = S/ 5.07" in text
+    assert "como máximo el 15% de la tasa máxima" in text
+    assert "era 87.91% en soles, y el tope, 13.1865%" in text
 
 
 def test_what_a_tariff_does_not_charge_says_so():
@@ -152,9 +161,9 @@ def test_every_figure_follows_a_change_of_rate():
     def results(document):
         return {result for _working, result, _note in worked_lines(document)}
 
-    # What stays does not depend on the rate: the ITF, the first premium, the prepayment, and a whole or empty balance.
-    assert results(before) & results(after) == {"0.00", "0.10", "0.20", "0.25", "4.50", "2,000.00", "5,000.00"}
-    assert "40.00%" not in text_of(after).partition("Operación típica Todos")[2]
+    # What stays does not depend on the rate: the ITF, the first premium, and the daily moratory rate.
+    assert results(before) & results(after) == {"0.00", "0.10", "0.20", "0.25", "4.50", "0.03333333%"}
+    assert "40.00%" not in text_of(after).partition("Rosa toma")[2]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -189,3 +198,68 @@ def test_a_tariff_of_one_instalment_in_dollars_states_no_range_and_no_cash_round
     text = text_of(disclosure_html(version))
     assert "Cuotas 1, cada mes" in text
     assert "Efectivo." not in text
+
+
+@pytest.mark.parametrize(("code", "number"), [("taxi-empresa", 1), ("cooperativo", 1), ("mi-casita", 1), ("grupal", 4)])
+def test_the_longest_disclosures_keep_to_their_pages_and_start_with_the_clients_questions(code, number):
+    version = version_of(code, number)
+    pages = PdfReader(io.BytesIO(html_to_pdf(disclosure_html(version)))).pages
+    assert len(pages) <= (10 if version.product.is_group else 8)
+    first = " ".join(pages[0].extract_text().split())
+    for words in ("clienta imaginaria", "¿Cuánto recibe?", "¿Cuánto paga?", "¿Y si se atrasa?", "¿Y si paga antes?"):
+        assert words in first
+
+
+def test_a_formula_is_stated_once_and_an_instalment_has_one_interest():
+    document = disclosure_html(version_of("taxi-empresa"))
+    text, stated = text_of(document), re.findall(r'<p class="formula">(.*?)</p>', document)
+    assert len(stated) == len(set(stated)) > 15
+    assert text.count("14,700.00 × 3.75%") == 1
+    assert "− 1] − 0.01 = S/ 429.58" in text
+    assert text.count("429.59") == text.count("La fórmula da 429.59") == 1
+    assert "vehículo de US$ 12,200.00" in text
+    assert "derecho de emisión de US$ 16.54" in text
+    for machine_words in ("969.5434", "G2 = PM PM", "TMD = t", "Un día", "en la moneda del crédito"):
+        assert machine_words not in text
+
+
+@pytest.mark.parametrize("code", ["convenio", "emprendedor", "cooperativo", "taxi-empresa", "super-mujer"])
+def test_a_figure_used_with_more_decimals_was_given_with_them_before(code):
+    document = disclosure_html(version_of(code))
+    text = text_of(document)
+    for working, _result, _note in worked_lines(document):
+        for figure in re.findall(r"\d[\d,]*\.\d{4,}", strip_tags(working)):
+            assert text.count(figure) > 1, figure
+
+
+CUT_RULES = {
+    "installment": ("lleva el periodo entero de seguro;", "De seguro se cobra solo la parte", "30.00", "15.00"),
+    "daily": ("Por seguro se cobran los días transcurridos", "se cobran los días transcurridos", "14.00", "14.00"),
+    "monthly": ("Por seguro se cobra un mes entero, si el mes cambió", "si el mes cambió", "30.00", "30.00"),
+}
+
+
+@pytest.mark.parametrize("period", CUT_RULES)
+def test_the_prose_on_paying_early_follows_the_charge_as_the_figures_do(period):
+    version = make_product(frequency=28).versions.get()
+    charge = ListedCharge(charge=Charge("seguro", "fixed", amount=Decimal(30), period=period), name="Seguro")
+    typical = replace(version.typical_loan, disbursed_on=date(2026, 1, 25), first_due_on=None, prepayment_installment=1)
+    version.fill(replace(version.loan, charges=(charge,), skip=()), typical)
+    prepaying, paying_off = text_of(disclosure_html(version)).split("Pago anticipado total")[-2:]
+    on_prepayment, on_payoff, borne, prorated = CUT_RULES[period]
+    assert on_prepayment in prepaying
+    assert on_payoff in paying_off
+    midway = prepaying.partition("Entre dos fechas de vencimiento")[2]
+    assert "el 08/02/2026 paga" in midway
+    assert (
+        "reemplaza a su cuota 1, del 22/02/2026: la siguiente vence el 22/03/2026, con el interés de 42 días" in midway
+    )
+    assert re.search(rf"A = [\d,.]+ − [\d,.]+ − {borne} =", midway)
+    assert re.search(rf"P = [\d,.]+ \+ [\d,.]+ \+ {prorated} =", paying_off.partition("Si en cambio")[2])
+
+
+def test_a_fixed_charge_is_stated_in_each_currency():
+    version = make_product().versions.get()
+    fee = ListedCharge(charge=Charge("envio", "fixed", amount=Decimal(10)), name="Envío de estado de cuenta")
+    version.fill(replace(version.loan, charges=(fee,)), version.typical_loan)
+    assert "S/ 10.00 o US$ 10.00, en cada cuota" in text_of(disclosure_html(version))

@@ -9,7 +9,7 @@ import pytest
 
 from core.documents.pdf import html_to_pdf
 from products.conditions import SavingsRate, TypicalMovement
-from products.tariffs.library import disclosure_html
+from products.tariffs.printing import disclosure_html
 from tests.products.test_loan_disclosure import follows, text_of, version_of, worked_lines
 from tests.support import pdf_text
 

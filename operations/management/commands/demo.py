@@ -65,6 +65,7 @@ class Command(BaseCommand):
             load_demo(now=timezone.now(), password=password)
         elif not Staff.objects.get(username="demo").check_password(password):
             Staff.objects.filter(username__in=LOGINS).update(password=make_password(password))
+        Institution.objects.filter(public_address="").update(public_address=f"http://{HOST}:{port}")
         close_days(through=today - timedelta(days=1))
 
         self.stdout.write(
