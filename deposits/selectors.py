@@ -55,6 +55,11 @@ def paying_into(number: str, day: date) -> list[str]:
 def pledgeable(member_ids: Collection[int], currency: str, *, lock: bool = False) -> list[Pledgeable]:
     deposits = TermDeposit.objects.select_for_update(no_key=True) if lock else TermDeposit.objects.all()
     return [
-        Pledgeable(each.number, f"{each.number} · {each.member} · {format_money(each.balance, currency)}", each.balance)
+        Pledgeable(
+            each.number,
+            f"{each.number} · {each.member} · {format_money(each.balance, currency)}",
+            each.balance,
+            each.matures_on if each.status == TermDeposit.Status.ACTIVE else None,
+        )
         for each in deposits.filter(member__in=member_ids, currency=currency, closed_on=None).order_by("pk")
     ]

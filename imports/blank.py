@@ -14,7 +14,7 @@ _FORMATS = {
     Holds.AMOUNT: "#,##0.00",
     Holds.COUNT: "0",
     Holds.RATE: "0.00##%",
-    Holds.MONTHLY_RATE: "0.00##%",
+    Holds.SMALL_RATE: "0.00##%",
     Holds.RATIO: "0.00####",
     Holds.DATE: "dd/mm/yyyy",
     Holds.BIRTH_DATE: "dd/mm/yyyy",

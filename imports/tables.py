@@ -54,7 +54,7 @@ def _as_day(day: date) -> str:
 _SHOWN: dict[Holds, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
     Holds.AMOUNT: (Decimal, format_amount),
     Holds.RATE: (Decimal, format_rate),
-    Holds.MONTHLY_RATE: (Decimal, format_rate),
+    Holds.SMALL_RATE: (Decimal, format_rate),
     Holds.RATIO: (Decimal, str),
     Holds.COUNT: (int, str),
     Holds.DATE: (date.fromisoformat, _as_day),

@@ -60,6 +60,14 @@ class Pledgeable(NamedTuple):
     number: str
     label: str
     value: Decimal
+    matures_on: date | None = None  # While a term runs.
+
+
+class Departure(NamedTuple):
+    """That a member has left a cooperative, in words."""
+
+    text: str
+    is_death: bool
 
 
 class HandOver(NamedTuple):
@@ -118,6 +126,9 @@ class ContractKind(ABC):
     def warnings_about(self, member_id: int, today: date) -> list[str]:
         """What to know before giving a member a new contract."""
         return []
+
+    def departures(self, member_ids: Collection[int]) -> dict[int, Departure]:
+        return {}
 
     def receipt_links(self, receipt: Receipt) -> list[Link]:
         """What to print beside a receipt."""
@@ -207,6 +218,10 @@ def claims_on(number: str, day: date) -> list[str]:
 
 def warnings_about(member_id: int, today: date) -> list[str]:
     return [warning for kind in kinds() for warning in kind.warnings_about(member_id, today)]
+
+
+def departures(member_ids: Collection[int]) -> dict[int, Departure]:
+    return {pk: each for kind in kinds() for pk, each in kind.departures(member_ids).items()}
 
 
 def pledgeable(member_ids: Collection[int], currency: str, *, lock: bool = False) -> dict[str, Pledgeable]:

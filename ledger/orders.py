@@ -70,10 +70,12 @@ def check_may_backdate(staff: Staff, day: date, today: date, field: str) -> None
         raise ValidationError({field: _(_SUPERVISORS_DATE)})
 
 
-def use_grant_for(order: Order, kind: Authorization.Kind, subject: Model, why: str) -> None:
-    """A teller needs a supervisor's grant for this very order."""
+def use_grant_for(order: Order, kind: Authorization.Kind, subject: Model, why: str, *details: tuple[str, str]) -> None:
+    """A teller needs a supervisor's grant for this very order. `details` are what its form does not show."""
     assert order.fingerprint or order.staff.is_supervisor
-    use_grant(order.staff, order.today, why, Need(kind=kind, subject=subject, fingerprint=order.fingerprint))
+    use_grant(
+        order.staff, order.today, why, Need(kind=kind, subject=subject, fingerprint=order.fingerprint, details=details)
+    )
 
 
 def check_may_post(order: Order, subject: Model, on: date, reason: str, field: str = "on") -> None:

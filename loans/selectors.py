@@ -99,7 +99,10 @@ def dossier_of(loan: Loan) -> dict[str, Any]:
 def pledges_of(number: str, day: date) -> QuerySet[Collateral]:
     """Those that hold a deposit at the end of a day. An application holds it too, and so does a write-off."""
     pledges = Collateral.objects.filter(contract=number, recorded_on__lte=day).exclude(released_on__lte=day)
-    is_over = Q(loan__status=Loan.Status.REJECTED) | Q(loan__status=Loan.Status.PAID, loan__closed_on__lte=day)
+    was_decided = Q(loan__decided_at=None) | Q(loan__decided_at__date__lte=day)
+    is_over = Q(was_decided, loan__status=Loan.Status.REJECTED) | Q(
+        loan__status=Loan.Status.PAID, loan__closed_on__lte=day
+    )
     return pledges.exclude(is_over)
 
 

@@ -17,6 +17,7 @@ from django.db.models import Exists, F, OuterRef, Q, Sum
 
 from core.outbox.queue import queue, queue_once
 from core.storage.snapshot import snapshot
+from deposits.models import TermDeposit
 from loans.history import live_on, past_loans
 from loans.models import Collateral, Loan
 from reports.classification import fingerprint, grade_of, provide_for, rules_on
@@ -42,6 +43,8 @@ def _positions_of(member_ids: Sequence[int], day: date) -> list[Position]:
     with snapshot():
         loans = list(live_on(day).filter(member__in=member_ids).select_related("product").order_by("pk"))
         held = Collateral.objects.filter(loan__in=loans, recorded_on__lte=day).exclude(released_on__lte=day)
+        # A deposit can be gone: the loan's payoff was reversed after its holder took it out.
+        held = held.exclude(contract__in=TermDeposit.objects.filter(closed_on__lte=day).values("number"))
         pledged: dict[int, dict[str, Decimal]] = defaultdict(dict)
         for loan_id, kind, value in held.order_by().values_list("loan", "kind").annotate(Sum("value")):
             pledged[loan_id][kind] = value

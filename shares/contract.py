@@ -24,6 +24,7 @@ class ShareCapital(BalanceKind):
     check = Check("shares", label, _meaning, verification.differences, ShareAccount, chunk_size=1000)
     reverse = staticmethod(reverse_receipt_of_shares)
     money_of = staticmethod(verification.money_of)
+    departures = staticmethod(good_standing.departures)
     warnings_about = staticmethod(good_standing.warnings_about)
 
     def find(self, text: str, limit: int) -> list[Hit]:

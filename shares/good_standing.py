@@ -1,6 +1,6 @@
 """Whether a member is in good standing (hábil), and why not."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _, ngettext
 
 from core.money import CentsField, format_money
 from formulas.shares import Arrears, arrears
+from ledger.contracts import Departure
 from ledger.joint import lending_kind
 from shares.models import CURRENCY, Bylaws, Movement, ShareAccount
 from shares.selectors import DatedBylaws, accounts_of, is_cooperative, standing_movements
@@ -65,9 +66,26 @@ def standing_of(member_id: int, today: date) -> MemberStanding | None:
     return found[0] if found else None
 
 
+def departures(member_ids: Collection[int]) -> dict[int, Departure]:
+    """Of those who have left, and have not come back."""
+    stays = ShareAccount.objects.filter(member__in=member_ids).exclude(status=ShareAccount.Status.ANNULLED)
+    latest = {each.member_id: each for each in stays.select_related("member").order_by("pk")}
+    found = {}
+    for member_id, stay in latest.items():
+        if stay.left_on:
+            is_death = stay.status == ShareAccount.Status.DECEASED
+            text = _("%(name)s was recorded as deceased on %(day)s.")
+            if not is_death:
+                text = _("%(name)s left the cooperative on %(day)s, and has not been admitted again.")
+            found[member_id] = Departure(text % {"name": stay.member.name, "day": f"{stay.left_on:%d/%m/%Y}"}, is_death)
+    return found
+
+
 def warnings_about(member_id: int, today: date) -> list[str]:
     if not is_cooperative():
         return []
     if (standing := standing_of(member_id, today)) is None:
+        if departure := departures([member_id]).get(member_id):
+            return [departure.text]
         return [_("Not admitted as a member. A cooperative lends to its members only, and takes only their deposits.")]
     return [" ".join((_("Not in good standing."), *standing.faults))] if standing.faults else []

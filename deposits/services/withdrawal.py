@@ -17,7 +17,7 @@ from formulas.dates import ONE_DAY
 from ledger.contracts import claims_on
 from ledger.models import Receipt
 from ledger.orders import Order, already_posted, dated
-from ledger.payouts import check_payout_limit
+from ledger.payouts import check_payout
 
 Status = TermDeposit.Status
 
@@ -68,5 +68,5 @@ def withdraw_deposit(*, order: Order, deposit: TermDeposit, on: date | None = No
     *due, change = stage_withdrawal(order, draft, *dated(order, deposit, on, reason))
     if change.movement.kind == Movement.Kind.CANCELLATION:
         _confirm_the_loss(change)
-    check_payout_limit(order, deposit, draft.deposit.member.document, deposit.currency, -change.movement.money)
+    check_payout(order, deposit, draft.deposit.member, deposit.currency, -change.movement.money)
     return post_changes([*due, change])[-1]

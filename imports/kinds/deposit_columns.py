@@ -22,6 +22,8 @@ from products.models import Product
 from products.wording import payout_name
 
 AtMaturity = TermDeposit.AtMaturity
+# A bare number up to this may count months.
+MOST_MONTHS = 24
 _PAYOUTS = {
     r"(al |a )?(vencimiento|final|termino)( del plazo)?|(at )?maturity": AT_MATURITY,
     r"mensual(es|mente)?|cada mes|monthly": 30,
@@ -56,15 +58,21 @@ COLUMNS = about(
         "amount",
         gettext_lazy("Amount deposited"),
         Holds.AMOUNT,
-        "capital, saldo capital, monto apertura, monto capital, principal",
-        vague="monto, importe, saldo, amount, balance",
+        "capital, saldo capital, monto capital, principal",
+        vague="monto, monto apertura, importe, saldo, amount, balance",
         required=True,
         may_be_zero=True,
         example="5,000.00",
         note=gettext_lazy("The principal of the current term, without its interest."),
     ),
     SheetColumn(
-        "tea", "TEA", Holds.RATE, "tasa anual, tasa efectiva anual", vague="tasa, rate", required=True, example="5.90"
+        "tea",
+        "TEA",
+        Holds.SMALL_RATE,
+        "tasa anual, tasa efectiva anual",
+        vague="tasa, rate",
+        required=True,
+        example="5.90",
     ),
     SheetColumn(
         "opened_on",
@@ -142,8 +150,8 @@ def _read_choice(sheet: Sheet, row: SheetRow, name: str, patterns: dict[str, Any
     if text := fold(row[name] or "").strip(" ."):
         found = next((meaning for pattern, meaning in patterns.items() if re.fullmatch(pattern, text)), None)
         # A small number is more likely a code, or months, than days.
-        if name == "payout" and (days := re.fullmatch(r"(?:cada )?([1-9][0-9]{1,3})(?: dias)?", text)):
-            found = int(days[1])
+        if name == "payout" and (days := re.fullmatch(r"(?:cada )?([1-9][0-9]{0,3})( dias)?", text)):
+            found = int(days[1]) if days[2] or int(days[1]) > MOST_MONTHS else None
         if found is None:
             sheet.refuse(row, name, refusal)
         row.values[name] = found
@@ -161,7 +169,7 @@ def tidy(sheet: Sheet) -> None:
             if row["days"] not in (None, days):
                 message = _("The start and the maturity are %(days)s days apart, and the term says otherwise.")
                 sheet.refuse(row, "days", message % {"days": days})
-            row.values["days"] = days
+            row.values |= {"is_term_stated": row["days"] is not None, "days": days}
         if not row["date"]:
             sheet.remark(_("Rows with no date are taken as of today."), row.number)
         if row["at_maturity"] is None:

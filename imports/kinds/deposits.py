@@ -7,24 +7,26 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch
+from core.money import format_rate
 from deposits.models import Movement, TermDeposit
 from deposits.selectors import takes_deposits
 from deposits.services.opening import DepositApplication, import_deposits, stage_opening
 from imports.kinds.base import ImportKind, ImportRun
 from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
-from imports.kinds.deposit_columns import COLUMNS, tidy
+from imports.kinds.deposit_columns import COLUMNS, MOST_MONTHS, tidy
 from imports.kinds.holders import find_holders
 from imports.reading.sheet import Filed, SheetRow
 from imports.reading.words import code_key
 from members.models import Member
-from products.deposit_conditions import AT_MATURITY
+from products.deposit_conditions import AT_MATURITY, DepositConditions
 from products.models import Product
 from products.pricing.deposits import DepositRequest
 from savings.models import SavingsAccount, Scheme
 
 AtMaturity = TermDeposit.AtMaturity
 _COMPARED = ("amount", "currency", "opened_on", "days", "tea")
+_MOST_TIMES, _SURELY_POSSIBLE = 3, 15
 
 
 class _Loader:
@@ -61,6 +63,28 @@ class _Loader:
             old_code=row["code"],
         )
 
+    def _check_plausible(self, row: SheetRow, conditions: DepositConditions) -> None:
+        """Old terms need not fit today's tariff. Far outside it, a column has more likely been misread."""
+        if not (rates := conditions.rates_in(row["currency"])):
+            return
+        days, highest = row["days"], max(rate.highest_tea for rate in rates)
+        if days < rates[0].min_days and days <= MOST_MONTHS and not row["matures_on"]:
+            message = _(
+                "It is shorter than any term of the tariff, and may be months. Give days, or the maturity date."
+            )
+            raise ValidationError({"days": message})
+        if days > conditions.max_days and not row.values.get("is_term_stated", True):
+            message = _(
+                "That makes one term of %(days)s days, longer than any of the tariff. "
+                "Give the day of the last renewal or, if it is right, the term in days too."
+            )
+            raise ValidationError({"opened_on": message % {"days": days}})
+        if row["tea"] > max(highest * _MOST_TIMES, _SURELY_POSSIBLE):
+            message = _("The tariff's highest TEA is %(rate)s. Check the decimal point.")
+            raise ValidationError({"tea": message % {"rate": format_rate(highest)}})
+        if row["tea"] > highest or not rates[0].min_days <= days <= conditions.max_days:
+            self.sheet.remark(_("Some rates or terms are outside the tariff. They are kept as given."), row.number)
+
     def _is_known(self, row: SheetRow, member: Member, openings: dict[int, Movement]) -> bool:
         if (opening := openings.get(self.ids.get(code_key(row["code"]), [0])[0])) is None:
             return False
@@ -87,7 +111,7 @@ class _Loader:
                 with self.sheet.refusals_of(row, on="date"):
                     if not row.is_known:
                         new.append(self._application(row, member, product, self._account_id(row, accounts[member.pk])))
-                        stage_opening(self.run.order(), new[-1])
+                        self._check_plausible(row, stage_opening(self.run.order(), new[-1])[1].version.deposit)
         if self.run.may_write and new:
             self.run.made.records += [each.pk for each in import_deposits(order=self.run.order(), applications=new)]
 

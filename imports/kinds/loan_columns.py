@@ -79,7 +79,7 @@ COLUMNS = about(
     SheetColumn(
         "tem",
         "TEM",
-        Holds.MONTHLY_RATE,
+        Holds.SMALL_RATE,
         "tasa efectiva mensual, tasa mensual, tasa interes mensual, tem pactada, tasa tem, monthly rate",
         instead_of="tea",
         note=_("In place of the TEA, for a rate that was agreed by the month."),

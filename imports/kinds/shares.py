@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch
+from formulas.dates import add_months
 from imports.kinds.base import BRANCH, CURRENCY, ImportKind, ImportRun, refuse_future, refuse_repeats, settle_currencies
 from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
@@ -18,6 +19,7 @@ from shares import models as shares
 from shares.selectors import is_cooperative, standing_movements
 from shares.services.admission import ArrivingMember, check_cooperative, import_members
 
+_MOST_MONTHS_AHEAD = 24
 COLUMNS = about(
     "socio socios",
     *HOLDER,
@@ -99,6 +101,8 @@ def _load(run: ImportRun, rows: Sequence[SheetRow], branches: Catalogue[Branch],
         on = row["date"] or run.today
         if row["admitted_on"] and row["admitted_on"] > on:
             sheet.refuse(row, "admitted_on", _("It cannot be after the date of the balance."))
+        if row["paid_through"] and row["paid_through"] > add_months(on, _MOST_MONTHS_AHEAD):
+            sheet.refuse(row, "paid_through", _("It is more than two years ahead. Check the year."))
         if not row.is_sound:
             continue
         member = holders[row.number]

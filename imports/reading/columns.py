@@ -23,7 +23,7 @@ class Holds(Enum):
     COUNT = auto()
     AMOUNT = auto()
     RATE = auto()
-    MONTHLY_RATE = auto()
+    SMALL_RATE = auto()  # A loan's monthly rate, or a deposit's yearly one.
     RATIO = auto()
     DATE = auto()
     BIRTH_DATE = auto()
@@ -31,7 +31,7 @@ class Holds(Enum):
     YES_OR_NO = auto()
 
 
-RATES = (Holds.RATE, Holds.MONTHLY_RATE)
+RATES = (Holds.RATE, Holds.SMALL_RATE)
 WITH_DECIMALS = (Holds.AMOUNT, *RATES, Holds.RATIO)
 DATES = (Holds.DATE, Holds.BIRTH_DATE)
 

@@ -16,7 +16,7 @@ from imports.reading.columns import RATES, Holds
 
 # Under this, a rate with no % sign may be a fraction: 0.4258 for 42.58%.
 LOWEST_BARE_RATE = Decimal(2)
-LOWEST_BARE_MONTHLY_RATE = Decimal("0.2")
+LOWEST_BARE_SMALL_RATE = Decimal("0.2")
 _RATE_STEP = Decimal("0.000001")
 
 

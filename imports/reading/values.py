@@ -72,7 +72,7 @@ def _reader(
         Holds.COUNT: figures.read_count,
         Holds.AMOUNT: partial(figures.read_amount, style=style),
         Holds.RATE: partial(figures.read_rate, style=style),
-        Holds.MONTHLY_RATE: partial(figures.read_rate, style=style, lowest_bare=figures.LOWEST_BARE_MONTHLY_RATE),
+        Holds.SMALL_RATE: partial(figures.read_rate, style=style, lowest_bare=figures.LOWEST_BARE_SMALL_RATE),
         Holds.RATIO: partial(figures.read_ratio, style=style),
     }
     return readers[column.holds]

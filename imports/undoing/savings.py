@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from deposits.models import TermDeposit
 from imports.undoing.base import UndoRun, refuse_touched
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, post_changes
@@ -29,6 +30,8 @@ def undo_accounts(run: UndoRun) -> str:
         touched += [each.account.number for each in _posted(some) if each.kind != Movement.Kind.OPENING]
         payers = SavingsAccount.objects.filter(linked__in=some, closed_on=None).values_list("pk", "linked__number")
         touched += [number for pk, number in payers if pk not in own]
+        paid_into = TermDeposit.objects.filter(account__in=some, status=TermDeposit.Status.ACTIVE)
+        touched += paid_into.values_list("account__number", flat=True)
         touched += SavingsAccount.objects.filter(pk__in=some).exclude(closed_on=None).values_list("number", flat=True)
     refuse_touched(touched)
     for some in run.chunks(account_ids):

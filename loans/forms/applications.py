@@ -168,6 +168,8 @@ class GuarantorForm(forms.Form):
 
 
 class CollateralForm(forms.Form):
+    ELSEWHERE = "other"
+
     kind = forms.ChoiceField(label=_("Kind of collateral"), choices=[("", "—"), *Collateral.Kind.choices])
     description = forms.CharField(label=_("Description"), max_length=200)
     contract = forms.ChoiceField(
@@ -178,16 +180,22 @@ class CollateralForm(forms.Form):
     def __init__(self, *args: Any, deposits: Iterable[Pledgeable] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         choices = [(each.number, each.label) for each in deposits]
-        self.fields["contract"].choices = [*choices, ("", _("Another one"))] if choices else []  # type: ignore[attr-defined]
+        elsewhere = (self.ELSEWHERE, _("Another one, which is not blocked here"))
+        self.fields["contract"].choices = [("", "—"), *choices, elsewhere] if choices else []  # type: ignore[attr-defined]
+        self.offers_deposits = bool(choices)
 
     def clean(self) -> None:
         data = self.cleaned_data
         if data.get("kind") != Collateral.Kind.DEPOSIT:
             self.errors.pop("contract", None)
             data["contract"] = ""
-        elif data.get("contract"):
+        elif data.get("contract") == self.ELSEWHERE:
+            data["contract"] = ""
+        elif self.offers_deposits:
             self.errors.pop("description", None)
             data["description"] = ""
+            if data.get("contract") == "":
+                self.add_error("contract", _("Choose one."))
 
 
 class AttachmentForm(forms.Form):

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.models import Controls, Staff
 from formulas.money import ZERO, itf
+from ledger.contracts import departures
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_may_post
 from loans.booking.draft import Change, LoanDraft, lock_loans
@@ -48,6 +49,8 @@ def stage_renewal(
 
 def stage_as_approved(priced: Sequence[tuple[LoanDraft, Offer]], *, channel: Channel, reason: str = "") -> list[Change]:
     """Disbursements at the counter. Each keeps the words and the signers of its promissory note."""
+    if gone := departures([draft.loan.member_id for draft, _offer in priced]):
+        raise ValidationError([each.text for each in gone.values()])
     controls, changes = Controls.current(), []
     notes = Notes([draft.loan for draft, _offer in priced], controls)
     for draft, offer in priced:

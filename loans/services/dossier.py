@@ -15,6 +15,7 @@ from core.models import Role, Staff
 from core.money import format_money
 from core.trail import audit
 from formulas.money import ZERO
+from ledger.contracts import Pledgeable, pledgeable
 from ledger.findings import sum_of
 from loans.booking.draft import lock_loan, lock_loans
 from loans.models import Assessment, Attachment, Collateral, Guarantor, Loan
@@ -62,9 +63,19 @@ def add_guarantor(*, staff: Staff, loan: Loan, member: Member, today: date) -> N
 
 @transaction.atomic
 def remove_guarantor(*, staff: Staff, guarantor: Guarantor) -> None:
-    _lock(staff, guarantor.loan, weakens=True)
+    locked = _lock(staff, guarantor.loan, weakens=True)
+    own = pledgeable([guarantor.member_id], locked.currency)
+    if pledge := locked.collateral.filter(contract__in=list(own), released_on=None).first():
+        message = _("This guarantor's deposit %(number)s is pledged for the loan. Release it first.")
+        raise ValidationError(message % {"number": pledge.contract})
     audit.record(staff, gettext_noop("Removed a guarantor"), guarantor.loan, before={"member": guarantor.member.name})
     guarantor.delete()
+
+
+def _free_for(loan: Loan, deposit: Pledgeable, today: date, *replaced: Loan) -> Decimal:
+    # A loan that this one renews gives up its claim when it is paid off.
+    others = pledges_of(deposit.number, today).exclude(loan__in=[loan, *renewed_by(loan), *replaced])
+    return max(deposit.value - sum_of(others, "value"), ZERO)
 
 
 def _check_pledge(loan: Loan, contract: str, value: Decimal, today: date) -> None:
@@ -72,13 +83,13 @@ def _check_pledge(loan: Loan, contract: str, value: Decimal, today: date) -> Non
         raise ValidationError(
             {"contract": _("Choose a live deposit of the borrower or a guarantor, in the loan's currency.")}
         )
-    # A loan that this one renews gives up its claim when it is paid off.
-    others = pledges_of(contract, today).exclude(loan__in=[loan, *renewed_by(loan)])
+    if deposit.matures_on and deposit.matures_on < today:
+        raise ValidationError({"contract": _("It has matured, and the day close has yet to renew it or pay it out.")})
     if loan.collateral.filter(contract=contract, released_on=None).exclude(value=value).exists():
         raise ValidationError({"contract": _("It is already pledged for this loan. Release it first.")})
-    if value > (free := deposit.value - sum_of(others, "value")):
+    if value > (free := _free_for(loan, deposit, today)):
         message = _("Only %(free)s of that deposit is not yet pledged.")
-        raise ValidationError({"value": message % {"free": format_money(max(free, ZERO), loan.currency)}})
+        raise ValidationError({"value": message % {"free": format_money(free, loan.currency)}})
 
 
 @transaction.atomic
@@ -106,7 +117,8 @@ def add_collateral(
 @transaction.atomic
 def release_collateral(*, staff: Staff, collateral: Collateral, today: date) -> None:
     locked = _lock(staff, collateral.loan, weakens=True)
-    collateral.released_on = collateral.recorded_on if locked.is_application else today
+    # A deposit was blocked until today, and a late day close has to find it so.
+    collateral.released_on = collateral.recorded_on if locked.is_application and not collateral.contract else today
     collateral.save()
     audit.record(
         staff,
@@ -153,10 +165,15 @@ def copy_dossier(source: Loan, loan: Loan, today: date, *, whole: bool = False) 
         return
     Guarantor.objects.bulk_create(Guarantor(loan=loan, member_id=each.member_id) for each in source.guarantors.all())
     if source.currency == loan.currency:
-        kept = source.collateral.filter(released_on=None, contract__in=["", *pledgeable_for(loan, lock=True)])
+        free = {
+            number: _free_for(loan, deposit, today, *([source] if whole else []))
+            for number, deposit in pledgeable_for(loan, lock=True).items()
+        }
+        kept = source.collateral.filter(released_on=None, contract__in=["", *free])
         Collateral.objects.bulk_create(
             Collateral(loan=loan, recorded_on=today, **each)
             for each in kept.values("kind", "description", "value", "contract")
+            if not each["contract"] or each["value"] <= free[each["contract"]]
         )
     if whole:
         source.attachments.update(loan=loan)

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _, gettext_lazy
 from djmoney.money import Money
 
 from formulas.events import Effect, Intent
-from formulas.money import ZERO, itf
+from formulas.money import ZERO, add_up, itf
+from formulas.position import due
 from formulas.quotes import payoff
 from ledger.joint import Offset, Part, Payable, refusals_of
 from ledger.models import Channel, Receipt
@@ -33,8 +34,8 @@ from products.pricing.taxes import itf_rate_on
 
 def payables(member_id: int, currency: str, today: date) -> list[Payable]:
     return [
-        Payable(loan.number, loan.product.name, loan.get_absolute_url(), due, days_late)
-        for loan, due, days_late, _written_off in debts_of(member_id, today)
+        Payable(loan.number, loan.product.name, loan.get_absolute_url(), fallen, days_late)
+        for loan, fallen, days_late, _written_off in debts_of(member_id, today)
         if loan.status == Loan.Status.ACTIVE and loan.currency == currency
     ]
 
@@ -80,6 +81,13 @@ def _owed(draft: LoanDraft, today: date) -> Decimal:
     return ZERO if standing.closed_on else payoff(standing.state, today).total
 
 
+def _due(draft: LoanDraft, today: date) -> Decimal:
+    """With its ITF. All of a written-off loan is due."""
+    standing = draft.standing
+    fallen = due(standing.state, today).total if standing.written_off is None else standing.left_to_recover
+    return fallen + itf(fallen, standing.state.terms.tax_rate(itf_rate_on(today)))
+
+
 def _offset(draft: LoanDraft, funds: Decimal, today: date) -> Change:
     """The ITF comes out of the funds too."""
     rate, owed = itf_rate_on(today), _owed(draft, today)
@@ -96,10 +104,14 @@ def _offset(draft: LoanDraft, funds: Decimal, today: date) -> Change:
 
 def stage_offset(order: Order, member_id: int, funds: Money, *, lock: bool) -> Offset:
     live = Loan.objects.filter(member=member_id, status__in=[Loan.Status.ACTIVE, Loan.Status.WRITTEN_OFF])
+    drafts = _drafts(live.order_by(F("next_due_on").asc(nulls_first=True), "pk"), lock=lock)
     changes, owing, left = [], {}, funds.amount
-    for draft in _drafts(live.order_by(F("next_due_on").asc(nulls_first=True), "pk"), lock=lock):
-        if left and draft.loan.currency == funds.currency.code and _owed(draft, order.today):
-            changes.append(_offset(draft, left, order.today))
+    dues = [_due(each, order.today) if each.loan.currency == funds.currency.code else ZERO for each in drafts]
+    for place, draft in enumerate(drafts):
+        # No loan is prepaid with what another one needs for its arrears.
+        share = max(min(left, dues[place]), left - add_up(dues[place + 1 :]))
+        if share and draft.loan.currency == funds.currency.code and _owed(draft, order.today):
+            changes.append(_offset(draft, share, order.today))
             left -= changes[-1].money
         if owed := _owed(draft, order.today):
             owing[draft.loan.number] = Money(owed, draft.loan.currency)

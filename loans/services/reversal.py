@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from core.confirming import confirm
 from ledger.models import Receipt
 from ledger.orders import Order
 from ledger.posting import post_all, reversal_of
@@ -14,7 +15,8 @@ from ledger.reversal import already_reversed
 from loans.booking.draft import Change, LoanDraft, load_histories, lock_loans
 from loans.booking.receipt_lines import recast_notes
 from loans.booking.save import save_changes
-from loans.models import Loan, Movement
+from loans.models import Collateral, Loan, Movement
+from loans.selectors import pledgeable_for
 from loans.services.confirmations import confirm_recasts, hear_later_choice
 from loans.services.excusing import excuse_dues
 
@@ -66,8 +68,18 @@ def reverse_all(asked: Sequence[tuple[Order, Receipt]], drafts: Mapping[int, Loa
     return reversals
 
 
+def _confirm_lost_pledges(order: Order, paid_off: Sequence[Loan]) -> None:
+    pledges = Collateral.objects.filter(loan__in=paid_off, released_on=None).exclude(contract="").select_related("loan")
+    if gone := [each.contract for each in pledges if each.contract not in pledgeable_for(each.loan)]:
+        question = _("The deposit that backed this loan (%(numbers)s) has been paid out, and no longer covers it.")
+        confirm(order.confirmed, "lost-pledge", question % {"numbers": ", ".join(gone)}, _("I have seen it. Go ahead."))
+
+
 @transaction.atomic
 def reverse_movements(*, order: Order, receipt: Receipt, reason: str) -> Receipt:
     """Reach it through `ledger.reversal.reverse_receipt`, which checks who asks."""
     drafts = lock_loans(receipt.loan_movements.values_list("loan", flat=True))
-    return already_reversed(order, receipt) or reverse_all([(order, receipt)], drafts, reason)[0]
+    if repeated := already_reversed(order, receipt):
+        return repeated
+    _confirm_lost_pledges(order, [draft.loan for draft in drafts.values() if draft.loan.status == Loan.Status.PAID])
+    return reverse_all([(order, receipt)], drafts, reason)[0]

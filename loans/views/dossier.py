@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.access import EVERYONE, LENDERS, StaffRequest, allow, within_branch
 from core.models import Role
-from core.pages.forms import refusals_shown_on
+from core.pages.forms import refusals_as_messages, refusals_shown_on
 from core.trail import audit
 from loans.forms.applications import AssessmentForm, AttachmentForm, CollateralForm, GuarantorForm
 from loans.models import Assessment, Attachment, Loan
@@ -56,7 +56,8 @@ def dossier_page(request: StaffRequest, number: str) -> HttpResponse:
     loan, part = find_loan(number), request.POST.get("part")
     audit.record_lookup(request.user, loan, loan.branch)
     if "remove" in request.POST:
-        _remove(request, loan)
+        with refusals_as_messages(request):
+            _remove(request, loan)
         return redirect(request.path)
     initial: Any = Assessment.objects.filter(loan=loan).values().first()
     kinds: dict[str, Callable[..., forms.Form]] = {**_FORMS}

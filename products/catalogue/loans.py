@@ -138,7 +138,9 @@ TAXI_EMPRESA = _withdrawn(
             policy="VEH-0001",
             risks="Choque, robo y responsabilidad civil",
         ),
-        ListedCharge(charge=Charge("gps", "fixed", amount=Decimal("84.56")), name="Monitoreo GPS"),
+        ListedCharge(
+            charge=Charge("gps", "fixed", amount=Decimal("84.56")), name="Monitoreo GPS", nature="third_party"
+        ),
     ),
 )
 

@@ -56,13 +56,12 @@ def grace_period(offer: Offer, names: Names, tell: Telling) -> dict[str, Any] | 
         return None
     terms, schedule = graced
     first = schedule.rows[0]
+    level_steps = [] if schedule.level == offer.schedule.level else one_way(installment_steps(terms, names))
     return {
         "schedule": schedule,
         "first": first,
         "days_later": (first.due_on - offer.schedule.rows[0].due_on).days,
-        "steps": tell(
-            [*one_way(installment_steps(terms, names)), *cell_steps(terms, schedule.rows, 0, "interest", names)]
-        ),
+        "steps": tell([*level_steps, *cell_steps(terms, schedule.rows, 0, "interest", names)]),
         "table": printed(schedule.rows, names, only=range(_GRACE_ROWS), marked=0),
     }
 

@@ -50,6 +50,7 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "advance_limit": ADVANCE_LIMIT,
         **claims.about(version),
         "in_hand": terms.received - disbursement_itf.result.value,
+        "largest": max(row.total for row in schedule.rows),
         "chart": _chart(offer),
         "upfront_steps": tell(upfront_steps(terms, names)),
         "disbursement_itf": disbursement_itf,
@@ -76,7 +77,7 @@ def _chart(offer: Offer) -> Chart:
     series = [Series("Capital", [row.principal for row in rows]), Series("Interés", [row.interest for row in rows])]
     if offer.terms.tariff.row_charges:
         series.append(Series("Seguros y comisiones", [row.charges_total for row in rows]))
-    labels = [f"Cuota {number}" for number in range(1, len(rows) + 1)]
+    labels = [f"N.º {number}" for number in range(1, len(rows) + 1)]
     return stacked_bars("A qué se destina cada cuota", labels, series, currency=offer.terms.currency)
 
 

@@ -10,6 +10,7 @@ from formulas.money import ZERO, add_up
 from formulas.savings import Month, SavingsEvent, accrue
 from formulas.savings_plans import deposit_yields
 from formulas.savings_rates import break_even, trea, yield_months
+from products.disclosure.telling import Telling
 from products.models import Product, TariffVersion
 from products.pricing.taxes import itf_rate_on
 
@@ -25,7 +26,7 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     movements = [SavingsEvent.taxed(each.on, each.amount, example_rate) for each in asked]
     accrual = accrue(rates, movements, typical.as_of, paid_out=paid_out)
     months = accrual.all_months
-    first = months[0]
+    first, tell = months[0], Telling()
     context = {
         "offered": [
             {"currency": currency, "rate": each, "trea": trea(each), "break_even": break_even(each)}
@@ -46,10 +47,12 @@ def savings_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "accrual": accrual,
         "interest": add_up(month.credited for month in months),
         "first": first,
-        "rate_steps": explain.rate_steps([first]),
+        "rate_steps": tell(explain.rate_steps([first])),
         "upkeep_steps": explain.upkeep_steps(first),
-        "segment_steps": [explain.segment_steps(segment, place) for place, segment in enumerate(first.segments, 1)],
-        "total_steps": explain.month_total_steps(first),
+        "segment_steps": [
+            tell(explain.segment_steps(segment, place)) for place, segment in enumerate(first.segments, 1)
+        ],
+        "total_steps": tell(explain.month_total_steps(first)),
         "capitalisation": explain.capitalisation_step(first) if accrual.months and not paid_out else None,
         "months": [_month_row(month, movements) for month in months],
         "deposited": _deposited(movements),

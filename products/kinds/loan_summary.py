@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from core.money import Currency, format_amount, format_money, format_rate
@@ -85,7 +86,8 @@ def _charge_label(listed: ListedCharge) -> str:
 
 
 def _charge_text(listed: ListedCharge, currency: str) -> str:
-    sentences = [f"{NATURES[listed.nature]}: {wording.charge_price(listed, currency)}."]
+    price = wording.charge_price(listed, currency)
+    sentences = [f"{capfirst(price)}." if listed.is_insurance else f"{NATURES[listed.nature]}: {price}."]
     if listed.optional:
         sentences.append(_("Optional: it needs the client's consent."))
     if not listed.as_priced.in_tcea:

@@ -9,6 +9,7 @@ from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from core.money import format_money, format_rate
+from formulas.explain.charges import prices_currency
 from formulas.savings import Segment
 from formulas.savings_rates import Rate
 from products import wording
@@ -69,6 +70,7 @@ def payout_list(payouts: Iterable[int]) -> str:
     return str(get_text_list([wording.payout_name(days).lower() for days in payouts]))
 
 
+register.filter(prices_currency)
 register.filter(wording.payout_name)
 register.filter(wording.upkeep_price)
 register.filter(wording.break_even_text)

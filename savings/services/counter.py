@@ -18,7 +18,7 @@ from ledger.cash import check_a_coin_moves
 from ledger.contracts import claims_on
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, check_figure, dated
-from ledger.payouts import check_payout_limit
+from ledger.payouts import check_payout
 from savings.booking import rules
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
@@ -90,7 +90,7 @@ def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, s
         return repeated
     on, reason = dated(order, account, on, reason)
     change = stage(order, draft, draft.accounts[account.pk], on)
-    check_payout_limit(order, account, account.member.document, account.currency, -change.movement.amount)
+    check_payout(order, account, account.member, account.currency, -change.movement.amount)
     draft.save()  # What staging worked out, such as a closure's interest, which the holder's other account must see.
     return post_changes(draft, [replace(change, reason=reason)], order.today)[0]
 

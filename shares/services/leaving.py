@@ -81,7 +81,13 @@ def leave(*, order: Order, account: ShareAccount, cause: str, reason: str) -> Re
     if warnings:
         token = f"leaving:{money_of(parts):f}:{len(warnings)}"
         confirm(order.confirmed, token, " ".join(warnings), _("I have seen it. Go ahead."))
-    use_grant_for(order, Authorization.Kind.PAYING_OUT, account, _("Only a supervisor can settle a member who leaves."))
+    details = [
+        (_("Member"), account.member.name),
+        *((str(item.label), format_money(item.amount, CURRENCY)) for part in parts for item in part.items),
+        (_("To pay out"), format_money(-money_of(parts), CURRENCY)),
+    ]
+    needs = _("Only a supervisor can settle a member who leaves.")
+    use_grant_for(order, Authorization.Kind.PAYING_OUT, account, needs, *details)
     why = {Status.RESIGNED: "renuncia", Status.EXCLUDED: "exclusión", Status.DECEASED: "fallecimiento"}[Status(cause)]
     notes = [f"Retiro por {why}. Motivo: {reason}", *([f"Queda por pagar: {_listed(owing)}."] if owing else [])]
     return post_parts(posting_of(order, account, Receipt.Kind.LEAVING, parts, order.today, notes), parts)

@@ -60,6 +60,9 @@ def test_deposits_keep_their_terms_and_are_paid_only_from_the_cut_over(superviso
         ("Fecha de vencimiento", "10/09/2027", "Plazo"),
         ("Pago de intereses", "Adelantado", "Pago de intereses"),
         ("Pago de intereses", "1", "Pago de intereses"),
+        ("Pago de intereses", "12", "Pago de intereses"),
+        ("TEA", "72.5", "TEA"),
+        ("TEA", "0.0725", "TEA"),
         ("Renovación", "Sí", "Renovación"),
         ("Cuenta de abono", "C-9", "Cuenta de abono"),
         ("Fecha de corte", "01/01/2027", "Fecha de corte"),
@@ -69,6 +72,27 @@ def test_deposits_keep_their_terms_and_are_paid_only_from_the_cut_over(superviso
 def test_a_deposit_that_is_in_doubt_is_refused(supervisor, heading, cell, blamed):
     imported(supervisor, "savings", ACCOUNTS)
     assert places(send(supervisor, "deposits", with_column(DEPOSITS, heading, cell))) == [(2, blamed)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "blamed"),
+    [
+        ("Fecha de apertura;Plazo", "15/12/2026;12", [(2, "Plazo")]),
+        ("Fecha de apertura;Fecha de vencimiento", "20/10/2022;15/10/2027", [(2, "Fecha de apertura")]),
+        ("Fecha de apertura;Fecha de vencimiento;Plazo", "20/10/2022;15/10/2027;1821", []),
+    ],
+)
+def test_a_term_far_from_the_tariffs_has_to_be_stated_plainly(supervisor, columns, cells, blamed):
+    rows = table(f"Certificado;DNI;Producto;Capital;TEA;{columns}\nD-1;09900011;Plazo Fijo;5000;0.90;{cells}")
+    assert places(send(supervisor, "deposits", rows)) == blamed
+
+
+def test_accounts_that_deposits_pay_into_are_not_undone(supervisor):
+    imported(supervisor, "savings", ACCOUNTS)
+    accounts = last_batch()
+    imported(supervisor, "deposits", with_column(DEPOSITS, "Pago de intereses", "Al vencimiento"))
+    with pytest.raises(ValidationError, match=SavingsAccount.objects.get().number):
+        undo(supervisor, accounts)
 
 
 def test_a_maturity_date_can_stand_for_the_term(supervisor):

@@ -216,6 +216,10 @@ class Story(Counter):
         terms = {"amount": "5000", "days": 90, "payout": 30, "at_maturity": "renew", "pays_into": account.pk}
         self.send(f"/plazo-fijo/abrir/?{choice}", **terms, **TRANSFER)
 
+    def new_edition(self):
+        version = rows_of("products.Disclosure").exclude(document=None).first().version_id
+        self.post(f"/formulas/{version}/nueva-edicion/", reason="Nuevo membrete", after=1)
+
     def new_terms(self):
         self.import_file("live_loans", LIVE_LOANS)
         moved_in = rows_of("loans.Loan").last().get_absolute_url()
