@@ -13,12 +13,13 @@ COMMANDS = {
     "worker": "Run background and scheduled work, with Redis",
     "close_day": "Close every day up to yesterday",
     "import_sheet": "Import a spreadsheet",
+    "api_token": "Issue a token for the API",
     "verify": "Check that the books add up",
     "backup": "Write the whole institution to one file",
     "restore": "Load a backup into an empty database",
     "migrate": "Update the database after an upgrade",
 }
-NEED_AN_INSTITUTION = {"serve", "worker", "close_day", "import_sheet", "verify"}
+NEED_AN_INSTITUTION = {"serve", "worker", "close_day", "import_sheet", "api_token", "verify"}
 INTERRUPTED = 130
 
 

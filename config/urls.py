@@ -14,4 +14,5 @@ urlpatterns = [
     path("", include("closing.urls")),
     path("", include("imports.urls")),
     path("", include("reports.urls")),
+    path("", include("api.urls")),
 ]

@@ -126,6 +126,9 @@ class StaffManager(BaseUserManager["Staff"]):
     def get_by_natural_key(self, username: str | None) -> "Staff":
         return self.alias(login=Lower("username")).get(login=(username or "").lower())
 
+    def people(self) -> models.QuerySet["Staff"]:
+        return self.filter(is_program=False)
+
 
 class Staff(AbstractBaseUser):
     username = models.CharField(_("username"), max_length=60, unique=True, validators=[UnicodeUsernameValidator()])
@@ -141,6 +144,7 @@ class Staff(AbstractBaseUser):
     approves_up_to_usd = CentsField(_("approves up to, in dollars"), null=True, blank=True)
     must_change_password = models.BooleanField(default=False, editable=False)
     is_active = models.BooleanField(_("active"), default=True)
+    is_program = models.BooleanField(default=False, editable=False)  # It stands for an API token, and is never active.
 
     objects: ClassVar[StaffManager] = StaffManager()
 
@@ -210,6 +214,7 @@ class Authorization(models.Model):
         HAND_IN = "hand_in", _("Cash handed in to the vault")
         PAYING_OUT = "paying_out", _("Expense or refund")
         AGREED_RATE = "agreed_rate", _("Agreed rate for a deposit")
+        API_TOKEN = "api_token", _("API token that can post")
 
     class Status(models.TextChoices):
         WAITING = "waiting", pgettext_lazy("authorization", "Waiting")

@@ -27,7 +27,7 @@ class HandOverForm(forms.Form):
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields
-        everyone = Staff.objects.select_related("branch").order_by("branch", "full_name")
+        everyone = Staff.objects.people().select_related("branch").order_by("branch", "full_name")
         fields["officer"].queryset = everyone  # Someone who has left, or has moved, may still hold loans.
         fields["to"].queryset = everyone.filter(MAY_HOLD_LOANS, is_active=True)
         fields["branch"].queryset = within_branch(Branch.objects.all(), staff, "pk")

@@ -65,8 +65,10 @@ class Schedule:
     @exact
     def balloon(self) -> bool:
         """Whether the last instalment exceeds the others by more than half. A prepayment or a payoff is none."""
-        others, last = [row.total for row in self.rows[:-1] if row.cut is None], self.rows[-1]
-        return bool(others) and last.shape != Shape.PLANNED and last.cut is None and last.total * 2 > max(others) * 3
+        if not (others := [row.total for row in self.rows[:-1] if row.cut is None]):
+            return False
+        last = self.rows[-1]
+        return last.shape != Shape.PLANNED and last.cut is None and last.total * 2 > max(others) * 3
 
 
 def planned_slots(balance: Decimal, principals: Sequence[Decimal]) -> list[Slot]:

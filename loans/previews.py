@@ -44,12 +44,15 @@ class Quote(NamedTuple):
     usual_amount: Decimal | None
     days_late: int
     payoff: PayoffQuote
+    usual_itf: Decimal
 
 
 def quote_of(state: LoanState, on: date) -> Quote:
     owed = due(state, on)
     usual = None if state.settled else owed.total or owed_on_row(state, state.cleared, on).total
-    return Quote(on, owed, usual, days_late(state, on), payoff(state, on, itf_rate_on(on)))
+    rate = itf_rate_on(on)
+    tax = itf(usual or ZERO, state.terms.tax_rate(rate))
+    return Quote(on, owed, usual, days_late(state, on), payoff(state, on, rate), tax)
 
 
 class PaymentPreview(NamedTuple):

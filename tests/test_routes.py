@@ -17,6 +17,8 @@ OPEN_TO_STRANGERS |= {f"products:public_{page}" for page in ("edition", "standin
 OPEN_TO_STRANGERS |= {
     f"products:public{page}" for page in ("", "_tariffs", "_disclosure", "_simulator", "_simulation_pdf")
 }
+# These ask for a token, and take no session.
+OPEN_TO_STRANGERS |= {name for name in ROUTES if name.startswith("api:")}
 SAMPLES = {IntConverter: 999_999, UUIDConverter: uuid.UUID(int=1)}
 
 # This module is also the site of the last test: one route that declares nothing.

@@ -16,6 +16,7 @@ DEBUG = env.bool("CUADRA_DEBUG", False)
 INSTALLED_APPS = [
     "config",
     "operations",
+    "api",
     "desk",
     "closing",
     "imports",
@@ -44,6 +45,7 @@ INSTALLED_APPS = [
     "django_otp.plugins.otp_totp",
     "django_tables2",
     "djmoney",
+    "ninja",  # For its own copy of Swagger UI, which it would otherwise take from a CDN.
 ]
 
 ROOT_URLCONF = "config.urls"

@@ -102,7 +102,7 @@ def update_staff(
     **limits: Decimal | None,
 ) -> Staff:
     lock_for_administration(staff)
-    person = Staff.objects.get(pk=person.pk)
+    person = Staff.objects.people().get(pk=person.pk)
     before = audit.values_of(person, DETAILS)
     person.is_active = is_active
     _fill(

@@ -33,7 +33,7 @@ def _staff_with_standing() -> QuerySet[Staff]:
         default=Value("active"),
     )
     devices = TOTPDevice.objects.filter(user=OuterRef("pk"))
-    rows = Staff.objects.select_related("branch").alias(login=Lower("username"))
+    rows = Staff.objects.people().select_related("branch").alias(login=Lower("username"))
     return rows.annotate(standing=standing, has_authenticator=Exists(devices))
 
 
@@ -63,7 +63,7 @@ def staff_new(request: StaffRequest) -> HttpResponse:
 
 @allow(Role.ADMINISTRATOR)
 def staff_edit(request: StaffRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(Staff, pk=pk)
+    person = get_object_or_404(Staff.objects.people(), pk=pk)
     initial = {field: person.serializable_value(field) for field in StaffForm.base_fields}
     form = StaffForm(request.POST or None, initial=initial)
     if form.is_valid():
@@ -78,7 +78,7 @@ def staff_edit(request: StaffRequest, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 @sensitive_post_parameters("password")
 def staff_password(request: StaffRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(Staff, pk=pk)
+    person = get_object_or_404(Staff.objects.people(), pk=pk)
     form = TemporaryPasswordForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
@@ -97,14 +97,14 @@ def staff_password(request: StaffRequest, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 @require_POST
 def staff_unlock(request: StaffRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(Staff, pk=pk)
+    person = get_object_or_404(Staff.objects.people(), pk=pk)
     lockout.unlock(staff=request.user, person=person)
     return done(request, _("%(name)s can try to sign in again.") % {"name": person}, person)
 
 
 @allow(Role.ADMINISTRATOR)
 def staff_authenticator(request: StaffRequest, pk: int) -> HttpResponse:
-    person = get_object_or_404(Staff, pk=pk)
+    person = get_object_or_404(Staff.objects.people(), pk=pk)
     if request.method == "POST":
         authenticators.reset_authenticator(staff=request.user, person=person)
         return done(request, _("The authenticator is removed."), person)

@@ -46,14 +46,16 @@ def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
     return render(request, "ledger/receipt.html", context)
 
 
-@allow(*EVERYONE)
-def receipt_pdf(request: StaffRequest, number: str) -> HttpResponse:
-    receipt = _receipt(request, number)
+def receipt_response(receipt: Receipt) -> HttpResponse:
     # A group has no document, and each of its members signs for her own money.
     signers = receipt.kind == Receipt.Kind.DISBURSEMENT and not receipt.holder_document
-    return render_pdf(
-        "ledger/pdf/receipt.html", {"receipt": receipt, "signers": signers}, pdf_filename("comprobante", number)
-    )
+    filename = pdf_filename("comprobante", receipt.number)
+    return render_pdf("ledger/pdf/receipt.html", {"receipt": receipt, "signers": signers}, filename)
+
+
+@allow(*EVERYONE)
+def receipt_pdf(request: StaffRequest, number: str) -> HttpResponse:
+    return receipt_response(_receipt(request, number))
 
 
 @allow(*COUNTER)

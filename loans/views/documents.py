@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
@@ -6,7 +8,7 @@ from core.documents.pdf import pdf_filename, render_pdf, stored_pdf_response
 from core.trail import audit
 from loans.booking.draft import LoanDraft
 from loans.explanations import volumes, whole_calculation
-from loans.models import Paper
+from loans.models import Loan, Paper
 from loans.papers import paper_of
 from loans.schedules import whole_offer
 from loans.selectors import planned_offer
@@ -14,19 +16,23 @@ from loans.views.lookup import find_disbursed, find_loan, find_movement, find_sc
 from products.pricing.taxes import itf_rate_on
 
 
-@allow(*EVERYONE)
-def plan(request: StaffRequest, number: str) -> HttpResponse:
-    loan, version = find_loan(number), None
-    audit.record_lookup(request.user, loan, loan.branch)
+def plan_response(loan: Loan, today: date, version_asked: str | None = None) -> HttpResponse:
+    version = None
     if loan.is_disbursed:
-        version, schedule = find_schedule(loan, request.GET.get("version"))
+        version, schedule = find_schedule(loan, version_asked)
         offer = whole_offer(loan, schedule)
     else:
         offer = planned_offer(loan)
-    context = {"loan": loan, "offer": offer, "version": version, "today": request.today}
-    return render_pdf(
-        "loans/pdf/plan.html", context, pdf_filename("cronograma", number, version.number if version else "")
-    )
+    context = {"loan": loan, "offer": offer, "version": version, "today": today}
+    filename = pdf_filename("cronograma", loan.number, version.number if version else "")
+    return render_pdf("loans/pdf/plan.html", context, filename)
+
+
+@allow(*EVERYONE)
+def plan(request: StaffRequest, number: str) -> HttpResponse:
+    loan = find_loan(number)
+    audit.record_lookup(request.user, loan, loan.branch)
+    return plan_response(loan, request.today, request.GET.get("version"))
 
 
 @allow(*EVERYONE)

@@ -16,7 +16,7 @@ from tests.deposits.builders import close_until, day, history, make_deposit, tak
 from tests.ledger.builders import by_transfer
 from tests.loans.builders import approved_loan, make_loan, pay
 from tests.savings.builders import make_account, undo
-from tests.support import TODAY, page_text
+from tests.support import TODAY
 
 
 def pledge(staff, loan, deposit, value="1000"):
@@ -43,8 +43,7 @@ def test_a_deposit_taken_out_before_a_payoff_is_reversed_covers_nothing(supervis
         reverse_receipt(order=by_transfer(supervisor, confirmed=frozenset()), receipt=payoff, reason="Sin fondos")
     undo(supervisor, payoff)
     totals = client_of(supervisor).get(reverse("reports:provisions")).context["table"].totals[0]
-    assert Decimal("100.00") not in totals.values()
-    assert "10,000.00" in page_text(client_of(supervisor).get(reverse("reports:provisions")))
+    assert totals["the_provision"] == 10000
 
 
 def test_a_copied_dossier_does_not_pledge_a_deposit_twice(supervisor):

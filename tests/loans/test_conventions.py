@@ -79,7 +79,7 @@ def test_a_loan_is_paid_late_prepaid_both_ways_rescheduled_and_paid_off(supervis
     assert client.get(loan.get_absolute_url()).status_code == 200
     pay(supervisor, loan, day + timedelta(10))
     assert loan.status == "paid"
-    assert kind_of(product).document(product.versions.get())[1]["prepayment"]
+    assert kind_of(product).document(product.versions.get())[1]["prepayments"]
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_the_papers_carry_the_same_figures_in_spanish_whatever_the_screens_langu
     working = pdf_text(client.get(url("working", june)).content)
     assert all(words in working for words in ("Junio de 2026", "10.9006", "10.8496", "30.47", "Mes en curso"))
     sheet = pdf_text(client.get(url("information", june)).content)
-    assert all(words in sheet for words in ("5.00% y 5.00%", "Saldo mínimo de equilibrio", "Comisiones y gastos"))
+    assert all(words in sheet for words in ("5.00% (TREA 5.00%)", "Saldo mínimo de equilibrio", "Comisiones y gastos"))
 
 
 @pytest.mark.parametrize(

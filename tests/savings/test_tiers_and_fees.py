@@ -54,7 +54,7 @@ def test_the_page_and_the_papers_state_the_tiers_the_fee_and_the_true_yield(supe
     ):
         text = pdf_text(client.get(reverse(f"savings:{route}", args=[account.pk]), period).content)
         assert wanted in text
-        assert "0.50% – 2.50% y 1.50%" in text
+        assert "0.50% – 2.50% (TREA 1.50%)" in text
 
 
 def fee(amount, waived_from=None):

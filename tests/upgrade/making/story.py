@@ -199,6 +199,8 @@ class Story(Counter):
             self.import_file(kind, text)
         self.new_terms()
         self.deposits_and_shares()
+        self.new_edition()
+        self.api()
         self.close_days()
 
     def deposits_and_shares(self):
@@ -219,6 +221,19 @@ class Story(Counter):
     def new_edition(self):
         version = rows_of("products.Disclosure").exclude(document=None).first().version_id
         self.post(f"/formulas/{version}/nueva-edicion/", reason="Nuevo membrete", after=1)
+
+    def api(self):
+        printed = io.StringIO()
+        call_command("api_token", "Banco", role="supervisor", stdout=printed)
+        headers = {"Authorization": f"Bearer {printed.getvalue().split()[-1]}", "Idempotency-Key": "1"}
+        address = f"/api/v1/accounts/{rows_of('savings.SavingsAccount').last().number}/deposits"
+        assert (
+            Client()
+            .post(address, {"amount": "10.00", "reference": "OP-1"}, "application/json", headers=headers)
+            .status_code
+            == 201
+        )
+        assert Client().get("/api/v1/journal", headers=headers).status_code == 200
 
     def new_terms(self):
         self.import_file("live_loans", LIVE_LOANS)

@@ -1,0 +1,1 @@
+"""The API for banks, wallets and accounting systems: a thin layer on the services and selectors of the pages."""
