@@ -1,15 +1,26 @@
 """The base table and the columns that every list is made of."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.encoding import force_str
+from django.utils.formats import localize
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django.utils.translation import gettext_lazy as _
 
 from core.money import format_amount, format_money, format_rate
+from core.pages.cells import CellReader
+
+
+def _printed(value: Any) -> str:
+    """As a template prints it."""
+    return conditional_escape(value if isinstance(value, str) else localize(template_localtime(value)))
 
 
 class Table(tables.Table):
@@ -20,6 +31,25 @@ class Table(tables.Table):
 
     def get_column_class_names(self, classes_set: set[str], bound_column: Any) -> set[str]:
         return classes_set | {"minor"} if self.on_phone and bound_column.name not in self.on_phone else classes_set
+
+    def body(self) -> SafeString:
+        """The page's rows. A column's cells all have the same attributes."""
+        columns = [
+            (f"<td {column.attrs['td'].as_html()}>", CellReader(column, column.render, column.default, linked=True))
+            for column in self.columns
+        ]
+        rows = (
+            f"<tr {row.attrs.as_html()}>{''.join(f'{tag}{_printed(read(row))}</td>' for tag, read in columns)}</tr>"
+            for row in self.paginated_rows
+        )
+        return mark_safe("\n".join(rows))
+
+    def as_values(self) -> Iterator[list[Any]]:
+        columns = [column for column in self.columns.iterall() if not column.column.exclude_from_export]
+        yield [str(column.header) for column in columns]
+        readers = [CellReader(column, column.value, None, linked=False) for column in columns]
+        for row in self.rows:
+            yield [force_str(read(row), strings_only=True) for read in readers]
 
 
 class NumberColumn(tables.Column):

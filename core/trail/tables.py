@@ -8,7 +8,6 @@ from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html_join
-from django.utils.text import Truncator
 from django.utils.translation import gettext, gettext_lazy as _
 
 from core.models import AuditRecord, Staff
@@ -18,6 +17,7 @@ from core.trail.changes import changes_of
 from core.typed.text import fold
 
 CHANGES_IN_A_ROW = 3
+LONGEST = 90
 
 
 class TrailTable(Table):
@@ -32,7 +32,7 @@ class TrailTable(Table):
         return gettext(value)
 
     def render_changes(self, record: AuditRecord) -> str:
-        lines = [Truncator(str(change)).chars(90) for change in changes_of(record)]
+        lines = [text if len(text) <= LONGEST else f"{text[: LONGEST - 1]}…" for text in map(str, changes_of(record))]
         if hidden := lines[CHANGES_IN_A_ROW + 1 :]:
             lines[CHANGES_IN_A_ROW:] = [gettext("and %(count)s more") % {"count": len(hidden) + 1}]
         return format_html_join("", "<div>{}</div>", zip(lines))

@@ -1,6 +1,8 @@
 """A run goes chunk by chunk. Each chunk is read from its own snapshot, so staff can go on posting."""
 
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -22,8 +24,8 @@ from reports.verification.tills import TILLS
 
 VERIFIERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 ABANDONED_AFTER = timedelta(minutes=10)
-
-
+# Like `map`. It may run the calls in other processes.
+Spread = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 _LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, TOTALS)
 
 
@@ -32,11 +34,11 @@ def checks() -> dict[str, Check]:
     return {check.name: check for check in (*(kind.check for kind in balance_kinds().values()), *_LEDGER_CHECKS)}
 
 
-def _next_chunk(check: Check, after: str) -> list[Any]:
+def _next_ids(check: Check, after: str, most: int) -> list[Any]:
     if check.model is None:
         return Currency.values
     ids = check.model._default_manager.order_by("pk").values_list("pk", flat=True)
-    return list((ids.filter(pk__gt=after) if after else ids)[: check.chunk_size])
+    return list((ids.filter(pk__gt=after) if after else ids)[:most])
 
 
 def last_result() -> Verification | None:
@@ -54,10 +56,11 @@ def open_run(staff: Staff | None = None) -> Verification:
 
 def _differences(run: Verification, ids: list[Any]) -> list[Difference]:
     check = checks()[run.stage].findings
-    with translation.override("es"):
-        spanish = list(check(ids))
-    with translation.override("en"):
-        english = list(check(ids)) if spanish else []
+    with snapshot():
+        with translation.override("es"):
+            spanish = list(check(ids))
+        with translation.override("en"):
+            english = list(check(ids)) if spanish else []
     return [
         Difference(
             verification=run, stage=run.stage, record=es.record[:250], url=es.url, spanish=es.text, english=en.text
@@ -66,12 +69,13 @@ def _differences(run: Verification, ids: list[Any]) -> list[Difference]:
     ]
 
 
-def advance(run: Verification, now: datetime) -> list[Difference]:
-    """Check the next chunk, and update `run`. If another process has just done the same chunk, nothing is kept."""
+def advance(run: Verification, now: datetime, chunks: int = 1, spread: Spread = map) -> list[Difference]:
+    """Check the next chunks, and update `run`. If another process has just done the same ones, nothing is kept."""
     check = checks()[run.stage]
-    with snapshot():
-        ids = _next_chunk(check, run.after)
-        differences = _differences(run, ids) if ids else []
+    ids = _next_ids(check, run.after, check.chunk_size * chunks)
+    size = check.chunk_size or len(ids)
+    parts = [ids[start : start + size] for start in range(0, len(ids), size)]
+    differences = [each for found in spread(partial(_differences, run), parts) for each in found]
     with transaction.atomic():
         unmoved = Verification.objects.filter(pk=run.pk, stage=run.stage, after=run.after, finished_at=None)
         if unmoved.select_for_update().first() is None:
@@ -81,7 +85,7 @@ def advance(run: Verification, now: datetime) -> list[Difference]:
         run.checked[run.stage] = run.checked.get(run.stage, 0) + len(ids)
         run.advanced_at = now
         # A short chunk is the last: waiting for an empty one could chase a busy counter for ever.
-        if check.model is None or len(ids) < check.chunk_size:
+        if check.model is None or len(ids) < check.chunk_size * chunks:
             _next_stage(run)
         else:
             run.after = str(ids[-1])

@@ -1,4 +1,5 @@
 import io
+import pickle
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -200,3 +201,22 @@ def test_compliance_runs_it_and_reads_the_last_result(
     assert loan.number in text
     assert "Libro diario, Cartera de créditos: figura 10,000.00 y debería ser 10,000.01." in text
     assert "2 diferencias" in page_text(client.get("/"))
+
+
+def test_chunks_that_are_spread_find_what_one_at_a_time_finds(books, monkeypatch):
+    add_a_cent(Loan.objects.filter(pk=books[0].pk), "balance")
+    small = {name: check._replace(chunk_size=min(check.chunk_size, 1)) for name, check in runs.checks().items()}
+    monkeypatch.setattr(runs, "checks", lambda: small)
+
+    def outcome(**spreading):
+        run, found = runs.open_run(), []
+        while run.finished_at is None:
+            found += map(str, runs.advance(run, timezone.now(), **spreading))
+        return run.checked, found
+
+    alone = outcome()
+    assert alone[1]
+    assert (
+        outcome(chunks=3, spread=lambda work, parts: [pickle.loads(pickle.dumps(work))(each) for each in parts])
+        == alone
+    )

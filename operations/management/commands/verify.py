@@ -1,14 +1,38 @@
+import os
 import time
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from datetime import datetime
+from functools import partial
+from multiprocessing import get_context
 from typing import Any
 
+import django
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone, translation
 
 from ledger.findings import Check
-from reports.models import Verification
+from reports.models import Difference, Verification
 from reports.verification.runs import advance, checks, open_run
 
 PROGRESS_SECONDS = 2
+# Records. With fewer, starting the processes takes longer than they save.
+WORTH_SPREADING = 50_000
+# Workers wait for the slowest at the end of each turn, so a turn gives each several chunks.
+CHUNKS_A_TURN = 8
+Advance = Callable[[Verification, datetime], list[Difference]]
+
+
+@contextmanager
+def _advancing(workers: int) -> Iterator[Advance]:
+    if workers == 1:
+        yield advance
+        return
+    # Spawned and not forked, so that none shares this process's connection.
+    with ProcessPoolExecutor(workers, get_context("spawn"), initializer=django.setup) as pool:
+        yield partial(advance, chunks=workers * CHUNKS_A_TURN, spread=pool.map)
 
 
 class Command(BaseCommand):
@@ -17,12 +41,20 @@ class Command(BaseCommand):
         "It names each difference, and exits with 1 if there is any. Staff can go on working meanwhile."
     )
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--workers", type=int, help="processes (default: one for each core, if the books are large)"
+        )
+
+    def handle(self, *args: Any, workers: int | None, **options: Any) -> None:
+        if workers is not None and workers < 1:
+            raise CommandError("--workers must be 1 or more.")
         run = open_run()
+        workers = workers or ((os.cpu_count() or 1) if run.total > WORTH_SPREADING else 1)
         try:
-            with translation.override("en"):
+            with translation.override("en"), _advancing(workers) as advance_run:
                 for check in checks().values():
-                    self._do(run, check)
+                    self._do(run, check, advance_run)
         finally:
             if run.finished_at is None:
                 run.delete()
@@ -30,10 +62,10 @@ class Command(BaseCommand):
             raise CommandError(f"{run.found:,} difference{'s' if run.found > 1 else ''} found.")
         self.stdout.write("No differences: the books add up.")
 
-    def _do(self, run: Verification, check: Check) -> None:
+    def _do(self, run: Verification, check: Check, advance_run: Advance) -> None:
         shown_at = time.monotonic()
         while run.stage == check.name and run.finished_at is None:
-            for difference in advance(run, timezone.now()):
+            for difference in advance_run(run, timezone.now()):
                 self.stdout.write(f"  DIFFERENCE {difference}")
             if time.monotonic() - shown_at > PROGRESS_SECONDS:
                 shown_at = time.monotonic()

@@ -1,0 +1,53 @@
+"""A column's cells, as django-tables2 would give them.
+
+The library works out for every cell how its column is read, and that was most of the time of a list or an export.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from inspect import Parameter, signature
+from typing import Any
+
+from django.db.models import Model
+from django_tables2 import A
+from django_tables2.columns import BoundColumn
+from django_tables2.rows import BoundRow
+
+
+class CellReader:
+    """`show` is the column's `render` or its `value`, and `default` what an empty cell holds."""
+
+    def __init__(self, column: BoundColumn, show: Callable[..., Any], default: Any, *, linked: bool) -> None:
+        self.column, self.show, self.default = column, show, default
+        self.link, self.accessor = column.link if linked else None, A(column.accessor)
+        asked = signature(show).parameters
+        self.wanted = None if any(each.kind == Parameter.VAR_KEYWORD for each in asked.values()) else set(asked)
+        self.labels: dict[Any, str] = {}
+
+    def _value(self, record: Any) -> Any:
+        """A choice is given by its label."""
+        holder, name = self.accessor.penultimate(record)
+        value = self.accessor.resolve(record, quiet=True)
+        if not (isinstance(holder, Model) and (display := getattr(holder, f"get_{name}_display", None))):
+            return value
+        # Django's own method translates every choice on each call, and depends on the value alone. A model's may not.
+        if not isinstance(display, partial):
+            return display()
+        if value not in self.labels:
+            self.labels[value] = display()
+        return self.labels[value]
+
+    def __call__(self, row: BoundRow) -> Any:
+        column, value = self.column, self._value(row.record)
+        if value in column.column.empty_values:
+            return self.default
+        offered = {
+            "value": value,
+            "record": row.record,
+            "column": column.column,
+            "bound_column": column,
+            "bound_row": row,
+            "table": row.table,
+        }
+        content = self.show(**(offered if self.wanted is None else {name: offered[name] for name in self.wanted}))
+        return self.link(content, **offered) if self.link else content
