@@ -59,6 +59,7 @@ AXES_LOCKOUT_CALLABLE = "core.signin.views.locked_out"
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 OTP_TOTP_ISSUER = "Cuadra"
+OTP_TOTP_THROTTLE_FACTOR = 0  # The lockout limits guesses. A second back-off would refuse right codes.
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -175,6 +175,20 @@ def test_wrong_codes_lock_the_login(teller, client_of):
         assert client.post("/ingresar/codigo/", {"code": code_for(key)}).status_code == 429
 
 
+@pytest.mark.parametrize("rounds", [0, 2])
+def test_a_right_code_works_after_wrong_ones_and_after_an_unlock(teller, administrator, client_of, rounds):
+    key = enrol(client_of(teller))
+    with later(minutes=2):
+        client = sign_in("cajera").client
+        wrong = f"{(int(code_for(key)) + 500_000) % 1_000_000:06}"
+        for _round in range(rounds):
+            assert [client.post("/ingresar/codigo/", {"code": wrong}).status_code for _ in range(5)][-1] == 429
+            client_of(administrator).post(f"/personal/{teller.pk}/desbloquear/")
+        assert [client.post("/ingresar/codigo/", {"code": wrong}).status_code for _ in range(4)] == [200] * 4
+        client.post("/ingresar/codigo/", {"code": code_for(key)})
+        assert is_inside(client)
+
+
 def test_the_code_must_follow_the_password_within_minutes(teller, client_of):
     key = enrol(client_of(teller))
     client = sign_in("cajera").client
