@@ -6,6 +6,8 @@ import tempfile
 from contextlib import suppress
 from datetime import timedelta
 
+from django.core.exceptions import ImproperlyConfigured
+
 from config.settings.environment import DATA_DIR, env
 
 
@@ -23,8 +25,14 @@ def _stored_secret_key() -> str:
 SECRET_KEY = env.str("CUADRA_SECRET_KEY", "") or _stored_secret_key()
 ALLOWED_HOSTS = env.list("CUADRA_HOSTS", default=["127.0.0.1", "localhost"])
 
+_https = env.bool("CUADRA_HTTPS", False)
+_proxies = env.str("CUADRA_PROXIES", "") or ("1" if _https else "0")
+if not _proxies.isdecimal():
+    raise ImproperlyConfigured("CUADRA_PROXIES must be the number of proxies in front of Cuadra: 0, 1, 2…")
+PROXIES = int(_proxies)
+
 # For a server behind a proxy that ends TLS and sets X-Forwarded-Proto.
-if env.bool("CUADRA_HTTPS", False):
+if _https:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
@@ -54,6 +62,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True  # The audit trail has it.
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
 AXES_USERNAME_CALLABLE = "core.signin.lockout.attempted_username"
+AXES_CLIENT_IP_CALLABLE = "core.web.addresses.client_address"
 AXES_LOCKOUT_CALLABLE = "core.signin.views.locked_out"
 # A whole branch shares one address, so locking addresses, as W006 asks, would let one typist stop every teller.
 AXES_LOCKOUT_PARAMETERS = ["username"]
@@ -66,6 +75,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "core.logs.request_log_middleware",
     "core.web.middleware.headers_middleware",
+    "core.web.health.health_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.web.middleware.language_middleware",
     "django.middleware.common.CommonMiddleware",

@@ -17,6 +17,7 @@ from core.access import PUBLIC, StaffRequest
 from core.models import Institution, Staff
 from core.signin.authenticators import has_authenticator
 from core.trail import audit
+from core.web.addresses import client_address
 
 # The session is written, and the institution's rules are read, once in this many seconds at most.
 REVIEW_SECONDS = 60
@@ -33,7 +34,7 @@ def begin(request: HttpRequest, staff: Staff) -> None:
     auth.login(request, staff, backend="core.signin.backend.StaffBackend")
     review(request, staff, Institution.current())
     request.session.clear_expired()
-    audit.record(staff, gettext_noop("Signed in"), staff, after={"ip_address": request.META.get("REMOTE_ADDR", "")})
+    audit.record(staff, gettext_noop("Signed in"), staff, after={"ip_address": client_address(request) or ""})
 
 
 def _can_write() -> bool:

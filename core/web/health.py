@@ -2,6 +2,7 @@ from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse
 
 from core.access import public
+from core.web.middleware import Handler
 
 
 @public
@@ -12,3 +13,8 @@ def healthz(request: HttpRequest) -> HttpResponse:
     except Error:
         return HttpResponse("database unavailable\n", status=503, content_type="text/plain")
     return HttpResponse("ok\n", content_type="text/plain")
+
+
+def health_middleware(get_response: Handler) -> Handler:
+    """Answer before the host name is checked: a load balancer asks by IP address."""
+    return lambda request: healthz(request) if request.path_info == "/healthz" else get_response(request)

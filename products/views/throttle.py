@@ -1,15 +1,14 @@
 """The public simulator's rate limit. It counts in the database, so every process and host shares it."""
 
-from contextlib import suppress
 from datetime import datetime
-from ipaddress import ip_address, ip_network
+from ipaddress import ip_network
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import F
 from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
+from core.web.addresses import client_address
 from products.models import PublicUse
 
 USES_A_MINUTE = 60
@@ -18,15 +17,9 @@ PDF_USES = 10
 
 def visitor_of(request: HttpRequest) -> str:
     """A keyed hash of the address, so that no address is stored."""
-    address = request.META.get("REMOTE_ADDR", "")
-    if settings.SECURE_PROXY_SSL_HEADER:
-        # Only the last entry is the proxy's own; a visitor can write the others.
-        address = request.headers.get("X-Forwarded-For", address).rpartition(",")[2].strip()
-    with suppress(ValueError):
-        parsed = ip_address(address)
-        if parsed.version == 6:
-            # One household has a whole /64.
-            address = str(parsed.ipv4_mapped or ip_network((int(parsed), 64), strict=False))
+    address = client_address(request) or ""
+    if ":" in address:
+        address = str(ip_network((address, 64), strict=False))  # One household has a whole /64.
     return salted_hmac("public simulator", address, algorithm="sha256").hexdigest()
 
 

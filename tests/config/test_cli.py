@@ -40,6 +40,7 @@ def test_a_database_that_does_not_answer_is_named_without_its_password(cuadra):
 
 def test_a_wrong_setting_is_named(cuadra):
     assert cuadra("serve", DATABASE_URL="nonsense").stderr.startswith("DATABASE_URL must look like")
+    assert cuadra("serve", CUADRA_PROXIES="yes").stderr.startswith("CUADRA_PROXIES must be")
 
 
 def test_an_empty_database_asks_for_setup(db):
