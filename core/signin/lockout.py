@@ -1,6 +1,7 @@
 """django-axes counts failed attempts by username. This reads its count and lifts its lock."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Sum
 from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_noop
 
 from core.access import require
@@ -18,8 +20,11 @@ from core.trail import audit
 
 
 def attempted_username(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:
-    """Usernames ignore case, so the count of failures must too."""
-    return str((credentials or {}).get("username") or "").lower()
+    """What failures are counted under. An unknown name may be a password, so only a keyed hash of it is kept."""
+    typed = str((credentials or {}).get("username") or "").lower()
+    with suppress(Staff.DoesNotExist):
+        return Staff.objects.get_by_natural_key(typed).username.lower()
+    return salted_hmac("unknown username", typed, algorithm="sha256").hexdigest()
 
 
 def locked_usernames(now: datetime) -> set[str]:

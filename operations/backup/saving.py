@@ -9,7 +9,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from django.contrib.sessions.models import Session
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import ProjectState
@@ -21,6 +20,8 @@ from operations.backup.schema import columns_of, in_order, models_by_table, quot
 
 ROWS_AT_ONCE = 1000
 FILES_AT_ONCE = 20
+# Whoever holds a backup must not take over a session, or read what was typed in a failed sign-in.
+LEFT_OUT = ("sessions", "axes")
 
 
 def save_backup(*, path: Path, now: datetime) -> Manifest:
@@ -54,8 +55,7 @@ def _write(archive: zipfile.ZipFile, now: datetime) -> Manifest:
         migration.mutate_state(state, preserve=False)
     tables = {}
     for name, model in sorted(models_by_table(state.apps).items()):
-        # Whoever holds a backup must not be able to take over a session.
-        batches = [] if name == Session._meta.db_table else _batches(model)
+        batches = [] if model._meta.app_label in LEFT_OUT else _batches(model)
         tables[name] = SavedTable(columns_of(model), write_rows(archive, name, batches))
     manifest = Manifest(version("cuadra"), now.isoformat(timespec="seconds"), sorted(applied), tables)
     write_manifest(archive, manifest)

@@ -67,3 +67,17 @@ def test_a_port_in_use_is_refused_before_anything_starts():
 def test_a_worker_needs_redis():
     with pytest.raises(CommandError, match="REDIS_URL"):
         call_command("worker")
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_only_its_owner_reads_the_database_in_a_folder_open_to_all(cuadra, tmp_path, is_new):
+    tmp_path.chmod(0o755)
+    if not is_new:
+        (tmp_path / "cuadra.sqlite3").touch(mode=0o644)
+    script = (
+        "import pathlib; connection.cursor().execute('CREATE TABLE t (a)');"
+        "print(sorted((file.name, file.stat().st_mode & 0o077) for file in pathlib.Path().iterdir()))"
+    )
+    result = cuadra("shell", "-v0", "-c", f"from django.db import connection; {script}", CUADRA_DATA_DIR=str(tmp_path))
+    names = ("cuadra.sqlite3", "cuadra.sqlite3-shm", "cuadra.sqlite3-wal", "secret_key")
+    assert result.stdout.strip() == str([(name, 0) for name in names])

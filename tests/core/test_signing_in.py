@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from axes.models import AccessAttempt
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -80,6 +81,12 @@ def test_five_failures_lock_one_login_until_an_administrator_unlocks_it(teller, 
     admin.post(f"/personal/{teller.pk}/desbloquear/")
     assert is_inside(sign_in("cajera").client)
     assert "Unlocked a login" in actions()
+
+
+def test_an_unknown_username_is_not_kept_and_locks_like_a_real_one(teller):
+    assert [sign_in(PASSWORD, "mala").status_code for _ in range(5)] == [200] * 4 + [429]
+    assert PASSWORD not in str(list(AccessAttempt.objects.values()))
+    assert sign_in("nadie").status_code == 200
 
 
 def test_a_lock_lifts_by_itself(teller):

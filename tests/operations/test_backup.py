@@ -4,6 +4,7 @@ import zipfile
 from decimal import Decimal
 
 import pytest
+from axes.models import AccessAttempt
 from django.apps import apps
 from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command
@@ -150,3 +151,10 @@ def test_a_damaged_or_later_backup_is_refused_and_leaves_the_database_as_it_was(
 def test_every_column_is_of_a_kind_that_both_databases_read_alike():
     kinds = {field.get_internal_type() for model in apps.get_models() for field in model._meta.concrete_fields}
     assert "DurationField" not in kinds
+
+
+def test_a_backup_holds_no_failed_sign_in(file, teller):
+    AccessAttempt.objects.create(username="clave-mal-puesta", failures_since_start=1)
+    call_command("backup", file)
+    with zipfile.ZipFile(file) as archive:
+        assert not any(b"clave-mal-puesta" in archive.read(name) for name in archive.namelist())
