@@ -20,6 +20,7 @@ COMMANDS = {
 }
 NEED_AN_INSTITUTION = {"serve", "worker", "close_day", "import_sheet", "verify"}
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def usage() -> str:
@@ -33,7 +34,21 @@ def usage() -> str:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal with no accents must not stop a command.
-    arguments = sys.argv[1:]
+    try:
+        try:
+            _run(sys.argv[1:])
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(PIPE_CLOSED)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+
+
+def _run(arguments: list[str]) -> None:
     if arguments[:1] == ["help"] and arguments[1:2] and arguments[1] in COMMANDS:
         arguments = [arguments[1], "--help"]
     # These need neither a database nor Django's start-up time.
@@ -67,5 +82,3 @@ def _run_django_command(arguments: list[str]) -> None:
         if "--traceback" in arguments:
             raise
         sys.exit(readiness.database_problem(error) if isinstance(error, OperationalError) else str(error))
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)

@@ -1,3 +1,4 @@
+import json
 import os
 import socket
 import subprocess
@@ -81,3 +82,16 @@ def test_only_its_owner_reads_the_database_in_a_folder_open_to_all(cuadra, tmp_p
     result = cuadra("shell", "-v0", "-c", f"from django.db import connection; {script}", CUADRA_DATA_DIR=str(tmp_path))
     names = ("cuadra.sqlite3", "cuadra.sqlite3-shm", "cuadra.sqlite3-wal", "secret_key")
     assert result.stdout.strip() == str([(name, 0) for name in names])
+
+
+@pytest.mark.parametrize(
+    "arguments", [["simulate", "-"], ["--help"], ["diffsettings"]], ids=lambda arguments: arguments[0]
+)
+def test_a_reader_that_leaves_early_causes_no_traceback(arguments):
+    case = json.loads((CODE_DIR / "tests/formulas/examples/rules/zero-rate.json").read_text())["case"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as closed:
+        command = [sys.executable, CODE_DIR / "manage.py", *arguments]
+        result = subprocess.run(command, input=json.dumps(case), stdout=closed, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr) == (141, "")

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from core.models import AuditRecord, Institution
 from formulas.terms import Moratory
@@ -102,6 +103,14 @@ def test_a_returned_version_shows_why_and_can_be_discarded(submitted, approver, 
     assert "Primero debe enviarse" in step(client, "approve", version)
     assert "Se descartó" in step(client, "discard", version)
     assert version.product.versions.count() == 1
+
+
+def test_a_product_whose_only_draft_is_discarded_says_that_it_has_none(approver, client_of):
+    product = Product.objects.create(code="vacio", name="Vacío", kind=Product.Kind.LOAN)
+    draft = versions.start_version(staff=approver, product=product, today=TODAY)
+    client = client_of(approver)
+    assert "None" not in step(client, "discard", draft)
+    assert gettext("Nothing here yet.") in page_text(client.get(product.get_absolute_url()))
 
 
 def test_the_counter_does_not_see_what_is_not_approved(submitted, teller, client_of):
