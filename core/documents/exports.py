@@ -20,6 +20,7 @@ FORMATS = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv; charset=utf-8",
 }
+ROWS_IN_A_SHEET = 1_048_576  # Excel's limit.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -42,36 +43,55 @@ def write_csv(rows: Rows, file: IO[bytes]) -> None:
     text.detach()
 
 
+def _sheet_name(title: str, number: int) -> str:
+    suffix = f" ({number})" if number > 1 else ""
+    words = re.sub(r"[^\w -]", "", title)
+    return (textwrap.shorten(words, 31 - len(suffix), placeholder="", break_on_hyphens=False) or "1") + suffix
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take it for its own markup, and write it unescaped.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    elif text:
+        sheet.write_string(row, column, text, style)
+
+
 def write_xlsx(rows: Rows, file: IO[bytes], title: str) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+    """What one sheet cannot hold goes on to the next, under the same headings."""
+    from xlsxwriter import Workbook
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(
-        textwrap.shorten(re.sub(r"[^\w -]", "", title), 31, placeholder="", break_on_hyphens=False) or "1"
-    )
-    sheet.freeze_panes = "A2"
+    rows = iter(rows)
+    headings = [str(_plain(heading) or "") for heading in next(rows, ())]
+    # A folder of its own, because XlsxWriter leaves its drafts behind if the rows fail.
+    with tempfile.TemporaryDirectory() as drafts:
+        book = Workbook(file, {"constant_memory": True, "tmpdir": drafts, "use_zip64": True})
+        bold = book.add_format({"bold": True, "num_format": "@"})
+        text, amount, day, moment = (
+            book.add_format({"num_format": code}) for code in ("@", "#,##0.00####", "dd/mm/yyyy", "dd/mm/yyyy hh:mm")
+        )
 
-    def cell(value: Any) -> Any:
-        made = WriteOnlyCell(sheet, value)
-        if isinstance(value, str):
-            made.data_type, made.number_format = "s", "@"
-        elif isinstance(value, date):
-            made.number_format = "dd/mm/yyyy hh:mm" if isinstance(value, datetime) else "dd/mm/yyyy"
-        elif isinstance(value, Decimal):
-            made.number_format = "#,##0.00####"
-        return made
+        def new_sheet() -> Any:
+            sheet = book.add_worksheet(_sheet_name(title, len(book.worksheets()) + 1))
+            sheet.freeze_panes(1, 0)
+            for column, heading in enumerate(headings):
+                sheet.set_column(column, column, max(18, len(heading) + 3))
+                _write_text(sheet, 0, column, heading, bold)
+            return sheet
 
-    for index, row in enumerate(rows):
-        cells = [cell(_plain(value)) for value in row]
-        if index == 0:
-            for column, heading in enumerate(cells, 1):
-                heading.font = Font(bold=True)
-                sheet.column_dimensions[get_column_letter(column)].width = max(18, len(str(heading.value)) + 3)
-        sheet.append(cells)
-    book.save(file)
+        sheet, line = new_sheet(), 0
+        for row in rows:
+            line += 1
+            if line == ROWS_IN_A_SHEET:
+                sheet, line = new_sheet(), 1
+            for column, value in enumerate(map(_plain, row)):
+                if isinstance(value, str):
+                    _write_text(sheet, line, column, value, text)
+                elif isinstance(value, date):
+                    sheet.write_datetime(line, column, value, moment if isinstance(value, datetime) else day)
+                elif value is not None:
+                    sheet.write_number(line, column, value, amount if isinstance(value, Decimal) else None)
+        book.close()
 
 
 def download(rows: Rows, *, title: str, file_format: str) -> FileResponse:

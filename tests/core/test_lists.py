@@ -40,6 +40,22 @@ def test_excel_gets_text_as_text_and_real_numbers_and_dates():
     assert cells == [("s", "=1+1"), ("s", "01234567"), ("n", -1234.5), ("d", datetime.fromisoformat("2026-03-02"))]
 
 
+@pytest.mark.parametrize("text", ["{=1+1}", "https://example.org", "<r>a & b</r>", " 12 "])
+def test_excel_takes_no_text_for_anything_else(text):
+    file = io.BytesIO()
+    exports.write_xlsx([["Nombre"], [text]], file, "Socios")
+    cell = load_workbook(file).active["A2"]
+    assert (cell.data_type, cell.value, cell.hyperlink) == ("s", text, None)
+
+
+@pytest.mark.parametrize(("count", "sheets"), [(0, [[]]), (2, [[0, 1]]), (5, [[0, 1], [2, 3], [4]])])
+def test_rows_that_one_sheet_cannot_hold_go_on_to_the_next(monkeypatch, count, sheets):
+    monkeypatch.setattr(exports, "ROWS_IN_A_SHEET", 3)
+    file = io.BytesIO()
+    exports.write_xlsx([["N"], *([number] for number in range(count))], file, "Libro diario de todas las sedes")
+    assert [[value for (value,) in sheet.values] for sheet in load_workbook(file)] == [["N", *each] for each in sheets]
+
+
 def test_csv_disarms_formulas_and_keeps_zeros_and_signs():
     file = io.BytesIO()
     exports.write_csv(ROWS, file)
