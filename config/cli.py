@@ -77,6 +77,8 @@ def _run_django_command(arguments: list[str]) -> None:
         django.setup()
         if arguments[0] in NEED_AN_INSTITUTION and not {"--help", "-h"} & set(arguments):
             readiness.require_institution()
+            if arguments[0] != "verify":  # It names them itself.
+                readiness.require_guards()
         execute_from_command_line(["cuadra", *arguments])
     except (ImproperlyConfigured, OperationalError) as error:
         if "--traceback" in arguments:

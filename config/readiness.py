@@ -31,3 +31,10 @@ def require_institution() -> None:
             f"{_database()} holds no institution yet. Run `cuadra setup` or `cuadra restore FILE`, "
             "or point CUADRA_DATA_DIR or DATABASE_URL at the right one."
         )
+
+
+def require_guards() -> None:
+    from core.storage import guards  # It needs the apps, which may be what failed to load.
+
+    if guards.missing():
+        raise ImproperlyConfigured(f"{_database()} lacks the guards of its posted records. Run: cuadra migrate")

@@ -1,6 +1,6 @@
 """What `verify` reports, and how it words it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from django.db.models import Model, QuerySet, Sum
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from core.money import format_amount
+from core.money import Currency, format_amount
 from formulas.errors import Invalid
 from formulas.money import ZERO, add_up
 from ledger.journal import BookingLine
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
 
 
 class Check(NamedTuple):
-    """A stage of `verify`. It gets its model's ids a chunk at a time; with no model, the currencies."""
+    """A stage of `verify`. It gets its model's ids a chunk at a time; with no model, all its `subjects`."""
 
     name: str  # It is stored, so it never changes.
     label: StrOrPromise
@@ -33,6 +33,7 @@ class Check(NamedTuple):
     findings: Callable[[Sequence[Any]], Iterator[Finding]]
     model: type[Model] | None = None
     chunk_size: int = 0
+    subjects: Callable[[], Collection[str]] = lambda: Currency.values
 
 
 def unreadable(error: Exception) -> str:

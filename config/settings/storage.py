@@ -24,7 +24,9 @@ if _database["ENGINE"].endswith("sqlite3"):
     # SQLite has no row locks: taking the write lock when a transaction begins stands in for them.
     _database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
 else:
-    _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
+    # If the database's host vanishes, a query fails within a minute instead of waiting for hours.
+    _keepalives = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3, "tcp_user_timeout": 60_000}
+    _database["OPTIONS"] = {"connect_timeout": 5, **_keepalives, **_database.get("OPTIONS", {})}
 
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

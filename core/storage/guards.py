@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 
 PREFIX = "cuadra_guard_"
 
@@ -40,9 +40,23 @@ class Posted(models.Model):
         ]
 
 
+# PostgreSQL empties a table without firing its row triggers. SQLite has no such statement.
+_TRUNCATE = Guard("truncate", "TRUNCATE", "posted records cannot be erased")
+
+
+def _name(table: str, guard: Guard) -> str:
+    return f"{PREFIX}{table}_{guard.name}"
+
+
+def guarded_tables(using: str = DEFAULT_DB_ALIAS) -> dict[str, list[Guard]]:
+    extra = [] if connections[using].vendor == "sqlite" else [_TRUNCATE]
+    posted = (model for model in apps.get_models() if issubclass(model, Posted))
+    return {model._meta.db_table: [*model.guards(), *extra] for model in posted}
+
+
 def _statements(vendor: str, table: str, guard: Guard) -> list[str]:
-    name = f"{PREFIX}{table}_{guard.name}"
-    trigger = f'CREATE TRIGGER {name} BEFORE {guard.event} ON "{table}" FOR EACH ROW'
+    name, each = _name(table, guard), "STATEMENT" if guard is _TRUNCATE else "ROW"
+    trigger = f'CREATE TRIGGER {name} BEFORE {guard.event} ON "{table}" FOR EACH {each}'
     if vendor == "sqlite":
         return [f"{trigger} WHEN {guard.condition} BEGIN SELECT RAISE(ABORT, '{guard.message}'); END"]
     return [
@@ -68,12 +82,29 @@ def remove(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
 
 
 def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
-    remove(using)
     connection = connections[using]
-    tables = set(connection.introspection.table_names())
+    with transaction.atomic(using), connection.cursor() as cursor:
+        remove(using)
+        tables = set(connection.introspection.table_names())
+        for table, guards in guarded_tables(using).items():
+            for guard in guards if table in tables else ():
+                for statement in _statements(connection.vendor, table, guard):
+                    cursor.execute(statement)
+
+
+def missing() -> dict[str, list[str]]:
+    """By table, the triggers that were dropped or disabled."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor == "sqlite":
+        listing = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+    else:
+        listing = "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)"
     with connection.cursor() as cursor:
-        for model in apps.get_models():
-            if issubclass(model, Posted) and model._meta.db_table in tables:
-                for guard in model.guards():
-                    for statement in _statements(connection.vendor, model._meta.db_table, guard):
-                        cursor.execute(statement)
+        cursor.execute(listing)
+        present = {name for (name,) in cursor.fetchall()}
+    longest = connection.ops.max_name_length()  # PostgreSQL cuts a longer name.
+    return {
+        table: absent
+        for table, guards in guarded_tables().items()
+        if (absent := [guard.name for guard in guards if _name(table, guard)[:longest] not in present])
+    }

@@ -9,13 +9,13 @@ from django.utils import translation
 from django.utils.translation import gettext_noop
 
 from core.models import Role, Staff
-from core.money import Currency
 from core.storage.snapshot import snapshot
 from core.trail import audit
 from ledger.contracts import balance_kinds
 from ledger.findings import Check
 from reports.models import Difference, Verification
 from reports.verification.documents import DOCUMENTS
+from reports.verification.guards import GUARDS
 from reports.verification.journal import ENTRIES, TOTALS
 from reports.verification.receipts import RECEIPTS
 from reports.verification.tills import TILLS
@@ -24,7 +24,7 @@ VERIFIERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 ABANDONED_AFTER = timedelta(minutes=10)
 
 
-_LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, TOTALS)
+_LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, GUARDS, TOTALS)
 
 
 def checks() -> dict[str, Check]:
@@ -34,7 +34,7 @@ def checks() -> dict[str, Check]:
 
 def _next_chunk(check: Check, after: str) -> list[Any]:
     if check.model is None:
-        return Currency.values
+        return list(check.subjects())
     ids = check.model._default_manager.order_by("pk").values_list("pk", flat=True)
     return list((ids.filter(pk__gt=after) if after else ids)[: check.chunk_size])
 
@@ -48,7 +48,9 @@ def under_way(now: datetime) -> QuerySet[Verification]:
 
 
 def open_run(staff: Staff | None = None) -> Verification:
-    total = sum(check.model._default_manager.count() if check.model else len(Currency) for check in checks().values())
+    total = sum(
+        check.model._default_manager.count() if check.model else len(check.subjects()) for check in checks().values()
+    )
     return Verification.objects.create(requested_by=staff, stage=next(iter(checks())), total=total)
 
 

@@ -88,7 +88,8 @@ def test_only_its_owner_reads_the_database_in_a_folder_open_to_all(cuadra, tmp_p
     "arguments", [["simulate", "-"], ["--help"], ["diffsettings"]], ids=lambda arguments: arguments[0]
 )
 def test_a_reader_that_leaves_early_causes_no_traceback(arguments):
-    case = json.loads((CODE_DIR / "tests/formulas/examples/rules/zero-rate.json").read_text())["case"]
+    case = json.loads((CODE_DIR / "tests/formulas/examples/rules/zero-rate.json").read_text())
+    del case["about"], case["expected"]
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer) as closed:

@@ -13,7 +13,7 @@ from formulas.terms import Moratory
 from products.catalogue import ENTRIES, load_entry
 from products.catalogue.entry import band
 from products.conditions import SavingsRate
-from products.models import Holiday, ItfRate, RateCap
+from products.models import Holiday, ItfRate, Product, RateCap
 from products.pricing.offers import price
 from products.pricing.taxes import itf_rate_on
 from products.tariffs import versions
@@ -106,7 +106,9 @@ def test_a_returned_version_shows_why_and_can_be_discarded(submitted, approver, 
 
 
 def test_a_product_whose_only_draft_is_discarded_says_that_it_has_none(approver, client_of):
-    product = Product.objects.create(code="vacio", name="Vacío", kind=Product.Kind.LOAN)
+    product = Product.objects.create(
+        code="vacio", name="Vacío", kind=Product.Kind.LOAN, credit_type=make_product().credit_type
+    )
     draft = versions.start_version(staff=approver, product=product, today=TODAY)
     client = client_of(approver)
     assert "None" not in step(client, "discard", draft)

@@ -89,6 +89,13 @@ def test_honest_books_pass_and_progress_is_shown(books, supervisor):
     assert output.splitlines()[-2:] == ["100%  Totals of each currency: 2 checked", "No differences: the books add up."]
 
 
+def test_a_missing_guard_is_named(institution):
+    with tampering():
+        output, passed = verified()
+    assert not passed
+    assert "DIFFERENCE ledger_receipt: These guards are off: edit, delete" in output
+
+
 def test_a_cent_changed_in_any_kind_of_record_is_named(books):
     loan, lost, account = books
     payments = Movement.objects.filter(kind="payment", reversed_by=None)
