@@ -76,6 +76,7 @@ MIDDLEWARE = [
     "core.logs.request_log_middleware",
     "core.web.middleware.headers_middleware",
     "core.web.health.health_middleware",
+    "core.web.waits.WaitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.web.middleware.language_middleware",
     "django.middleware.common.CommonMiddleware",

@@ -14,6 +14,8 @@ from django.http import FileResponse
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
+from core.lanes import Lane
+
 Rows = Iterable[Sequence[Any]]
 
 FORMATS = {
@@ -23,6 +25,7 @@ FORMATS = {
 ROWS_IN_A_SHEET = 1_048_576  # Excel's limit.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_exporting = Lane(places=3, patience_seconds=10)
 
 
 def _plain(value: Any) -> Any:
@@ -97,10 +100,11 @@ def write_xlsx(rows: Rows, file: IO[bytes], title: str) -> None:
 def download(rows: Rows, *, title: str, file_format: str) -> FileResponse:
     """The first row holds the headings."""
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-    if file_format == "csv":
-        write_csv(rows, file)
-    else:
-        write_xlsx(rows, file, title)
+    with _exporting:
+        if file_format == "csv":
+            write_csv(rows, file)
+        else:
+            write_xlsx(rows, file, title)
     file.seek(0)
     filename = f"{slugify(title)}.{file_format}"
     return FileResponse(file, as_attachment=True, filename=filename, content_type=FORMATS[file_format])

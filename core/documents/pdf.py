@@ -1,6 +1,5 @@
 """Render, store and send PDFs. Clients' documents are always in Spanish."""
 
-import atexit
 import base64
 import hashlib
 import threading
@@ -16,6 +15,9 @@ from django.utils import translation
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from core.documents import renderer
+from core.documents.pool import Pool
+from core.lanes import Lane
 from core.models import Institution, StoredDocument
 
 STYLE_SHEETS = ("css/pdf.css", "css/steps.css")
@@ -25,8 +27,17 @@ MISSING_PANGO = """PDFs need the Pango library, which could not be loaded. Insta
   Fedora:          sudo dnf install pango
   macOS:           brew install pango"""
 
-# One font configuration serves every render, and Pango's font maps are not thread-safe.
-_rendering = threading.Lock()
+RENDERERS = 2
+
+_printing = Lane(places=RENDERERS + 2, patience_seconds=10)
+_rendering_here = threading.Lock()
+_pool: Pool | None = None
+
+
+def render_in_subprocesses() -> None:
+    """For a process that has pages to answer meanwhile. Workers and commands render by themselves."""
+    global _pool
+    _pool = Pool(RENDERERS)
 
 
 def load_weasyprint() -> Any:
@@ -39,19 +50,13 @@ def load_weasyprint() -> Any:
 
 
 @cache
-def _styles() -> tuple[list[Any], Any]:
-    weasyprint = load_weasyprint()
-    fonts = weasyprint.text.fonts.FontConfiguration()
-    # Its finaliser fails if it is left until the interpreter has unloaded its modules.
-    atexit.register(_styles.cache_clear)
+def _style_sheets() -> tuple[str, ...]:
     faces = "".join(
         f'@font-face {{ font-family: "Source Sans Pro"; font-weight: {weight}; font-style: {style}; '
         f'src: url("{Path(str(finders.find(f"fonts/SourceSansPro-{face}.ttf"))).as_uri()}") }}'
         for face, weight, style in FONT_FACES
     )
-    sheets = [faces, *(Path(path).read_text(encoding="utf-8") for path in map(finders.find, STYLE_SHEETS) if path)]
-    local_files = weasyprint.URLFetcher(allowed_protocols={"file"})
-    return [weasyprint.CSS(string=sheet, font_config=fonts, url_fetcher=local_files) for sheet in sheets], fonts
+    return (faces, *(Path(path).read_text(encoding="utf-8") for path in map(finders.find, STYLE_SHEETS) if path))
 
 
 def document_html(template: str, context: dict[str, Any]) -> str:
@@ -64,12 +69,12 @@ def document_html(template: str, context: dict[str, Any]) -> str:
 
 def html_to_pdf(html: str, *, archival: bool = False) -> bytes:
     """With `archival`, the file is PDF/A, tagged for screen readers. It can fetch nothing: its images are inline."""
-    weasyprint = load_weasyprint()
-    with _rendering:
-        sheets, fonts = _styles()
-        document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
-        options = {"pdf_variant": "pdf/a-3a"} if archival else {}
-        return bytes(document.write_pdf(stylesheets=sheets, font_config=fonts, **options))
+    if _pool:
+        with _printing:
+            return _pool.render(html, _style_sheets(), archival)
+    load_weasyprint()
+    with _rendering_here:
+        return renderer.render(html, _style_sheets(), archival)
 
 
 def pdf_filename(*words: object) -> str:

@@ -9,12 +9,15 @@ from django.conf import settings
 from django.core.management.base import CommandError
 from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
+from django.db.backends.signals import connection_created
 from gunicorn.app.base import BaseApplication
 
+from core.documents import pdf
 from core.outbox import runner
+from core.web.waits import limit_lock_waits
 
 DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
-THREADS_PER_WORKER = 4
+THREADS_PER_WORKER = 10  # More than any two lanes hold, so that slow work leaves some for other pages.
 
 
 class _Server(BaseApplication):
@@ -45,7 +48,9 @@ def _log_through_django(arbiter: object) -> None:
     errors.propagate = True
 
 
-def _start_background_work(worker: object) -> None:
+def _start_worker(worker: object) -> None:
+    connection_created.connect(limit_lock_waits)
+    pdf.render_in_subprocesses()
     if not settings.REDIS_URL:
         runner.start()
 
@@ -61,7 +66,7 @@ def serve(host: str, port: int, workers: int) -> None:
             "worker_class": "gthread",
             "threads": THREADS_PER_WORKER,
             "preload_app": True,
-            "post_worker_init": _start_background_work,
+            "post_worker_init": _start_worker,
             "graceful_timeout": 10,
             "control_socket_disable": True,
             "loglevel": "warning",

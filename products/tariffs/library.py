@@ -2,7 +2,6 @@
 
 import io
 import logging
-import threading
 import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -14,6 +13,7 @@ from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import require
 from core.documents import exports, pdf
+from core.lanes import Busy, Lane
 from core.models import Role, Staff, StoredDocument
 from core.outbox.queue import queue
 from core.trail import audit
@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 KEEPERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 # A download that arrives while the queued task renders waits for it, instead of rendering again.
-_rendering = threading.Lock()
+_rendering = Lane(places=1, patience_seconds=20)
 
 
 def is_keeper(staff: Staff) -> bool:
@@ -58,6 +58,8 @@ def store_disclosure(version_id: int) -> Disclosure:
         try:
             # Outside the transaction: it takes seconds, and SQLite has one writer.
             content = pdf.html_to_pdf(disclosure_html(version), archival=True)
+        except Busy:
+            raise
         except Exception as error:
             logger.exception("The disclosure of tariff version %s could not be rendered.", version_id)
             return _keep(version, failure=f"{type(error).__name__}: {error}"[:300])
