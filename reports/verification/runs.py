@@ -11,13 +11,13 @@ from django.utils import translation
 from django.utils.translation import gettext_noop
 
 from core.models import Role, Staff
-from core.money import Currency
 from core.storage.snapshot import snapshot
 from core.trail import audit
 from ledger.contracts import balance_kinds
 from ledger.findings import Check
 from reports.models import Difference, Verification
 from reports.verification.documents import DOCUMENTS
+from reports.verification.guards import GUARDS
 from reports.verification.journal import ENTRIES, TOTALS
 from reports.verification.receipts import RECEIPTS
 from reports.verification.tills import TILLS
@@ -26,7 +26,7 @@ VERIFIERS = (Role.COMPLIANCE, Role.ADMINISTRATOR)
 ABANDONED_AFTER = timedelta(minutes=10)
 # Like `map`. It may run the calls in other processes.
 Spread = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
-_LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, TOTALS)
+_LEDGER_CHECKS = (RECEIPTS, ENTRIES, TILLS, DOCUMENTS, GUARDS, TOTALS)
 
 
 def checks() -> dict[str, Check]:
@@ -36,7 +36,7 @@ def checks() -> dict[str, Check]:
 
 def _next_ids(check: Check, after: str, most: int) -> list[Any]:
     if check.model is None:
-        return Currency.values
+        return list(check.subjects())
     ids = check.model._default_manager.order_by("pk").values_list("pk", flat=True)
     return list((ids.filter(pk__gt=after) if after else ids)[:most])
 
@@ -50,7 +50,9 @@ def under_way(now: datetime) -> QuerySet[Verification]:
 
 
 def open_run(staff: Staff | None = None) -> Verification:
-    total = sum(check.model._default_manager.count() if check.model else len(Currency) for check in checks().values())
+    total = sum(
+        check.model._default_manager.count() if check.model else len(check.subjects()) for check in checks().values()
+    )
     return Verification.objects.create(requested_by=staff, stage=next(iter(checks())), total=total)
 
 
@@ -73,7 +75,7 @@ def advance(run: Verification, now: datetime, chunks: int = 1, spread: Spread = 
     """Check the next chunks, and update `run`. If another process has just done the same ones, nothing is kept."""
     check = checks()[run.stage]
     ids = _next_ids(check, run.after, check.chunk_size * chunks)
-    size = check.chunk_size or len(ids)
+    size = check.chunk_size or len(ids) or 1
     parts = [ids[start : start + size] for start in range(0, len(ids), size)]
     differences = [each for found in spread(partial(_differences, run), parts) for each in found]
     with transaction.atomic():

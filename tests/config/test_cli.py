@@ -1,3 +1,4 @@
+import json
 import os
 import socket
 import subprocess
@@ -40,6 +41,7 @@ def test_a_database_that_does_not_answer_is_named_without_its_password(cuadra):
 
 def test_a_wrong_setting_is_named(cuadra):
     assert cuadra("serve", DATABASE_URL="nonsense").stderr.startswith("DATABASE_URL must look like")
+    assert cuadra("serve", CUADRA_PROXIES="yes").stderr.startswith("CUADRA_PROXIES must be")
 
 
 def test_an_empty_database_asks_for_setup(db):
@@ -66,3 +68,31 @@ def test_a_port_in_use_is_refused_before_anything_starts():
 def test_a_worker_needs_redis():
     with pytest.raises(CommandError, match="REDIS_URL"):
         call_command("worker")
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_only_its_owner_reads_the_database_in_a_folder_open_to_all(cuadra, tmp_path, is_new):
+    tmp_path.chmod(0o755)
+    if not is_new:
+        (tmp_path / "cuadra.sqlite3").touch(mode=0o644)
+    script = (
+        "import pathlib; connection.cursor().execute('CREATE TABLE t (a)');"
+        "print(sorted((file.name, file.stat().st_mode & 0o077) for file in pathlib.Path().iterdir()))"
+    )
+    result = cuadra("shell", "-v0", "-c", f"from django.db import connection; {script}", CUADRA_DATA_DIR=str(tmp_path))
+    names = ("cuadra.sqlite3", "cuadra.sqlite3-shm", "cuadra.sqlite3-wal", "secret_key")
+    assert result.stdout.strip() == str([(name, 0) for name in names])
+
+
+@pytest.mark.parametrize(
+    "arguments", [["simulate", "-"], ["--help"], ["diffsettings"]], ids=lambda arguments: arguments[0]
+)
+def test_a_reader_that_leaves_early_causes_no_traceback(arguments):
+    case = json.loads((CODE_DIR / "tests/formulas/examples/rules/zero-rate.json").read_text())
+    del case["about"], case["expected"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as closed:
+        command = [sys.executable, CODE_DIR / "manage.py", *arguments]
+        result = subprocess.run(command, input=json.dumps(case), stdout=closed, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr) == (141, "")

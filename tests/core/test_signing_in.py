@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from axes.models import AccessAttempt
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -80,6 +81,12 @@ def test_five_failures_lock_one_login_until_an_administrator_unlocks_it(teller, 
     admin.post(f"/personal/{teller.pk}/desbloquear/")
     assert is_inside(sign_in("cajera").client)
     assert "Unlocked a login" in actions()
+
+
+def test_an_unknown_username_is_not_kept_and_locks_like_a_real_one(teller):
+    assert [sign_in(PASSWORD, "mala").status_code for _ in range(5)] == [200] * 4 + [429]
+    assert PASSWORD not in str(list(AccessAttempt.objects.values()))
+    assert sign_in("nadie").status_code == 200
 
 
 def test_a_lock_lifts_by_itself(teller):
@@ -173,6 +180,20 @@ def test_wrong_codes_lock_the_login(teller, client_of):
     assert [client.post("/ingresar/codigo/", {"code": wrong}).status_code for _ in range(5)] == [200] * 4 + [429]
     with later(minutes=2):
         assert client.post("/ingresar/codigo/", {"code": code_for(key)}).status_code == 429
+
+
+@pytest.mark.parametrize("rounds", [0, 2])
+def test_a_right_code_works_after_wrong_ones_and_after_an_unlock(teller, administrator, client_of, rounds):
+    key = enrol(client_of(teller))
+    with later(minutes=2):
+        client = sign_in("cajera").client
+        wrong = f"{(int(code_for(key)) + 500_000) % 1_000_000:06}"
+        for _round in range(rounds):
+            assert [client.post("/ingresar/codigo/", {"code": wrong}).status_code for _ in range(5)][-1] == 429
+            client_of(administrator).post(f"/personal/{teller.pk}/desbloquear/")
+        assert [client.post("/ingresar/codigo/", {"code": wrong}).status_code for _ in range(4)] == [200] * 4
+        client.post("/ingresar/codigo/", {"code": code_for(key)})
+        assert is_inside(client)
 
 
 def test_the_code_must_follow_the_password_within_minutes(teller, client_of):
