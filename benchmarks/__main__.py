@@ -8,7 +8,7 @@ import time
 from argparse import ArgumentParser
 from collections.abc import Callable
 
-from benchmarks import close, engine, pages, posting
+from benchmarks import close, engine, export, pages, papers, posting
 from benchmarks.rig import Rig
 
 FULL_SIZE = 100_000
@@ -16,10 +16,14 @@ SMALLEST_SIZE = 1_000
 ROWS: dict[str, tuple[str, Callable[[Rig], object]]] = {
     "engine": ("A dated 24-row schedule and its TCEA", lambda rig: engine.run()),
     "pages": ("Pages, on a small portfolio and a large one", pages.at_scale),
+    "lists": ("The long lists, beside a member's page", pages.lists),
     "age": ("The page of an old loan and a new one", pages.by_age),
     "close": ("The month-end close", close.run),
+    "verify": ("Verifying the books, beside the month-end close", close.verify),
     "posting": ("Payments from 16 clients at once", posting.run),
     "plan": ("A 36-row payment plan", pages.payment_plan),
+    "papers": ("Long PDFs, and pages meanwhile", papers.run),
+    "export": ("Exporting every loan", export.run),
     # From a fresh process, because a child's peak memory starts at its parent's.
     "imports": ("Importing loans", lambda rig: subprocess.check_call([sys.executable, "-m", "benchmarks.imports"])),
 }

@@ -3,19 +3,21 @@
 import os
 import time
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 import psutil
 import psycopg
 
 from benchmarks import bare_close
-from benchmarks.rig import Rig, Site, lima_today
+from benchmarks.rig import Rig, Site, month_end
 from benchmarks.verdicts import at_most
 from tests.faults.servers import wait_for
 
 TIMES_A_TENTH = 11
 TIMES_THE_BARE_PASS = 5
+TIMES_THE_CLOSE = 3
+ROUNDS = 3
 MOST_MEGABYTES = 500
 POLL_SECONDS = 0.1
 START = """
@@ -78,23 +80,41 @@ def _bottleneck(cost: Cost, workers: int) -> str:
     return "waiting for PostgreSQL, or for a core that something else is using"
 
 
-def run(rig: Rig) -> None:
-    day = lima_today().replace(day=1) - timedelta(1)
-    tenth, full = rig.portfolio(rig.size // 10, day), rig.portfolio(rig.size, day)
-    with tenth.copied() as site:
-        small = _close(site, day, workers=1)
-        print(f"  {tenth.size:,} + {tenth.size:,}, one worker: {small}")
+def _usual_close(portfolio: Site) -> Cost:
+    """With one worker. The middle one of several, each on a fresh copy."""
+    costs = []
+    for _round in range(ROUNDS):
+        with portfolio.copied() as site:
+            costs.append(_close(site, month_end(), workers=1))
+    print(
+        f"  {portfolio.size:,} + {portfolio.size:,}, one worker: {', '.join(f'{each.seconds:.1f}' for each in costs)} s"
+    )
+    return sorted(costs)[ROUNDS // 2]
+
+
+def verify(rig: Rig) -> None:
+    with rig.portfolio(rig.size, month_end()).copied() as site:
+        close = _close(site, month_end(), workers=1)
+        started = time.monotonic()
         site.verify()
+        seconds = time.monotonic() - started
+    ratio = seconds / close.seconds
+    print(f"  The close, with one worker: {close}")
+    print(f"  Verifying: {seconds:.1f} s, {ratio:.1f} times as long {at_most(ratio, TIMES_THE_CLOSE)}")
+
+
+def run(rig: Rig) -> None:
+    day = month_end()
+    tenth, full = rig.portfolio(rig.size // 10, day), rig.portfolio(rig.size, day)
+    small, one = _usual_close(tenth), _usual_close(full)
     with full.copied() as site:
-        one = _close(site, day, workers=1)
+        two = _close(site, day, workers=2)
         results = bare_close.results_of(site, full)
     with full.copied() as site:
         bare = bare_close.seconds_for(site, day, results)
-    with full.copied() as site:
-        two = _close(site, day, workers=2)
     growth, overhead = one.seconds / small.seconds, one.seconds / bare
     megabytes = max(one.megabytes, two.megabytes)
-    print(f"  {full.size:,} + {full.size:,}, one worker: {one}")
+    print(f"  The middle one: {one}")
     print(f"    {growth:.1f} times a tenth of the size {at_most(growth, TIMES_A_TENTH)}")
     print(f"    {overhead:.1f} times the bare pass, of {bare:.1f} s {at_most(overhead, TIMES_THE_BARE_PASS)}")
     print(f"    {megabytes:.0f} MB in the largest worker process {at_most(megabytes, MOST_MEGABYTES)}")

@@ -28,6 +28,7 @@ ROUNDS = 7
 ROWS = 24
 TIMES_FASTER_THAN_MONEY_WARP = 30
 TIMES_SLOWER_THAN_QUANTLIB = 1.5
+COLD_TIMES_QUANTLIB = 1.0
 
 _TERM, _MONTH = ql.Period(ROWS, ql.Months), ql.Period(ql.Monthly)
 _UNADJUSTED = (ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Forward, False)
@@ -129,10 +130,11 @@ def run() -> None:
     print(f"  Over {LOANS:,} different loans:")
     print(f"  money-warp  {money_warp:8,.0f} µs   same figures in {agreeing(with_money_warp, sample)} of {SAMPLE}")
     print(f"  QuantLib    {quantlib:8,.0f} µs   same figures in {agreeing(with_quantlib, loans):,} of {LOANS:,}")
-    for name, taken in (("warm cache", warm), ("cold cache", cold)):
-        faster, slower = money_warp / taken, taken / quantlib
-        print(
-            f"  Cuadra, {name}: {taken:,.0f} µs; "
-            f"{faster:.1f} times faster than money-warp {at_least(faster, TIMES_FASTER_THAN_MONEY_WARP)}; "
-            f"{slower:.2f} times QuantLib's time {at_most(slower, TIMES_SLOWER_THAN_QUANTLIB)}"
-        )
+    faster, slower = money_warp / warm, warm / quantlib
+    print(
+        f"  Cuadra, warm cache: {warm:,.0f} µs; "
+        f"{faster:.1f} times faster than money-warp {at_least(faster, TIMES_FASTER_THAN_MONEY_WARP)}; "
+        f"{slower:.2f} times QuantLib's time {at_most(slower, TIMES_SLOWER_THAN_QUANTLIB)}"
+    )
+    slower = cold / quantlib
+    print(f"  Cuadra, cold cache: {cold:,.0f} µs; {slower:.2f} times QuantLib's {at_most(slower, COLD_TIMES_QUANTLIB)}")

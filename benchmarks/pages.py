@@ -9,11 +9,12 @@ from urllib.parse import quote
 
 from benchmarks.portfolio.names import LONG_LOAN, NEW_LOAN, OLD_LOAN, OLD_LOAN_DAYS
 from benchmarks.rig import Rig, Site
-from benchmarks.verdicts import at_most
+from benchmarks.verdicts import against_the_release, at_most
 from benchmarks.visitor import Ask, Visitor, payments
 
 WARM_UP = 15
 SAMPLES = 200
+LIST_SAMPLES = 60
 PLAN_SAMPLES = 30
 PLAN_ROWS = 36
 TIMES_THE_SMALL_PORTFOLIO = 1.5
@@ -47,8 +48,9 @@ def _work(site: Site) -> dict[str, tuple[str, list[Ask]]]:
     """Who asks for what. The supervisor covers every branch; the teller sees the lists of one."""
     people = site.rows(
         "SELECT member.id, document_number, split_part(given_names, ' ', 1), first_surname, loan.number "
-        "FROM members_member member JOIN loans_loan loan ON member_id = member.id "
+        "FROM members_member member JOIN loans_loan loan ON member_id = member.id WHERE loan.id <= %s "
         "ORDER BY member.id > %s, md5(identity) LIMIT %s",
+        site.size,
         WARM_UP,  # Both portfolios start with the same records, so queries are counted on those.
         WARM_UP + SAMPLES,
     )
@@ -99,6 +101,20 @@ def at_scale(rig: Rig) -> None:
                 f"{small.queries:>5}{large.queries:>5}{' MISSES' if large.queries > small.queries else ''}"
             )
     rig.small.verify()
+
+
+def lists(rig: Rig) -> None:
+    paths = {
+        "Loans": "/creditos/",
+        "Receipts": "/comprobantes/",
+        "Audit trail": "/auditoria/",
+        "A member": "/socios/5/",
+    }
+    with rig.small.served() as port:
+        visitor = Visitor(port, "compliance")
+        timings = _side_by_side(*((visitor, [Ask(path)]) for path in paths.values()), samples=LIST_SAMPLES)
+    for name, timing in zip(paths, timings, strict=True):
+        print(f"  {name}: {timing.median:.0f} ms{against_the_release(name, timing.median)}")
 
 
 def by_age(rig: Rig) -> None:

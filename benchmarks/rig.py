@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -29,6 +29,10 @@ def lima_today() -> date:
     return datetime.now(ZoneInfo("America/Lima")).date()
 
 
+def month_end() -> date:
+    return lima_today().replace(day=1) - timedelta(1)
+
+
 class Site:
     """One database, and the commands that run on it."""
 
@@ -46,11 +50,12 @@ class Site:
         }
         return {"cwd": ROOT, "env": inherited | settings | more}
 
-    def run(self, module: str, *arguments: object) -> None:
+    def run(self, module: str, *arguments: object) -> str:
         command = [sys.executable, "-m", module, *map(str, arguments)]
         result = subprocess.run(command, capture_output=True, text=True, **self._options())
         if result.returncode:
             raise SystemExit(f"{' '.join(command)} failed:\n{result.stdout[-3000:]}{result.stderr[-3000:]}")
+        return result.stdout
 
     @contextmanager
     def running(self, *arguments: object, **settings: str) -> Iterator[Process]:
@@ -65,10 +70,10 @@ class Site:
             process.kill()
 
     @contextmanager
-    def served(self, **settings: str) -> Iterator[int]:
+    def served(self, workers: int = WEB_WORKERS, **settings: str) -> Iterator[int]:
         """Gives the port."""
         port = free_port()
-        with self.running("serve", "--port", port, "--workers", WEB_WORKERS, **settings) as server:
+        with self.running("serve", "--port", port, "--workers", workers, **settings) as server:
             wait_for(lambda: server.alive() and Client(port).is_served(), "the web server")
             yield port
 
@@ -83,7 +88,7 @@ class Site:
 
     @cached_property
     def size(self) -> int:
-        return self.rows("SELECT count(*) FROM loans_loan")[0][0]
+        return self.rows("SELECT count(*) FROM savings_savingsaccount")[0][0]
 
     @contextmanager
     def copied(self) -> Iterator["Site"]:

@@ -1,5 +1,6 @@
 """A member of staff over HTTP. It keeps its connection and follows no redirect, so it takes little of the CPU."""
 
+import json
 import secrets
 import time
 from http.client import HTTPConnection
@@ -19,6 +20,7 @@ class Ask(NamedTuple):
     form: dict[str, object] | None = None
     htmx: bool = False
     status: int = 200
+    token: str = ""  # With one, the form goes to the API, as JSON.
 
 
 class Answer(NamedTuple):
@@ -32,7 +34,7 @@ class UnexpectedAnswer(Exception):
 
 class Visitor:
     def __init__(self, port: int, username: str = "") -> None:
-        self._connection = HTTPConnection("127.0.0.1", port, timeout=120)
+        self._connection = HTTPConnection("127.0.0.1", port, timeout=300)
         self._cookies = {"csrftoken": secrets.token_hex(16)}
         self._answered_at = 0.0
         if username:
@@ -47,6 +49,9 @@ class Visitor:
             **({"Queries": "?"} if count_queries else {}),
         }
         body = urlencode({"key": secrets.token_hex(16), **ask.form}).encode() if ask.form else None
+        if ask.token:
+            headers = {"Authorization": f"Bearer {ask.token}", "Idempotency-Key": secrets.token_hex(16)}
+            headers["Content-Type"], body = "application/json", json.dumps(ask.form).encode()
         if time.perf_counter() - self._answered_at > IDLE_SECONDS:
             self._connection.close()
         started = time.perf_counter()
@@ -65,7 +70,8 @@ def payments(site: Site, most: int) -> list[Ask]:
     """The next instalment, in cash, of loans picked at random. None is the last, or one of the named loans."""
     loans = site.rows(
         "SELECT number, next_due_amount / 100.0, revision FROM loans_loan "
-        "WHERE id > 3 AND balance > 2 * next_due_amount ORDER BY md5(number) LIMIT %s",
+        "WHERE id BETWEEN 4 AND %s AND balance > 2 * next_due_amount ORDER BY md5(number) LIMIT %s",
+        site.size,
         most,
     )
     common = {"on": f"{lima_today():%d/%m/%Y}", "channel": "cash"}

@@ -1,6 +1,7 @@
 """What a teller may pay out of a member's savings and deposits in one day."""
 
 from decimal import Decimal
+from typing import Protocol
 
 from django.db.models import Model
 from django.utils.translation import gettext as _
@@ -11,12 +12,19 @@ from ledger.contracts import departures
 from ledger.findings import sum_of
 from ledger.models import Channel, Receipt
 from ledger.orders import Order, use_grant_for
-from members.models import Member
 
 _PAYOUTS = (Receipt.Kind.WITHDRAWAL, Receipt.Kind.ACCOUNT_CLOSURE, Receipt.Kind.TERM_WITHDRAWAL)
 
 
-def check_payout(order: Order, contract: Model, holder: Member, currency: str, amount: Decimal) -> None:
+class _Holder(Protocol):
+    pk: int
+    name: str
+
+    @property
+    def document(self) -> str: ...
+
+
+def check_payout(order: Order, contract: Model, holder: _Holder, currency: str, amount: Decimal) -> None:
     """The limit counts all that was paid out to the holder today, or several small withdrawals would get round it."""
     if amount <= 0 or order.channel == Channel.ACCOUNT or order.staff.is_supervisor:
         return

@@ -15,7 +15,7 @@ django.setup()
 from django.db import connection, transaction
 from django.utils import timezone
 
-from benchmarks.portfolio import accounts, copies, lender, loans
+from benchmarks.portfolio import accounts, copies, lender, loans, others
 from closing.services import last_ended_day
 from closing.tasks import close_days
 from core.models import Institution
@@ -36,6 +36,7 @@ def build(size: int, today: date) -> None:
         accounts.save(cast, Random(3))
     close_days(through=last_ended_day(today))
     copies.multiply(sample, times)
+    others.add(cast, size)
     lender.open_tills()
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")

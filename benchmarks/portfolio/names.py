@@ -7,6 +7,8 @@ FIRST_DNI = 90_000_000
 # The first three loans: two alike but for their age, and one with 36 instalments.
 OLD_LOAN, NEW_LOAN, LONG_LOAN = "CR-000001", "CR-000002", "CR-000003"
 OLD_LOAN_DAYS = 700
+# The first group: its members, and its instalments.
+LARGE_GROUP, LARGE_GROUP_ROWS = 40, 26
 
 GIVEN_NAMES = """
 María José Rosa Luis Juan Carmen Carlos Ana Jorge Luz Víctor Julia Miguel Juana César Elena Pedro Gladys Manuel Flor

@@ -3,10 +3,12 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import include, path
 
 from core.access import public
-from core.documents.pdf import load_weasyprint
+from core.documents.pdf import html_to_pdf, load_weasyprint
 from core.models import Counter
 from core.typed.fields import new_key
 from members.models import Member
+from products.models import TariffVersion
+from products.tariffs.printing import disclosure_html
 
 HEADS = ("N.º", "Vencimiento", "Días", "Amortización", "Interés", "Seguro", "Cuota", "ITF", "Saldo")
 
@@ -31,8 +33,16 @@ def bare_table(request: HttpRequest, rows: int) -> HttpResponse:
     return HttpResponse(content, content_type="application/pdf")
 
 
+@public
+def fresh_disclosure(request: HttpRequest, code: str) -> HttpResponse:
+    """As it is made to be stored, which happens only once for each version."""
+    html = disclosure_html(TariffVersion.objects.get(product__code=code))
+    return HttpResponse(html_to_pdf(html, archival=True), content_type="application/pdf")
+
+
 urlpatterns = [
     path("", include("config.urls")),
     path("bare/posting/<int:pk>/", bare_posting),
     path("bare/table/<int:rows>/", bare_table),
+    path("bare/disclosure/<slug:code>/", fresh_disclosure),
 ]
