@@ -4,6 +4,7 @@ from django.views.i18n import set_language
 
 from core.access import public
 from core.authorizations import views as authorizations
+from core.exporting import views as exporting
 from core.organization import views as organization
 from core.signin import views as signin
 from core.trail import views as trail
@@ -30,6 +31,9 @@ urlpatterns = [
     path("agencias/<int:pk>/", organization.branch_edit, name="branch"),
     path("institucion/", organization.institution, name="institution"),
     path("institucion/controles/", organization.controls, name="controls"),
+    path("exportaciones/", exporting.start, name="start_export"),
+    path("exportaciones/<int:pk>/", exporting.progress, name="export"),
+    path("exportaciones/<int:pk>/archivo/", exporting.download, name="export_file"),
     path("autorizaciones/", authorizations.authorization_list, name="authorizations"),
     path("autorizaciones/<int:pk>/", authorizations.authorization_page, name="authorization"),
     path("auditoria/", trail.trail, name="audit"),

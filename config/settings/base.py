@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "products",
     "ledger",
     "core",
+    "core.exporting",
     "core.outbox",
     "django.contrib.auth",
     "django.contrib.contenttypes",

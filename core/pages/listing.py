@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 from django_tables2 import LazyPaginator, RequestConfig
 
 from core.documents import exports
+from core.exporting.offering import export_response
 from core.pages.filters import FilterSet
 from core.pages.tables import Table
 
@@ -46,7 +47,7 @@ def list_page(
     _break_ties(listing)
 
     if (file_format := request.GET.get("export")) in exports.FORMATS:
-        return exports.download(listing.as_values(), title=str(title), file_format=file_format)
+        return export_response(request, rows, listing.as_values(), str(title), file_format)
 
     # Counting every row is what makes a long list slow, so pages look only one row ahead.
     page = request.GET.get("page", "")

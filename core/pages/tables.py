@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.encoding import force_str
 from django.utils.formats import localize
@@ -13,6 +14,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django.utils.translation import gettext_lazy as _
+from django_tables2.rows import BoundRow
 
 from core.money import format_amount, format_money, format_rate
 from core.pages.cells import CellReader
@@ -48,7 +50,10 @@ class Table(tables.Table):
         columns = [column for column in self.columns.iterall() if not column.column.exclude_from_export]
         yield [str(column.header) for column in columns]
         readers = [CellReader(column, column.value, None, linked=False) for column in columns]
-        for row in self.rows:
+        records = self.data.data
+        # Chunk by chunk, so that memory stays flat and progress starts at once.
+        for record in records.iterator(chunk_size=2000) if isinstance(records, QuerySet) else records:
+            row = BoundRow(record, self)
             yield [force_str(read(row), strings_only=True) for read in readers]
 
 

@@ -21,7 +21,8 @@ from operations.backup.schema import columns_of, in_order, models_by_table, quot
 ROWS_AT_ONCE = 1000
 FILES_AT_ONCE = 20
 # Whoever holds a backup must not take over a session, or read what was typed in a failed sign-in.
-LEFT_OUT = ("sessions", "axes")
+# Exports can be made again.
+LEFT_OUT = ("sessions", "axes", "exporting")
 
 
 def save_backup(*, path: Path, now: datetime) -> Manifest:
