@@ -13,6 +13,7 @@ from ledger.models import Receipt
 from members.models import Member
 from products.models import Product, TariffVersion
 from products.pricing.caps import Caps, last_reset
+from products.selectors import VersionStatus, status_of
 from products.tariffs.review import flagged_versions
 
 Status = TariffVersion.Status
@@ -47,8 +48,14 @@ def failed_disclosures() -> Worklist:
     return _versions(_("Disclosures that could not be made"), "", failed, reverse("products:library"))
 
 
-def flagged_tariffs() -> Worklist:
-    items = [WorkItem(str(version), version.get_absolute_url(), found[0]) for version, found in flagged_versions()]
+def flagged_tariffs(today: date) -> Worklist:
+    """Until each no longer rules, and has a new edition of its disclosure."""
+    ruling = (VersionStatus.IN_FORCE, VersionStatus.UPCOMING)
+    items = [
+        WorkItem(str(version), version.get_absolute_url(), found[0])
+        for version, found in flagged_versions()
+        if status_of(version, today) in ruling or not version.later_editions.exists()
+    ]
     return Worklist(_("Approved tariffs that break a rule"), "", items, len(items), url=reverse("products:library"))
 
 

@@ -39,7 +39,7 @@ def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:
         yield from (counter.to_disburse(staff), counter.in_arrears(staff, today))
         yield deposits.coming_maturities(staff, today)
     if staff.is_compliance or staff.is_administrator:
-        yield from (oversight.tariffs_to_approve(), oversight.failed_disclosures(), oversight.flagged_tariffs())
+        yield from (oversight.tariffs_to_approve(), oversight.failed_disclosures(), oversight.flagged_tariffs(today))
     if staff.is_administrator:
         yield oversight.tariff_drafts()
     if staff.is_compliance:

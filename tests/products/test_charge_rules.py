@@ -15,10 +15,10 @@ from products.catalogue import ENTRIES
 from products.conditions import ListedCharge
 from products.models import Product, TariffVersion
 from products.pricing.offers import price
-from products.tariffs import versions
+from products.tariffs import library, versions
 from products.tariffs.printing import disclosure_html
 from products.tariffs.review import flagged_versions, review
-from tests.products.builders import catalogue_product, loan_request, make_product
+from tests.products.builders import catalogue_product, loan_request, make_product, with_later_tariff
 from tests.products.pages import send
 from tests.support import TODAY, page_text
 
@@ -108,7 +108,7 @@ def test_a_version_approved_with_such_charges_is_flagged_and_gives_the_true_tcea
     honest = make_product(tea="52", charges=[LIFE, COLLECTION])
     version = outside.versions.get()
     stored = version.conditions_data["charges"]
-    assert [ListedCharge(charge=each.charge, name=each.name).nature for each in version.loan.charges] == [
+    assert [each.nature for each in version.loan.charges] == [
         "insurance",
         "fee",
     ]
@@ -122,6 +122,23 @@ def test_a_version_approved_with_such_charges_is_flagged_and_gives_the_true_tcea
     for address in (reverse("desk:home"), reverse("products:library"), version.get_absolute_url()):
         assert "Desgravamen figura fuera de la TCEA" in page_text(client_of(compliance).get(address))
         assert "figura fuera" not in page_text(client_of(teller).get(address))
+
+
+def test_a_flag_leaves_the_home_page_once_it_is_dealt_with(compliance, client_of, rendered):
+    product = with_later_tariff(make_product(charges=[COLLECTION]), make_product(), date(2026, 6, 1))
+    flagged, client = product.approved_versions()[0], client_of(compliance)
+    assert str(flagged) in page_text(client.get(reverse("desk:home")))
+    library.store_disclosure(flagged.pk)
+    library.issue_edition(staff=compliance, version=flagged, reason="TCEA corregida", after=1)
+    assert str(flagged) not in page_text(client.get(reverse("desk:home")))
+    assert "incumple una norma" in page_text(client.get(flagged.get_absolute_url()))
+
+
+def test_the_first_days_checklist_mentions_the_public_pages(administrator, client_of):
+    client = client_of(administrator)
+    assert "Preparar las páginas públicas" in page_text(client.get(reverse("desk:home")))
+    Institution.objects.update(has_public_pages=True, public_address="https://caja.example")
+    assert "páginas públicas" not in page_text(client.get(reverse("desk:home")))
 
 
 def test_no_sample_product_is_flagged():
