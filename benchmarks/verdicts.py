@@ -1,7 +1,13 @@
 """How a figure is printed beside its target."""
 
-# Measured once with the same rows, on the machine of docs/performance.md. Elsewhere the ratio says little.
-RELEASE_MILLISECONDS: dict[str, float] = {}
+# Measured once with the same rows at a size of 2,000, on the machine of docs/performance.md. Elsewhere the ratio says little.
+RELEASE_MILLISECONDS: dict[str, float] = {
+    "Loans": 131,
+    "Receipts": 140,
+    "Audit trail": 126,
+    "The group plan": 13_053,
+    "The disclosure": 6_686,
+}
 TIMES_THE_RELEASE = 2
 
 

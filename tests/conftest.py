@@ -136,18 +136,36 @@ def page_of(live_server, transactional_db, browser):
     assert problems == []
 
 
+# These spend their time on printing papers and reading files, which no database changes.
+PAPERS_AND_FILES = (
+    "tests/imports/test_formats.py",
+    "tests/imports/test_layouts.py",
+    "tests/imports/test_mapping.py",
+    "tests/imports/test_statuses_and_names.py",
+    "tests/imports/test_values.py",
+    "tests/loans/test_explaining.py",
+    "tests/loans/test_papers.py",
+    "tests/products/test_check_sheet.py",
+    "tests/products/test_library.py",
+    "tests/products/test_loan_disclosure.py",
+    "tests/products/test_simulator.py",
+    "tests/savings/test_disclosure.py",
+    "tests/savings/test_examples.py",
+)
+
+
 def pytest_addoption(parser):
     parser.addoption(
         "--database-only",
         action="store_true",
-        help="for a second run on another database: leave out tests that use no database, and those in Chromium",
+        help="for a second database: leave out tests with no database, in Chromium, or of papers and files",
     )
 
 
 def pytest_collection_modifyitems(config, items):
     def is_about_the_database(test):
         uses_it = test.get_closest_marker("django_db") or {"db", "transactional_db"} & set(test.fixturenames)
-        return uses_it and "browser" not in test.fixturenames
+        return uses_it and "browser" not in test.fixturenames and not test.nodeid.startswith(PAPERS_AND_FILES)
 
     if config.getoption("--database-only"):
         config.hook.pytest_deselected(items=[test for test in items if not is_about_the_database(test)])

@@ -12,6 +12,7 @@ from core.typed.fields import AmountField, DateField, TimeField
 from ledger.cash import cash_held
 from ledger.models import Receipt
 from loans.models import Loan
+from members.models import NameWord
 from tests.controls.acting import at_the_till, by_bank, ticked, url
 from tests.groups.builders import (
     FIRST_DUE,
@@ -140,6 +141,8 @@ def test_three_decimals_are_refused(typed):
 def test_search_finds_a_phone_and_a_short_receipt_number(loan, supervisor, client_of):
     member = make_member(supervisor.branch, phone="+51 987 654 321 / 01 555 0000")
     receipt = Receipt.objects.get()
+    # Test members have a serial number in their names, which "1-1" could match too.
+    NameWord.objects.all().delete()
     wanted = {"987654321": member, "987 654 321": member, "1-1": receipt, "001-1": receipt}
     for text, found in wanted.items():
         assert client_of(supervisor).get(reverse("desk:search"), {"q": text}).url == found.get_absolute_url()
