@@ -1,6 +1,6 @@
 """How a figure is printed beside its target."""
 
-# Measured once with the same rows at a size of 2,000, on the machine of docs/performance.md. Elsewhere the ratio says little.
+# Measured once at a size of 2,000, on the machine of docs/performance.md. Elsewhere the ratio says little.
 RELEASE_MILLISECONDS: dict[str, float] = {
     "Loans": 131,
     "Receipts": 140,
