@@ -22,7 +22,7 @@ MOST_MEGABYTES = 500
 POLL_SECONDS = 0.1
 START = """
 from datetime import date
-from operations.closing.tasks import start_close
+from closing.tasks import start_close
 start_close(day=date.fromisoformat("{day}"), today=date.max)
 """
 # The close is timed until its last job, the day's summary, has left the queue.

@@ -227,13 +227,10 @@ class Story(Counter):
         call_command("api_token", "Banco", role="supervisor", stdout=printed)
         headers = {"Authorization": f"Bearer {printed.getvalue().split()[-1]}", "Idempotency-Key": "1"}
         address = f"/api/v1/accounts/{rows_of('savings.SavingsAccount').last().number}/deposits"
-        assert (
-            Client()
-            .post(address, {"amount": "10.00", "reference": "OP-1"}, "application/json", headers=headers)
-            .status_code
-            == 201
-        )
-        assert Client().get("/api/v1/journal", headers=headers).status_code == 200
+        program = Client(SERVER_NAME="localhost", headers=headers)
+        posted = program.post(address, {"amount": "10.00", "reference": "OP-1"}, "application/json")
+        assert posted.status_code == 201, posted.content
+        assert program.get("/api/v1/journal").status_code == 200
 
     def new_terms(self):
         self.import_file("live_loans", LIVE_LOANS)
