@@ -11,6 +11,7 @@ from formulas.rates import MONTH_DAYS
 from formulas.terms import LoanTerms
 
 ONE_DAY = timedelta(days=1)
+_IN_EVERY_MONTH = 28
 _WEEKDAYS = {"saturday": 5, "sunday": 6}
 
 
@@ -24,7 +25,16 @@ def national_holidays(year: int) -> frozenset[date]:
 def add_months(day: date, months: int) -> date:
     """The same day of a later month, cut to that month's end."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, day.day if day.day <= 28 else min(day.day, monthrange(year, month + 1)[1]))
+    last = _IN_EVERY_MONTH if day.day <= _IN_EVERY_MONTH else monthrange(year, month + 1)[1]
+    return date(year, month + 1, min(day.day, last))
+
+
+def _months_after(day: date, counts: range) -> list[date]:
+    if day.day > _IN_EVERY_MONTH:
+        return [add_months(day, count) for count in counts]
+    # The usual case, in half the time.
+    start, number = day.year * 12 + day.month - 1, day.day
+    return [date(month // 12, month % 12 + 1, number) for month in range(start + counts.start, start + counts.stop)]
 
 
 def month_changes(start: date, end: date) -> int:
@@ -71,7 +81,7 @@ def planned_dates(terms: LoanTerms) -> list[date]:
         start = anchor.toordinal()
         if start + frequency * periods[-1] <= limit.toordinal():
             return [date.fromordinal(start + frequency * period) for period in periods]
-    elif (planned := [add_months(anchor, period) for period in periods])[-1] <= limit:
+    elif (planned := _months_after(anchor, periods))[-1] <= limit:
         return planned
     path = "first_due_on" if anchor > limit else "installments"
     raise refusal(path, gettext_noop("A loan cannot last more than %(years)s years."), years=MAX_YEARS)

@@ -43,6 +43,7 @@ def _plain_rows(
     # `_any_rows` gives the same. This one is most of the engine's time, so it rounds inline and skips Row().
     rows: list[Row] = []
     waiting, last, new = ZERO, periods[-1].due_on, tuple.__new__
+    taxed = tax = ZERO
     for due_on, days, period_start, factor, prices, _slot in periods:
         interest = (balance * factor + HALF_NOISE).quantize(CENT) + waiting
         charges, charges_total = {}, ZERO
@@ -59,7 +60,8 @@ def _plain_rows(
             interest, principal = interest - waiting, ZERO
         balance -= principal
         total = principal + interest + charges_total
-        tax = total * tax_rate // 5 * ITF_STEP
+        if total != taxed:
+            taxed, tax = total, total * tax_rate // 5 * ITF_STEP
         figures = (
             due_on, days, principal, interest, charges, charges_total, total, tax, balance, period_start, waiting,
             None, None, None, None, False, None,

@@ -55,12 +55,22 @@ def cost_of(amount: Decimal, rows: Sequence[Row], tariff: Tariff) -> Cost:
     else:
         start = rows[0].starts_on.toordinal()
         years = [(row.due_on.toordinal() - start) / YEAR_DAYS for row in rows]
-    flows = list(map(float, flows_of(rows, tariff)))
+    flows = _as_floats(flows_of(rows, tariff))
     growth = _log_growth(float(amount), flows, years, guess=log(1 + float(tariff.tea) / 100))
     if growth > _LARGEST_LOG:
         raise refusal("amount", gettext_noop("The charges are out of all proportion to this amount."))
     tcea, tcem = Decimal(expm1(growth) * 100), Decimal(expm1(growth / 12) * 100)
     return Cost(round_to(tcea, 2), round_to(tcem, 4), method, growth)
+
+
+def _as_floats(amounts: Sequence[Decimal]) -> list[float]:
+    """Converting is slow, and most instalments equal the one before."""
+    floats, previous, converted = [], None, 0.0
+    for amount in amounts:
+        if amount != previous:
+            previous, converted = amount, float(amount)
+        floats.append(converted)
+    return floats
 
 
 def _log_growth(amount: float, flows: list[float], years: list[float], guess: float) -> float:

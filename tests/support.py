@@ -6,7 +6,7 @@ import re
 from datetime import date
 
 from django.utils.html import strip_tags
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 from core.models import Staff
 
@@ -26,6 +26,14 @@ def make_staff(username, branch, *roles):
 def page_text(response):
     """What a person reads on the page, on one line."""
     return " ".join(html.unescape(strip_tags(re.sub(r"<(td|th|dd|dt|small)\b", r" <\1", response.text))).split())
+
+
+def blank_pdf(html, **options):
+    """Stands in for the slow renderer, where what is printed does not matter."""
+    writer, content = PdfWriter(), io.BytesIO()
+    writer.add_blank_page(1, 1)
+    writer.write(content)
+    return content.getvalue()
 
 
 def pdf_text(content):

@@ -2,7 +2,10 @@
 
 import base64
 import hashlib
+import io
 import threading
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,7 +20,6 @@ from django.utils.text import slugify
 
 from core.documents import renderer
 from core.documents.pool import Pool
-from core.lanes import Lane
 from core.models import Institution, StoredDocument
 
 STYLE_SHEETS = ("css/pdf.css", "css/steps.css")
@@ -27,9 +29,9 @@ MISSING_PANGO = """PDFs need the Pango library, which could not be loaded. Insta
   Fedora:          sudo dnf install pango
   macOS:           brew install pango"""
 
-RENDERERS = 2
+PARTS_AT_ONCE = 2
+RENDERERS = PARTS_AT_ONCE + 1  # So that a receipt need not wait for a long document.
 
-_printing = Lane(places=RENDERERS + 2, patience_seconds=10)
 _rendering_here = threading.Lock()
 _pool: Pool | None = None
 
@@ -70,11 +72,32 @@ def document_html(template: str, context: dict[str, Any]) -> str:
 def html_to_pdf(html: str, *, archival: bool = False) -> bytes:
     """With `archival`, the file is PDF/A, tagged for screen readers. It can fetch nothing: its images are inline."""
     if _pool:
-        with _printing:
-            return _pool.render(html, _style_sheets(), archival)
+        return _pool.render(html, _style_sheets(), archival)
     load_weasyprint()
     with _rendering_here:
         return renderer.render(html, _style_sheets(), archival)
+
+
+def bound(parts: Iterable[tuple[str | None, bytes]]) -> bytes:
+    """Several PDFs as one, under the first one's title. A part with a name has it as its only bookmark."""
+    from pypdf import PdfReader, PdfWriter  # Slow to import, and seldom needed.
+
+    writer, content = PdfWriter(), io.BytesIO()
+    for name, part in parts:
+        reader = PdfReader(io.BytesIO(part))
+        if not writer.pages:
+            writer.add_metadata(reader.metadata or {})
+        writer.append(reader, outline_item=name, import_outline=name is None)
+    writer.write(content)
+    return content.getvalue()
+
+
+def parts_to_pdf(parts: Sequence[str]) -> bytes:
+    """A long document, whose parts each start a page. A web server renders them side by side."""
+    if len(parts) == 1:
+        return html_to_pdf(parts[0])
+    with ThreadPoolExecutor(PARTS_AT_ONCE) as threads:
+        return bound((None, part) for part in (threads.map if _pool else map)(html_to_pdf, parts))
 
 
 def pdf_filename(*words: object) -> str:

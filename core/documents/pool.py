@@ -1,15 +1,13 @@
 """Processes that render PDFs. In a thread of the web server, a long one would slow every page."""
 
-import gc
 import subprocess
 import sys
 from multiprocessing import Pipe
-from queue import Empty, LifoQueue
 
 from core.documents import renderer
-from core.lanes import Busy
+from core.lanes import Lane
 
-WAIT_SECONDS = 30
+PATIENCE_SECONDS = 15
 LONGEST_RENDER_SECONDS = 300
 
 
@@ -23,7 +21,7 @@ class _Renderer:
     def __init__(self) -> None:
         self._pipe, theirs = Pipe()
         with theirs:
-            command = [sys.executable, "-P", renderer.__file__, str(gc.get_threshold()[0]), str(theirs.fileno())]
+            command = [sys.executable, "-P", renderer.__file__, str(theirs.fileno())]
             self.process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[theirs.fileno()])
 
     def ask(self, *arguments: object) -> bytes | str:
@@ -47,21 +45,18 @@ class Pool:
     """A process starts when it is first needed, and the last one used is the next, so a quiet server has one."""
 
     def __init__(self, size: int) -> None:
-        self._idle: LifoQueue[_Renderer | None] = LifoQueue()
-        for _place in range(size):
-            self._idle.put(None)
+        self._lane = Lane(size, PATIENCE_SECONDS)
+        self._idle: list[_Renderer | None] = [None] * size
 
     def render(self, html: str, sheets: tuple[str, ...], archival: bool) -> bytes:
-        try:
-            taken = self._idle.get(timeout=WAIT_SECONDS)
-        except Empty:
-            raise Busy("Every renderer is at work.") from None
-        try:
-            if taken is None or taken.process.poll() is not None:
-                taken = _Renderer()
-            answer = taken.ask(html, sheets, archival)
-        finally:
-            self._idle.put(taken)
+        with self._lane:
+            taken = self._idle.pop()
+            try:
+                if taken is None or taken.process.poll() is not None:
+                    taken = _Renderer()
+                answer = taken.ask(html, sheets, archival)
+            finally:
+                self._idle.append(taken)
         if isinstance(answer, str):
             raise RenderingFailed(answer)
         return answer

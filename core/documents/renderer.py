@@ -11,6 +11,8 @@ from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any
 
+_NICENESS = 5  # Pages go first.
+
 
 @cache
 def _styles(sheets: tuple[str, ...]) -> tuple[list[Any], Any]:
@@ -47,6 +49,8 @@ def _serve(parent: Connection) -> None:
     logging.disable()  # Only the parent knows how to keep members' data out of the log.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _end)
+    os.nice(_NICENESS)
+    gc.disable()  # Looking for garbage during a render adds a tenth to it, and finds little.
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
     try:
         while True:
@@ -56,11 +60,10 @@ def _serve(parent: Connection) -> None:
             except Exception as error:
                 answer = f"{type(error).__name__}: {error}"
             parent.send(answer)
+            gc.collect()
     except (EOFError, OSError):
         _end()
 
 
 if __name__ == "__main__":
-    gc_threshold, descriptor = map(int, sys.argv[1:])
-    gc.set_threshold(gc_threshold)
-    _serve(Connection(descriptor))
+    _serve(Connection(int(sys.argv[1])))

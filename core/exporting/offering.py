@@ -1,17 +1,39 @@
 """What a list's page does when it is asked for its file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import date
 from typing import Any
 
 from django.core import signing
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import render
+from django.urls import resolve
+from django_htmx.middleware import HtmxDetails
 
 from core.documents import exports
+from core.models import Staff
 
 MOST_ROWS_AT_ONCE = 10_000
 SALT = "long export"
+_ROWS_A_REPORT = 1000
+
+
+class ExportRequest(HttpRequest):
+    """What a job asks a list's page with. It hears how many rows have been written."""
+
+    def __init__(self, address: str, staff: Staff, today: date, report: Callable[[int], None]) -> None:
+        super().__init__()
+        self.path, _mark, query = address.partition("?")
+        self.method, self.GET, self.resolver_match = "GET", QueryDict(query), resolve(self.path)
+        self.user, self.today, self.htmx = staff, today, HtmxDetails(self)
+        self._report = report
+
+    def counted(self, rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
+        for done, row in enumerate(rows):
+            if done % _ROWS_A_REPORT == 0:
+                self._report(done)
+            yield row
 
 
 def export_response(
@@ -27,5 +49,6 @@ def export_response(
             "row_count": count,
         }
         return render(request, "core/exporting/start.html", {"title": title, "asked": signing.dumps(asked, salt=SALT)})
-    watched = getattr(request, "watch_rows", iter)
-    return exports.download(watched(rows), title=title, file_format=file_format)
+    if isinstance(request, ExportRequest):
+        rows = request.counted(rows)
+    return exports.download(rows, title=title, file_format=file_format)

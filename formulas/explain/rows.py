@@ -141,7 +141,8 @@ class _RowWork:
             else _(
                 "The other %(waiting)s does not fit in this instalment. It waits for the next, and earns no interest."
             ),
-            waiting=cents(self.row.waiting),
+            # What the printed figures leave, which may be a rounding cent from what waits.
+            waiting=max(cents(self.accrued() + self.waited) - self.row.interest, ZERO),
         )
         formula = lesser(owed, self.room()) if self.I.unrounded else None
         return [self.accrual(accrued), step(_("Interest collected"), self.I, formula, note)]

@@ -162,7 +162,10 @@ def upkeep_steps(month: Month) -> list[Step]:
 
 def month_total_steps(month: Month) -> list[Step]:
     """After `segment_steps`: their sum, and the cents that are credited."""
-    parts = [_interest(segment, f"I_{place}") for place, segment in enumerate(month.segments, 1)]
+    parts = [
+        amount(f"I_{place}", text(_("Interest of segment %(place)s"), place=place), segment.interest, SEGMENT_PLACES)
+        for place, segment in enumerate(month.segments, 1)
+    ]
     accrued = amount("I_d", _("Interest accrued in the month"), month.accrued, SEGMENT_PLACES)
     total = [step(_("Interest accrued in the month"), accrued, added(*parts))] if len(parts) > 1 else []
     return [*total, step(_("Interest credited, rounded to the cent"), _credited(month), accrued)]

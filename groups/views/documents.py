@@ -6,37 +6,20 @@ from core.documents.pdf import pdf_filename, pdf_response, render_pdf
 from formulas.errors import Invalid
 from formulas.explain.group import group_row_steps
 from formulas.explain.tcea import tcea_steps
-from formulas.storage import load_schedule
 from groups.dues import dues_of, summed
-from groups.papers import bound_papers, movements_of, papers_called_for
-from groups.schedules import agreed_plan, current_table, lent_to
-from groups.selectors import loans_of
+from groups.papers import bound_papers, movements_of, papers_called_for, plan_pdf
+from groups.schedules import agreed_plan
 from groups.views.lookup import disbursed_drafts, find_cycle, looked_up_cycle
-from loans.booking.draft import LoanDraft
-from loans.models import Paper, ScheduleVersion
+from loans.models import Paper
 from loans.papers import FILE_NAMES
-from loans.schedules import whole_offer
 from loans.views.lookup import day_asked
 from products.pricing.taxes import itf_rate_on
 
 
 @allow(*EVERYONE)
 def plan(request: StaffRequest, number: str, pk: int) -> HttpResponse:
-    """The group's current schedule, and then each member's."""
     cycle = looked_up_cycle(request, number, pk)
-    loans = list(loans_of(cycle))
-    signed = agreed_plan(loans)
-    current = {each.loan_id: each for each in ScheduleVersion.objects.filter(loan__in=loans, is_current=True)}
-    shares = []
-    for loan in loans:
-        offer, version = signed.offers[loan.member_id], current.get(loan.pk)
-        now = whole_offer(loan, load_schedule(version.schedule)) if version else offer
-        shares.append({"loan": loan, "signed": offer, "offer": now, "version": version})
-    table = current_table([LoanDraft(loan) for loan in loans]) if current else signed.table
-    context = {"group": cycle.group, "cycle": cycle, "loan": loans[0], "plan": signed, "shares": shares, "table": table}
-    context["is_changed"] = any(version.cause not in ScheduleVersion.AGREED for version in current.values())
-    context["lent"] = lent_to(loans)
-    return render_pdf("groups/pdf/plan.html", context, pdf_filename("cronograma", cycle.contract))
+    return pdf_response(plan_pdf(cycle), pdf_filename("cronograma", cycle.contract))
 
 
 @allow(*EVERYONE)

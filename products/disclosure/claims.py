@@ -1,6 +1,7 @@
 """What a loan's disclosure may say of its tariff, beyond the typical operation's figures."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.text import get_text_list
@@ -13,6 +14,12 @@ from products.models import Product, RateCap, TariffVersion
 from products.pricing.caps import CAPS_BEGIN, Caps
 
 _WEEK = 7
+_PLURALS = {
+    natures.INSURANCE: "seguros",
+    natures.FEE: "comisiones",
+    natures.THIRD_PARTY: "gastos",
+    natures.TAX: "impuestos",
+}
 
 
 def about(version: TariffVersion) -> dict[str, Any]:
@@ -27,6 +34,18 @@ def about(version: TariffVersion) -> dict[str, Any]:
         "when_cut": _names_by_cut_rule(conditions),
         "cap": _moratory_cap(version),
     }
+
+
+def charges_named(borne: Sequence[ListedCharge]) -> str:
+    """What the instalments bear, by its kinds: a tariff with no fee must not seem to have one."""
+    found = {listed.nature for listed in borne if not listed.charge.paid}
+    return str(get_text_list([word for nature, word in _PLURALS.items() if nature in found], "y")).replace(
+        " y i", " e i"
+    )
+
+
+def optional_charges(borne: Sequence[ListedCharge]) -> str:
+    return str(get_text_list([_in_a_sentence(listed.name) for listed in borne if listed.optional], "y"))
 
 
 def _cut_rule(listed: ListedCharge, conditions: LoanConditions) -> str:

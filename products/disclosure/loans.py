@@ -15,7 +15,7 @@ from formulas.explain.rows import cell_steps, row_steps
 from formulas.explain.steps import Step
 from formulas.explain.tcea import tcea_steps
 from formulas.group import group_schedule
-from formulas.money import CENT, cents
+from formulas.money import CENT, ZERO, cents
 from formulas.rows import Row, Unrounded
 from formulas.schedule import build_schedule
 from formulas.servicing import ADVANCE_LIMIT
@@ -45,8 +45,10 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "terms": terms,
         "tariff": terms.tariff,
         "schedule": schedule,
-        "borne": offer.listed_charges,
         "row_charges": terms.tariff.row_charges,
+        "charges_named": claims.charges_named(offer.listed_charges),
+        "optional_charges": claims.optional_charges(offer.listed_charges),
+        "insured_value": max((charge.insured_value or ZERO for charge in terms.tariff.charges), default=ZERO),
         "advance_limit": ADVANCE_LIMIT,
         **claims.about(version),
         "in_hand": terms.received - disbursement_itf.result.value,
@@ -76,7 +78,9 @@ def _chart(offer: Offer) -> Chart:
     rows = offer.schedule.rows
     series = [Series("Capital", [row.principal for row in rows]), Series("Interés", [row.interest for row in rows])]
     if offer.terms.tariff.row_charges:
-        series.append(Series("Seguros y comisiones", [row.charges_total for row in rows]))
+        series.append(
+            Series(claims.charges_named(offer.listed_charges).capitalize(), [row.charges_total for row in rows])
+        )
     labels = [f"N.º {number}" for number in range(1, len(rows) + 1)]
     return stacked_bars("A qué se destina cada cuota", labels, series, currency=offer.terms.currency)
 

@@ -56,8 +56,8 @@ class Telling:
             for place, source in enumerate(passage):
                 result = source.result
                 is_source = result.symbol == term.symbol and abs(result.unrounded - term.unrounded) < _SAME
-                is_printed = source.lines and source.unrounded == term.value
-                if is_source and term.places > result.places and not is_printed:
+                needs_them = is_source and term.places > result.places
+                if needs_them and not (source.lines and source.unrounded == term.value):
                     figure = f"{term.value:,f}{'%' if term.unit == 'percent' else ''}"
                     note = text(gettext_noop("With more decimals, %(figure)s."), figure=figure)
                     if note not in source.notes:

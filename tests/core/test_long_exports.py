@@ -5,8 +5,10 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 
+from core.documents import exports
 from core.exporting import offering, tasks
 from core.exporting.models import LongExport
+from core.lanes import Busy, Lane
 from core.models import Role
 from tests.loans.builders import make_loan
 from tests.products.pages import fields_of
@@ -56,3 +58,13 @@ def test_the_job_keeps_to_what_its_asker_may_see_by_then(loans, branch, client_o
     tasks.make_export(LongExport.objects.get().pk)
     assert "No se pudo generar" in page_text(client.get(progress))
     assert client.post(START, {"asked": "x"}).status_code == 403
+
+
+def test_a_job_that_finds_the_server_busy_is_left_to_be_tried_again(loans, supervisor, client_of, monkeypatch):
+    client = client_of(supervisor)
+    progress = started(client, "/creditos/?export=csv")
+    monkeypatch.setattr(exports, "_exporting", Lane(places=1, patience_seconds=0))
+    with exports._exporting, pytest.raises(Busy):
+        tasks.make_export(LongExport.objects.get().pk)
+    tasks.make_export(LongExport.objects.get().pk)
+    assert "El archivo está listo" in page_text(client.get(progress))

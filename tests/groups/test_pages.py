@@ -3,7 +3,6 @@ from decimal import Decimal
 
 import pytest
 from django.db import connection
-from django.http import HttpResponse
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
@@ -32,7 +31,7 @@ from tests.ledger.builders import by_transfer, open_till
 from tests.loans.builders import pay
 from tests.members.builders import make_member
 from tests.products.builders import make_group_product
-from tests.support import make_staff, page_text, pdf_text
+from tests.support import blank_pdf, make_staff, page_text, pdf_text
 
 HTMX = {"HX-Request": "true"}
 
@@ -237,8 +236,7 @@ def test_the_documents_state_the_group_and_each_member(counter, supervisor):
 
 
 def test_opening_another_branchs_documents_leaves_a_trace(supervisor, other_branch, client_of, monkeypatch):
-    monkeypatch.setattr("groups.views.documents.render_pdf", lambda *page: HttpResponse())
-    monkeypatch.setattr("groups.views.documents.bound_papers", lambda *papers: b"")
+    monkeypatch.setattr("core.documents.pdf.html_to_pdf", blank_pdf)
     cycle = live_cycle(supervisor, make_group(supervisor, 2))
     visitor = make_staff("nortena", other_branch, Role.TELLER)
     for client in (client_of(supervisor), client_of(visitor)):
@@ -260,7 +258,7 @@ def test_a_group_is_reached_from_the_search_its_members_and_their_loans(counter,
 
 
 def test_queries_do_not_grow_with_the_group(supervisor, client_of, set_today, monkeypatch):
-    monkeypatch.setattr("core.documents.pdf.html_to_pdf", lambda html: b"")
+    monkeypatch.setattr("core.documents.pdf.html_to_pdf", blank_pdf)
     set_today(SECOND_DUE)
     client, product = client_of(supervisor), make_group_product(moratory=None)
 

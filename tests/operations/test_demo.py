@@ -11,7 +11,7 @@ from core.models import Staff
 from core.web import server
 from loans.models import Loan
 from operations.demo import disclosures
-from tests.support import PASSWORD
+from tests.support import PASSWORD, blank_pdf
 
 LINK = re.compile(r'<a [^>]*?href="([/?][^"]*)"')
 
@@ -45,7 +45,7 @@ def test_the_demo_refuses_real_data(start_demo, teller):
 
 
 def test_the_demo_loads_once_verifies_and_offers_only_links_that_open(start_demo, client_of, monkeypatch, capsys):
-    monkeypatch.setattr(pdf, "html_to_pdf", lambda markup, **options: b"%PDF")
+    monkeypatch.setattr(pdf, "html_to_pdf", blank_pdf)
     start_demo()
     loans = Loan.objects.count()
     start_demo()

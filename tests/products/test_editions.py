@@ -114,3 +114,12 @@ def test_stored_pdfs_are_tagged_and_valid_as_pdf_a(stored, tmp_path):
             [verapdf, "--format", "text", "-v", tmp_path], capture_output=True, text=True, check=False
         )
         assert [line.split()[::2] for line in report.stdout.splitlines()] == [["PASS", "3a"]] * 2, report.stdout
+
+
+def test_on_a_phone_no_schedule_scrolls_sideways_and_each_figure_is_named(live_server, transactional_db, browser):
+    version = catalogue_product("taxi-empresa").versions.get()
+    page = browser.new_page(viewport={"width": 360, "height": 740})
+    page.goto(f"{live_server.url}/transparencia/formulas/{version.pk}/")
+    too_wide = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).length"
+    assert page.locator("html, table.grid").evaluate_all(too_wide) == 0
+    assert page.locator('[data-label="Seguro vehicular"]').first.inner_text() == "172.31"

@@ -143,7 +143,7 @@ def test_a_group_product_shows_its_sums_and_late_rules_by_date():
     assert "TDM = (1 + 13.18%)1/360 − 1 = 0.03439738%" in text
     assert "13 × 0.39 = S/ 5.07" in text
     assert "como máximo el 15% de la tasa máxima" in text
-    assert "era 87.91% en soles, y el tope, 13.1865%" in text
+    assert "era 87.91% en soles, y el tope de la moratoria, 13.1865%" in text
 
 
 def test_what_a_tariff_does_not_charge_says_so():
@@ -263,3 +263,19 @@ def test_a_fixed_charge_is_stated_in_each_currency():
     fee = ListedCharge(charge=Charge("envio", "fixed", amount=Decimal(10)), name="Envío de estado de cuenta")
     version.fill(replace(version.loan, charges=(fee,)), version.typical_loan)
     assert "S/ 10.00 o US$ 10.00, en cada cuota" in text_of(disclosure_html(version))
+
+
+@pytest.mark.parametrize(
+    ("code", "said", "unsaid"),
+    [
+        ("maxigas", "S/ 172.88 de seguros.", "de seguros y comisiones."),
+        ("emprendedor", "Aceptó lo opcional: seguro de desgravamen.", "12 cuotas cada mes"),
+        ("super-mujer", "cuesta S/ 141.39 en intereses, frente", "y los cargos que no cambian"),
+        ("taxi-empresa", "El valor asegurado es su suma: US$ 14,700.00", "Aceptó"),
+        ("taxi-empresa", "El resto, 303.24,", "303.23"),
+    ],
+)
+def test_the_prose_names_only_what_the_loan_bears_and_follows_from_its_printed_figures(code, said, unsaid):
+    text = text_of(disclosure_html(version_of(code)))
+    assert said in text
+    assert unsaid not in text
