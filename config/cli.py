@@ -1,5 +1,7 @@
 """The `cuadra` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,7 @@ def usage() -> str:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Python would spend half a second collecting what the system is about to free.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal with no accents must not stop a command.
     try:

@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import shutil
@@ -27,6 +28,12 @@ def _flush_past_the_guards():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(flush.Command, "handle", unguarded)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _spare_the_collector():
+    """What is loaded by now lives to the end, so later collections need not go through it."""
+    gc.freeze()
 
 
 @pytest.fixture
@@ -121,7 +128,9 @@ def page_of(live_server, transactional_db, browser):
     problems = []
 
     def signed_in(staff):
-        context = browser.new_context(base_url=live_server.url, locale="es-PE", viewport={"width": 1366, "height": 850})
+        # Without motion, a click need not wait for scrolling to end.
+        screen = {"viewport": {"width": 1366, "height": 850}, "reduced_motion": "reduce"}
+        context = browser.new_context(base_url=live_server.url, locale="es-PE", **screen)
         page = context.new_page()
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("console", lambda line: "Content Security Policy" in line.text and problems.append(line.text))

@@ -11,6 +11,7 @@ from operations.backup.saving import save_backup
 
 class Command(BaseCommand):
     help = "Write the whole institution to one file. Staff can go on working."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path, help="a new file, such as cuadra-2027-01-31.zip")

@@ -8,6 +8,7 @@ from core.documents.pdf import load_weasyprint
 
 class Command(BaseCommand):
     help = "Say which system libraries are missing, and how to install them."
+    requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:

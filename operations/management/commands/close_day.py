@@ -19,6 +19,7 @@ PATIENCE_SECONDS = 15
 
 class Command(BaseCommand):
     help = "Close every day up to yesterday, and wait for it. It exits with 1 if a loan or account was left behind."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--through", type=date.fromisoformat, metavar="YYYY-MM-DD", help="stop at an earlier day")

@@ -10,6 +10,7 @@ from operations.backup.restoring import restore_backup
 
 class Command(BaseCommand):
     help = "Load a backup into an empty database, SQLite or PostgreSQL."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path, help="a file that `cuadra backup` wrote")

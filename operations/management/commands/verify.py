@@ -40,6 +40,7 @@ class Command(BaseCommand):
         "Work every loan and account out again, and check the journal, the tills and the stored PDFs. "
         "It names each difference, and exits with 1 if there is any. Staff can go on working meanwhile."
     )
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
