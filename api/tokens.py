@@ -16,11 +16,13 @@ from core.authorizations.services import Grant, ask, other_supervisors
 from core.models import Authorization, Branch, Role, Staff
 from core.needs import Need
 from core.numbering import take_numbers
+from core.storage.lookups import one_or_none
 from core.trail import audit
 
 Access = ApiToken.Access
 USUAL_PER_MINUTE = 600
 MOST_PER_MINUTE = 60_000
+_LIVE = ApiToken.objects.filter(revoked_at=None, staff__branch__is_active=True).select_related("staff__branch")
 
 
 class TokenTerms(NamedTuple):
@@ -127,8 +129,7 @@ def revoke(*, staff: Staff, token: ApiToken, now: datetime) -> None:
 
 
 def token_with(secret: str) -> ApiToken | None:
-    live = ApiToken.objects.filter(digest=_digest(secret), revoked_at=None, staff__branch__is_active=True)
-    return live.select_related("staff__branch").first()
+    return one_or_none(_LIVE.filter(digest=_digest(secret)))
 
 
 def admit(token: ApiToken, now: datetime) -> bool:

@@ -68,7 +68,7 @@ def denoised(value: Decimal) -> Decimal:
 
 
 def round_to(value: Decimal, places: int) -> Decimal:
-    unit = Decimal((0, (1,), -places))
+    unit = _WIDE.scaleb(ONE, -places)
     return _WIDE.plus(_WIDE.quantize(denoised(value) if places < 12 else value, unit))
 
 

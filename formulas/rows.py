@@ -183,17 +183,18 @@ def periods_for(
     factors: dict[int, Decimal] = {}
     prices: dict[tuple[int, int], tuple[Price, ...]] = {}
     periods: list[Period] = []
+    new = tuple.__new__  # Period() would take twice as long.
     for due_on in dates:
         days = counts[len(periods)] if counts else (due_on - start).days
         if days not in factors:
             factors[days] = tariff.factor(days)
-        shape = (
-            days if by_days else 0,
-            (due_on.year - start.year) * 12 + due_on.month - start.month if by_month else 0,
-        )
-        if shape not in prices:
-            prices[shape] = prices_for(terms, start, due_on, days)
-        periods.append(tuple.__new__(Period, (due_on, days, period_start, factors[days], prices[shape], ORDINARY)))
+        if by_days or by_month or not periods:
+            months = (due_on.year - start.year) * 12 + due_on.month - start.month
+            shape = (days if by_days else 0, months if by_month else 0)
+            if shape not in prices:
+                prices[shape] = prices_for(terms, start, due_on, days)
+            priced = prices[shape]
+        periods.append(new(Period, (due_on, days, period_start, factors[days], priced, ORDINARY)))
         start = period_start = due_on
     return periods
 

@@ -77,7 +77,7 @@ def _log_growth(amount: float, flows: list[float], years: list[float], guess: fl
     """Newton's method on the logarithm of the present value, which is convex and so always converges."""
     growth = guess
     for _ in range(200):
-        values = [flow * exp(-growth * year) for flow, year in zip(flows, years, strict=True)]
+        values = list(map(mul, flows, [exp(-growth * year) for year in years]))
         value = sum(values)
         step = log(value / amount) * value / sum(map(mul, values, years))
         growth += step

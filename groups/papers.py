@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -66,7 +67,7 @@ def plan_pdf(cycle: Cycle) -> bytes:
     context["is_changed"] = any(version.cause not in ScheduleVersion.AGREED for version in current.values())
     context["lent"] = lent_to(loans)
     middle = len(shares) if len(shares) <= _MOST_IN_ONE_PART else (len(shares) - _GROUP_PAGES) // 2
-    parts = [{"with_group": True, "handouts": shares[:middle]}, {"handouts": shares[middle:]}]
+    parts: list[dict[str, Any]] = [{"with_group": True, "handouts": shares[:middle]}, {"handouts": shares[middle:]}]
     return parts_to_pdf([document_html("groups/pdf/plan.html", context | part) for part in parts if part["handouts"]])
 
 

@@ -17,6 +17,7 @@ from core.confirming import Confirmed
 from core.models import Authorization, Staff
 from core.needs import Need, use_grant
 from core.refusals import engine_refusals
+from core.storage.lookups import one_or_none
 from formulas.errors import refuse_any
 from formulas.limits import check_amount
 from ledger.models import Channel, Receipt
@@ -59,7 +60,7 @@ def key_conflict(receipt: Receipt) -> ValidationError:
 def already_posted(order: Order) -> Receipt | None:
     """The receipt that this very request already produced. Call it once the contract is locked."""
     assert order.fingerprint
-    receipt = Receipt.objects.filter(key=order.key).first()
+    receipt = one_or_none(Receipt.objects.filter(key=order.key))
     if receipt and receipt.fingerprint != order.fingerprint:
         raise key_conflict(receipt)
     return receipt

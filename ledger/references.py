@@ -4,10 +4,11 @@ from django.db.models import QuerySet
 
 from ledger.models import Channel, Receipt
 
+_STANDING = Receipt.objects.filter(channel=Channel.TRANSFER, reverses=None, reversal=None).defer("items", "notes")
+
 
 def with_reference(reference: str) -> QuerySet[Receipt]:
     """Those that stand, oldest first."""
     text = reference.strip()
     spellings = {text, text.upper(), text.lower(), text.title(), text.lstrip("0")} - {""}
-    standing = Receipt.objects.filter(channel=Channel.TRANSFER, reverses=None, reversal=None)
-    return standing.filter(reference__in=spellings).defer("items", "notes").order_by("pk")
+    return _STANDING.filter(reference__in=spellings).order_by("pk")

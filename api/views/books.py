@@ -23,7 +23,7 @@ def _looked_up(request: ApiRequest, number: str) -> Receipt:
 @router.get("/receipts/{number}", response=ReceiptOut, summary="A receipt")
 def receipt(request: ApiRequest, number: Number) -> dict[str, Any]:
     found = _looked_up(request, number)
-    return receipt_fields(found, getattr(found, "reversal", None))
+    return receipt_fields(found, found.reversal.number if hasattr(found, "reversal") else None)
 
 
 @router.get("/receipts/{number}/pdf", openapi_extra=PDF, summary="A receipt, to print")

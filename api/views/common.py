@@ -19,6 +19,7 @@ from api.models import ApiToken
 from api.problems import Refusal
 from api.schemas import PRINTABLE
 from core.access import DatedRequest, Record
+from core.storage.lookups import one_or_none
 from ledger.models import Channel, Receipt
 from ledger.orders import Order
 from ledger.posting import ReceiptLine
@@ -28,6 +29,7 @@ KEY_HEADER = "Idempotency-Key"
 _KEY_MEANING = "Your own id for this posting. Sent again with the same body, it gives the same receipt."
 Number = Annotated[str, Path(max_length=40, pattern=PRINTABLE)]
 IdempotencyKey = Annotated[str, Header(alias=KEY_HEADER, min_length=1, max_length=255, description=_KEY_MEANING)]
+_OUTCOMES = Receipt.objects.values_list("value_date", "reversal__number")
 PDF = {"responses": {200: {"description": "A PDF", "content": {"application/pdf": {}}}}}
 
 
@@ -46,7 +48,7 @@ class Bearer(HttpBearer):
 
 def numbered(records: QuerySet[Record], number: str) -> Record:
     """By its whole number alone: a program's slip must not reach someone else's contract."""
-    if found := records.filter(number=number).first():
+    if found := one_or_none(records.filter(number=number)):
         return found
     raise Refusal(HTTPStatus.NOT_FOUND, _("Nothing has this number."), "number")
 
@@ -68,13 +70,13 @@ def items_of(lines: Iterable[ReceiptLine]) -> list[dict[str, Any]]:
         return [{"label": str(each.label), "amount": each.amount, "detail": str(each.detail)} for each in lines]
 
 
-def receipt_fields(receipt: Receipt, reversed_by: Receipt | None) -> dict[str, Any]:
+def receipt_fields(receipt: Receipt, reversed_by: str | None) -> dict[str, Any]:
     same = ("kind", "value_date", "contract", "holder", "currency", "reference", "items", "notes")
     return {name: getattr(receipt, name) for name in same} | {
         "receipt": receipt.number,
         "issued_at": receipt.issued_at.replace(microsecond=0),
         "total": receipt.amount,
-        "reversed_by": reversed_by and reversed_by.number,
+        "reversed_by": reversed_by,
     }
 
 
@@ -85,12 +87,12 @@ def posted(request: ApiRequest, order: Order, post: Callable[[Order], Receipt]) 
             _("No supervisor has let this token post.") if is_waiting else _("This token only reads.")
         )
     # A repeat is the same request on the day that it was first made, even if midnight has passed since.
-    earlier = Receipt.objects.filter(key=order.key).select_related("reversal").first()
+    first_made_on, reversed_by = one_or_none(_OUTCOMES.filter(key=order.key)) or (order.today, None)
     try:
-        receipt = post(replace(order, today=earlier.value_date) if earlier else order)
+        receipt = post(replace(order, today=first_made_on))
     except ValidationError as refusal:
         if getattr(refusal, "code", "") != "key_conflict":
             raise
         raise Refusal(HTTPStatus.CONFLICT, _("It was already used for another request."), KEY_HEADER) from refusal
     twin = with_reference(receipt.reference).filter(pk__lt=receipt.pk).values_list("number", flat=True).first()
-    return receipt_fields(receipt, getattr(earlier, "reversal", None)) | {"same_reference": twin}
+    return receipt_fields(receipt, reversed_by) | {"same_reference": twin}

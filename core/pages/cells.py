@@ -19,15 +19,17 @@ class CellReader:
 
     def __init__(self, column: BoundColumn, show: Callable[..., Any], default: Any, *, linked: bool) -> None:
         self.column, self.show, self.default = column, show, default
-        self.link, self.accessor = column.link if linked else None, A(column.accessor)
+        self.link = column.link if linked else None
+        path, _separator, name = A(column.accessor).rpartition(A.SEPARATOR)
+        self.to_holder, self.name = A(path), A(name)
         asked = signature(show).parameters
         self.wanted = None if any(each.kind == Parameter.VAR_KEYWORD for each in asked.values()) else set(asked)
         self.labels: dict[Any, str] = {}
 
     def _value(self, record: Any) -> Any:
         """A choice is given by its label."""
-        holder, name = self.accessor.penultimate(record)
-        value = self.accessor.resolve(record, quiet=True)
+        holder, name = self.to_holder.resolve(record, quiet=True), self.name
+        value = name.resolve(holder, quiet=True)
         if not (isinstance(holder, Model) and (display := getattr(holder, f"get_{name}_display", None))):
             return value
         # Django's own method translates every choice on each call, and depends on the value alone. A model's may not.

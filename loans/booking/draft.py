@@ -204,7 +204,8 @@ def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:
 def lock_loans(loan_ids: Iterable[int]) -> dict[int, LoanDraft]:
     """Lock loans, always in the same order, until the transaction ends."""
     ids = set(loan_ids)
-    locking = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True)).filter(pk__in=ids).order_by("pk")
+    locking = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True)).filter(pk__in=ids)
+    locking = locking.order_by("pk") if len(ids) > 1 else locking.order_by()
     # PostgreSQL locks, but leaves out, a loan whose tariff version changed during the wait. A second read finds it.
     return {loan.pk: LoanDraft(loan) for loan in (locking if len(locking) == len(ids) else locking.all())}
 
