@@ -282,4 +282,4 @@ def test_queries_do_not_grow_with_the_group(supervisor, client_of, set_today, mo
         return [*found, count(address("meeting", cycle), past), count(receipt.get_absolute_url()), count("/grupos/")]
 
     counts(2)  # It fills the caches.
-    assert counts(7) == counts(14)  # Above six, a plan is rendered in two parts.
+    assert counts(50) == counts(7)  # Above six, a plan is rendered in two parts.
