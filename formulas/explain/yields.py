@@ -19,11 +19,11 @@ def trea_steps(rate: Rate) -> list[Step]:
     months = yield_months(rate)
     initial = amount("MI", _("Amount deposited"), TREA_DEPOSIT)
     final = amount("MF", _("Amount after a year"), months[-1].closing)
-    if yields_its_tea(rate) and rate.accrual != "simple" and not rate.tiers:
-        grown = initial * (1 + ted_term(rate.tea)) ** number("n", _("Days in the year"), YEAR_DAYS)
-    else:
-        grown = initial + amount("I", _("Interest of the twelve months"), add_up(each.interest for each in months))
     fees = amount("C", _("Fees and expenses"), add_up(each.fee for each in months))
+    year = number("n", _("Days in the year"), YEAR_DAYS)
+    grown = initial * (1 + ted_term(rate.tea_for(TREA_DEPOSIT))) ** year
+    if not (yields_its_tea(rate) and step("MF", final, grown - fees).holds):
+        grown = initial + amount("I", _("Interest of the twelve months"), add_up(each.interest for each in months))
     return [
         step(_("Amount after a year"), final, grown - fees),
         step("TREA", percent("TREA", _("Effective annual yield"), trea(rate)), final / initial - 1),

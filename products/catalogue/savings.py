@@ -33,7 +33,7 @@ _ON_DEMAND = SampleProduct(
     {
         "code": "ahorro-libre",
         "name": "Ahorro Libre",
-        "description": "Depósitos y retiros libres. A mayor saldo, mayor tasa y sin comisión de mantenimiento.",
+        "description": "Depósitos y retiros libres. Con más saldo, la tasa sube y deja de cobrarse el mantenimiento.",
         "kind": "savings",
         "savings_type": "on_demand",
     },

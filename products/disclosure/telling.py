@@ -8,6 +8,8 @@ from formulas.errors import gettext_noop
 from formulas.explain.expressions import Term, text
 from formulas.explain.steps import Step
 
+_MORE_DECIMALS = gettext_noop("With more decimals, %(figure)s.")
+_UNROUNDED_LINES = gettext_noop("Without rounding each line, %(figure)s.")
 _BALANCE = "S"
 _SAME = Decimal("1e-9")
 
@@ -59,6 +61,6 @@ class Telling:
                 needs_them = is_source and term.places > result.places
                 if needs_them and not (source.lines and source.unrounded == term.value):
                     figure = f"{term.value:,f}{'%' if term.unit == 'percent' else ''}"
-                    note = text(gettext_noop("With more decimals, %(figure)s."), figure=figure)
+                    note = text(_UNROUNDED_LINES if source.lines else _MORE_DECIMALS, figure=figure)
                     if note not in source.notes:
                         passage[place] = replace(source, notes=(*source.notes, note))

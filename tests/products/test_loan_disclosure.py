@@ -269,9 +269,9 @@ def test_a_fixed_charge_is_stated_in_each_currency():
     ("code", "said", "unsaid"),
     [
         ("maxigas", "S/ 172.88 de seguros.", "de seguros y comisiones."),
-        ("emprendedor", "Aceptó lo opcional: seguro de desgravamen.", "12 cuotas cada mes"),
+        ("emprendedor", "Por elección suya, incluye seguro de desgravamen.", "12 cuotas cada mes"),
         ("super-mujer", "cuesta S/ 141.39 en intereses, frente", "y los cargos que no cambian"),
-        ("taxi-empresa", "El valor asegurado es su suma: US$ 14,700.00", "Aceptó"),
+        ("taxi-empresa", "El valor asegurado es su suma: US$ 14,700.00", "Por elección suya"),
         ("taxi-empresa", "El resto, 303.24,", "303.23"),
     ],
 )

@@ -1,11 +1,13 @@
 """The formula disclosure of savings, read as a holder with a calculator would."""
 
+import io
 import random
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from pypdf import PdfReader
 
 from core.documents.pdf import html_to_pdf
 from products.conditions import SavingsRate, TypicalMovement
@@ -63,3 +65,28 @@ def test_the_printed_values_of_a_random_tariff_give_the_printed_results(code):
         lines = list(worked_lines(disclosure_html(version)))
         assert len(lines) > 3
         assert [line for line in lines if not follows(*line)] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("ahorro-libre", "gana S/ 2.67 de intereses y paga S/ 3.00 de comisiones."),
+        ("ahorro-libre", "MF = 1,000.00 × (1 + 0.004135811%)360"),
+        ("retiro-programado", "Los retiros programados no lo pagan."),
+    ],
+)
+def test_the_prose_leaves_out_no_cost_and_claims_none_that_is_not_charged(code, said):
+    assert said in text_of(disclosure_html(version_of(code)))
+
+
+def test_the_first_section_starts_below_the_list_of_contents():
+    heights = {}
+
+    def note_height(text, matrix, place, *font):
+        for words in ("Notas y base legal", "Rige para todas"):
+            if words in text:
+                heights[words] = matrix[5] + matrix[3] * place[5]
+
+    paper = PdfReader(io.BytesIO(html_to_pdf(disclosure_html(version_of("orden-de-pago")))))
+    paper.pages[0].extract_text(visitor_text=note_height)
+    assert heights["Notas y base legal"] - heights["Rige para todas"] > 30
