@@ -21,7 +21,7 @@ class HandOverForm(forms.Form):
     )
     officer = OfficerField(Staff.objects.all(), label=_("From the officer"), required=False, empty_label=_("Any"))
     member = MemberField(label=_("Only this member's"), required=False)
-    to = OfficerField(Staff.objects.none(), label=_("To the officer"))
+    to = OfficerField(Staff.objects.none(), label=_("To the officer"), empty_label="—")
     reason = forms.CharField(label=_("Reason"), max_length=200)
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:

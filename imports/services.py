@@ -54,14 +54,18 @@ def draft_batch(
     )
 
 
-def check_may_confirm(staff: Staff, batch: Batch, *, in_browser: bool = True) -> None:
+def may_confirm(staff: Staff, batch: Batch, *, in_browser: bool = True) -> bool:
     """An administrator may prepare any file. One that gives a client money, or lowers a debt, takes a supervisor.
 
     Whoever runs a command can name any user, so there the control of opening balances would guard nothing.
     """
     is_guarded = in_browser and batch.kind in _GUARDED and Controls.current().guards_imports
     has_supervisors = Staff.objects.filter(is_supervisor=True, is_active=True).exists()
-    if not staff.is_supervisor and (batch.kind == "payment_orders" or (is_guarded and has_supervisors)):
+    return staff.is_supervisor or not (batch.kind == "payment_orders" or (is_guarded and has_supervisors))
+
+
+def check_may_confirm(staff: Staff, batch: Batch, *, in_browser: bool = True) -> None:
+    if not may_confirm(staff, batch, in_browser=in_browser):
         raise ValidationError(_("This file moves money, so a supervisor must confirm it."))
 
 

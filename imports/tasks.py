@@ -58,13 +58,14 @@ def _forget_abandoned() -> None:
 
 
 @transaction.atomic
-def check_again(*, staff: Staff, batch: Batch, said: Said) -> None:
-    """With what the person has now said about the file."""
+def check_again(*, staff: Staff, batch: Batch, said: Said | None = None) -> None:
+    """With what the person has now said about the file, or after the members or products that it needed are in."""
     require(staff, *IMPORTERS)
     is_kept = Upload.objects.filter(batch=batch).exists()
-    if not (is_kept and _move(batch, Batch.UNDECIDED, status=Batch.Status.CHECKING, **said._asdict())):
+    changes = said._asdict() if said else {}
+    if not (is_kept and _move(batch, Batch.UNDECIDED, status=Batch.Status.CHECKING, **changes)):
         raise ValidationError(_("This file is not waiting to be confirmed."))
-    if said.mapping_name:
+    if said and said.mapping_name:
         save_mapping(staff, batch, said)
     progress.report(batch.pk, 0, 0)
     queue(work_on, batch.pk)

@@ -34,6 +34,11 @@ def counts_sent_up(till: Till) -> QuerySet[Authorization]:
     ).order_by("pk")
 
 
+def count_waiting(till: Till) -> Authorization | None:
+    """Until a supervisor answers it, its teller gives no other: she could try figures until one fits."""
+    return counts_sent_up(till).filter(status=Authorization.Status.WAITING).first()
+
+
 def _lock_open(till: Till) -> Till:
     till = Till.objects.select_for_update(no_key=True).get(pk=till.pk)
     if till.closed_at:
@@ -108,7 +113,7 @@ def close_till(
     require(staff, *(COUNTER if is_own else [Role.SUPERVISOR]))
     check_coins(counted.amounts)
     till, tolerance = _lock_open(till), Controls.current().count_tolerance
-    if is_own and (waiting := counts_sent_up(till).filter(status=Authorization.Status.WAITING).first()):
+    if is_own and (waiting := count_waiting(till)):
         return waiting
     counts, reason = _counts_of(till, counted), reason.strip()
     gaps = ", ".join(format_money(count.difference, count.currency) for count in counts if count.difference)

@@ -67,9 +67,9 @@ def follow_ups_of(loan: Loan, today: date) -> list[Followed]:
     return [_followed(each, today) for each in _with_payments(FollowUp.objects.filter(loan=loan))]
 
 
-def late_loans(officer_id: int, today: date) -> QuerySet[Loan]:
+def late_loans(today: date) -> QuerySet[Loan]:
     """The newest arrears first, which are the likeliest to be collected."""
-    late = Loan.objects.filter(officer=officer_id, status=Loan.Status.ACTIVE, next_due_on__lt=today)
+    late = Loan.objects.filter(status=Loan.Status.ACTIVE, next_due_on__lt=today)
     return late.select_related("member", "product").order_by("-next_due_on", "pk")
 
 

@@ -28,7 +28,7 @@ def page_text(response):
     return " ".join(html.unescape(strip_tags(re.sub(r"<(td|th|dd|dt|small)\b", r" <\1", response.text))).split())
 
 
-def blank_pdf(html, **options):
+def blank_pdf(html, *arguments, **options):
     """Stands in for the slow renderer, where what is printed does not matter."""
     writer, content = PdfWriter(), io.BytesIO()
     writer.add_blank_page(1, 1)

@@ -75,13 +75,14 @@ def authorization_page(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             return _act(request, authorization, form.cleaned_data["answer"])
-    is_own = authorization.staff == request.user
+    is_own, is_count = authorization.staff == request.user, authorization.kind == Authorization.Kind.COUNT
     context = {
         "title": authorization.get_kind_display(),
         "authorization": authorization,
         "form": form,
         "is_own": is_own,
-        "is_blind": is_own and authorization.kind == Authorization.Kind.COUNT,
+        "is_blind": is_own and is_count,
+        "is_recount": is_count and authorization.status == Authorization.Status.REFUSED,
         "may_decide": services.may_decide(request.user, authorization),
         "has_lapsed": authorization.has_lapsed(request.today),
     }

@@ -1,8 +1,12 @@
+from datetime import timedelta
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
 from core.models import Staff
+
+KEPT_FOR = timedelta(days=1)
 
 
 class LongExport(models.Model):

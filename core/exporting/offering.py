@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from django.core import signing
 from django.db.models import QuerySet
@@ -11,7 +11,9 @@ from django.shortcuts import render
 from django.urls import resolve
 from django_htmx.middleware import HtmxDetails
 
+from core.access import StaffRequest
 from core.documents import exports
+from core.exporting.models import LongExport
 from core.models import Staff
 
 MOST_ROWS_AT_ONCE = 10_000
@@ -48,7 +50,11 @@ def export_response(
             "address": request.get_full_path(),
             "row_count": count,
         }
-        return render(request, "core/exporting/start.html", {"title": title, "asked": signing.dumps(asked, salt=SALT)})
+        asker = cast(StaffRequest, request)
+        same = LongExport.objects.filter(staff=asker.user, address=asked["address"])
+        earlier = same.filter(asked_at__date=asker.today).defer("content").last()
+        context = {"title": title, "asked": signing.dumps(asked, salt=SALT), "earlier": earlier}
+        return render(request, "core/exporting/start.html", context)
     if isinstance(request, ExportRequest):
         rows = request.counted(rows)
     return exports.download(rows, title=title, file_format=file_format)

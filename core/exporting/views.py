@@ -1,5 +1,3 @@
-from datetime import timedelta
-
 from django.core import signing
 from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
@@ -12,12 +10,10 @@ from django.utils.translation import get_language
 from django.views.decorators.http import require_POST
 
 from core.access import EVERYONE, StaffRequest, allow
-from core.exporting.models import LongExport
+from core.exporting.models import KEPT_FOR, LongExport
 from core.exporting.offering import SALT
 from core.exporting.tasks import make_export
 from core.outbox.queue import queue
-
-KEPT_FOR = timedelta(days=1)
 
 
 def _own(request: StaffRequest) -> QuerySet[LongExport]:

@@ -21,7 +21,7 @@ en {cuotas} cuotas según el cronograma de pagos que he recibido. La última ven
 Esta suma genera intereses compensatorios a una tasa efectiva anual fija de {tea}. Si no pago a tiempo, pagaré además \
 los intereses por atraso que indica la hoja resumen.
 
-Quienes firman como avales se obligan solidariamente conmigo al pago de este pagaré."""
+Si firman avales, se obligan solidariamente conmigo al pago de este pagaré."""
 BLANK = re.compile(r"\{([^{}]*)\}")
 
 

@@ -1,4 +1,4 @@
-"""What waits for compliance and for an administrator."""
+"""What waits for compliance and for an administrator, and what is left to set up."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -9,12 +9,14 @@ from django.utils.translation import gettext as _
 
 from core.models import Controls, Institution, Staff
 from desk.home.worklists import SHOWN, WorkItem, Worklist, detail
-from ledger.models import Receipt
-from members.models import Member
+from ledger.models import Receipt, VaultCount
+from ledger.vaults import vault_lines
 from products.models import Product, TariffVersion
 from products.pricing.caps import Caps, last_reset
 from products.selectors import VersionStatus, status_of
 from products.tariffs.review import flagged_versions
+from shares.models import Bylaws
+from shares.selectors import is_cooperative
 
 Status = TariffVersion.Status
 
@@ -89,7 +91,10 @@ def _setup_steps(today: date) -> Iterator[WorkItem]:
     if Caps().on(today) is None:
         why = _("There is none for the half-year from %(day)s.") % {"day": f"{last_reset(today):%d/%m/%Y}"}
         yield WorkItem(_("Enter the central bank's rate cap"), reverse("products:caps"), why)
-    if not Member.objects.exists():
+    if is_cooperative() and not Bylaws.objects.exists():
+        why = _("The admission fee, the monthly contribution, and who is in good standing.")
+        yield WorkItem(_("Set the rules of membership"), reverse("shares:bylaws"), why)
+    if not Receipt.objects.exists():
         why = _("Members, loans and savings, from spreadsheets.")
         yield WorkItem(_("Import your portfolio"), reverse("imports:list"), why)
 
@@ -101,3 +106,12 @@ def setup_left(today: date) -> Worklist:
         why = _("Tariffs, formulas and a simulator for your website. Turn them on, and give their address.")
         items.append(WorkItem(_("Set up the public pages"), reverse("core:institution"), why))
     return Worklist(_("Left to set up"), "", items, len(items))
+
+
+def vault_to_count(staff: Staff) -> Worklist:
+    """For a supervisor whose branch's vault has never had anything to give."""
+    counts, items = VaultCount.objects.filter(branch=staff.branch), []
+    if Controls.current().guards_vault and not counts.exists() and not vault_lines(staff.branch).exists():
+        why = _("Until it has an opening balance, no till can take cash from it.")
+        items.append(WorkItem(_("Count the vault"), reverse("ledger:count_vault", args=[staff.branch_id]), why))
+    return Worklist(_("Before the tills open"), "", items, len(items))

@@ -26,11 +26,11 @@ def portfolio_of(staff: Staff, today: date) -> dict[str, Any]:
         late=Count("pk", filter=is_late),
         owed_late=Sum("balance", filter=is_late),
     )
-    found = broken_first(chases(late_loans(staff.pk, today)[:MOST_COUNTED], today))
+    found = broken_first(chases(late_loans(today).filter(officer=staff)[:MOST_COUNTED], today))
     return {"portfolio": list(totals), "chases": found[:SHOWN], "broken": sum(map(is_broken, found))}
 
 
-def _worklist(title: str, loans: Any, url: str) -> Worklist:
+def _worklist(title: str, loans: Any, url: str, when_empty: str = "") -> Worklist:
     found = list(loans.select_related("member").defer("terms", "state").order_by("-pk")[: MOST_COUNTED + 1])
     items = [
         WorkItem(
@@ -42,7 +42,7 @@ def _worklist(title: str, loans: Any, url: str) -> Worklist:
         )
         for loan in found[:SHOWN]
     ]
-    return Worklist(title, "", items, min(len(found), MOST_COUNTED), len(found) > MOST_COUNTED, url)
+    return Worklist(title, when_empty, items, min(len(found), MOST_COUNTED), len(found) > MOST_COUNTED, url)
 
 
 def own_due_today(staff: Staff, today: date) -> Worklist:
@@ -52,7 +52,8 @@ def own_due_today(staff: Staff, today: date) -> Worklist:
 
 def own_applications(staff: Staff) -> Worklist:
     loans = Loan.objects.filter(officer=staff, status__in=[Status.APPLIED, Status.APPROVED])
-    return _worklist(_("Your applications"), loans, reverse("loans:list", query={"officer": staff.pk}))
+    url = reverse("loans:list", query={"officer": staff.pk})
+    return _worklist(_("Your applications"), loans, url, _("You have no application under way."))
 
 
 def without_an_officer(staff: Staff) -> Worklist:

@@ -27,6 +27,7 @@ def _decisions(staff: Staff, today: date) -> Iterator[Worklist]:
     yield requests.own_requests(staff, today)
     if staff.is_supervisor:
         yield from (requests.to_grant(staff, today), counter.to_approve(staff), portfolio.without_an_officer(staff))
+        yield from (requests.files_to_confirm(staff), oversight.vault_to_count(staff))
 
 
 def _worklists(staff: Staff, today: date) -> Iterator[Worklist]:

@@ -125,6 +125,8 @@ def _take_savings(
     deposits = deposit_savings(order, loans, savings, takings.on, takings.reason)
     listed = "; ".join(f"{each.holder}, {format_money(each.amount, currency)} ({each.number})" for each in deposits)
     note = f"Además se recibió {format_money(saved, currency)} de ahorros, con sus propios comprobantes: {listed}."
+    if order.channel == Channel.CASH and order.tendered:
+        note += f" El grupo entregó {format_money(order.tendered, currency)} en efectivo; aquí figura sin los ahorros."
     return replace(order, tendered=order.tendered and order.tendered - saved, other_cash=saved), [note]
 
 

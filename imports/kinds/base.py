@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import TypeVar
 
 from django.db.models import Model
@@ -12,6 +13,7 @@ from django_stubs_ext import StrOrPromise
 from core.models import Branch, Staff
 from core.money import Currency
 from core.typed.fields import new_key
+from imports.kinds.officers import Officers, lenders
 from imports.reading.columns import Holds, SheetColumn
 from imports.reading.lines import currency_in_title
 from imports.reading.sheet import Sheet, SheetRow
@@ -68,6 +70,10 @@ class ImportRun:
     channel: Channel
     report: Callable[[int, int], None]
     made: Made = field(default_factory=Made)
+
+    @cached_property
+    def officers(self) -> Officers:
+        return Officers(lenders())
 
     @property
     def may_write(self) -> bool:

@@ -18,6 +18,7 @@ from groups.services.roster import Details, save_group
 from imports.kinds.base import BRANCH, CHUNK, ImportKind, ImportRun, refuse_future, refuse_repeats
 from imports.kinds.catalogues import Catalogue
 from imports.kinds.holders import HOLDER, find_holders, identity_of, tidy_documents
+from imports.kinds.officers import OFFICER, Officers
 from imports.reading.columns import Holds, SheetColumn
 from imports.reading.sheet import Sheet, SheetRow
 from members.models import Member
@@ -60,12 +61,7 @@ COLUMNS = (
         note=gettext_lazy("Without it, the branch."),
     ),
     SheetColumn("formed_on", gettext_lazy("Formed on"), Holds.DATE, "fecha formacion, fecha creacion", note=_ONCE),
-    SheetColumn(
-        "officer",
-        gettext_lazy("Officer"),
-        headings="asesor, asesora, analista, loan officer",
-        note=gettext_lazy("Their username or full name in Cuadra. Without it, you."),
-    ),
+    OFFICER,
     replace(BRANCH, note=gettext_lazy("Its name or code. Without it, that of its members.")),
 )
 _DETAILS = ("meeting_day", "meeting_time", "meeting_place", "formed_on", "officer")
@@ -124,16 +120,13 @@ class _Loader:
     def __init__(self, run: ImportRun) -> None:
         self.run, self.sheet = run, run.sheet
         self.existing = {(group.branch_id, group.search_name): group for group in Group.objects.all()}
-        self.staff: dict[str, set[Staff]] = defaultdict(set)
-        for each in Staff.objects.filter(is_active=True):
-            for name in (each.username, each.full_name):
-                self.staff[fold(name)].add(each)
+        self.officers = Officers(Staff.objects.filter(is_active=True))
 
     def _officer(self, row: SheetRow) -> Staff:
-        found = self.staff[fold(row["officer"])] if row["officer"] else {self.run.staff}
-        if len(found) != 1:
+        found = self.officers.named(row["officer"]) if row["officer"] else self.run.staff
+        if found is None:
             self.sheet.refuse(row, "officer", _("This names no one person on the staff. Write their username."))
-        return next(iter(found), self.run.staff)
+        return found or self.run.staff
 
     def _mark_known(self, group: Group, rows: Sequence[SheetRow], members: Mapping[int, Member]) -> None:
         """One who has left since counts too: sending a file again must not bring her back."""

@@ -125,7 +125,7 @@ COLUMNS = about(
         note=_("Only for a refinanced loan, which keeps it."),
         meanings=lambda: [(str(value), label) for value, label in Grade.choices],
     ),
-    *_shared("written_off", "branch", "frequency", "group", "employer", "insured"),
+    *_shared("written_off", "branch", "officer", "frequency", "group", "employer", "insured"),
     *(replace(column, in_template=False) for column in _shared(*VEHICLE_FIELDS)),
 )
 

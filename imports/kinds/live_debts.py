@@ -150,6 +150,12 @@ def price_debt(
     offer = Offer(version, fitted.terms, fitted.schedule)
     if not given:
         remark_on_insurance(sheet, row, offer)
+    if row["disbursed_on"]:
+        tariff = fitted.terms.tariff
+        found = pricer.caps.check(product, row["disbursed_on"], row["currency"], tariff.tea, tariff.moratory)
+        general = _("These loans break a legal cap, by their own rate or by their tariff's moratory rate.")
+        if found.breaches:
+            sheet.doubt(row, general, " ".join(text for _field, text in found.breaches))
     _remark_on_fit(sheet, row, fitted)
     _remark_on_dates(sheet, row, debt, today)
     return request, offer

@@ -58,7 +58,9 @@ def _tidy_row(sheet: Sheet, row: SheetRow) -> None:
     if not row["count"] and row["installments"] and row["paid_count"] is not None:
         row.values["count"] = max(row["installments"] - row["paid_count"], 0) or None
     if not row["cut_over_on"]:
-        sheet.remark(_("There is no cut-over date. With one, every loan enters the reports on that day."))
+        sheet.remark(
+            _("The file has no column for the cut-over date. With one, every loan enters the reports on that day.")
+        )
     if row["amount"] and row["balance"] and row["balance"] > row["amount"]:
         general = _("These loans owe more principal than was lent. Check that the two columns are not swapped.")
         sheet.doubt(row, general, _("The balance is above the original amount."))

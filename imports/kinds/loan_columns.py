@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from imports.kinds.base import BRANCH, CURRENCY
 from imports.kinds.catalogues import products_of
 from imports.kinds.holders import HOLDER
+from imports.kinds.officers import LOAN_OFFICER
 from imports.kinds.statuses import OF_LOANS
 from imports.reading.columns import Holds, SheetColumn, about
 from products.conditions import Every
@@ -180,6 +181,7 @@ COLUMNS = about(
     ),
     SheetColumn("double_in", _("Double instalments"), Holds.CODE, "cuota doble, meses cuota doble", in_template=False),
     BRANCH,
+    LOAN_OFFICER,
     SheetColumn(
         "written_off",
         _("Balance written off"),

@@ -92,7 +92,7 @@ def loan_of(
         key=run.order().key,
         member=member,
         branch=branch,
-        officer=run.staff,
+        officer=run.officers.of_loan(run.sheet, row, run.staff),
         request=request,
         offer=offer,
         employer=row["employer"] or "",

@@ -48,6 +48,7 @@ class SheetColumn:
     subjects: str = ""  # Words that lengthen a heading and leave its meaning, as in "Moneda del crédito".
     required: bool = False
     instead_of: str = ""  # The required column that this one can stand in for.
+    is_dispensable: bool = False  # Where the headings leave a doubt, it is not read and nobody is asked.
     may_be_zero: bool = False
     in_row_currency: bool = True
     longest: int = 200

@@ -133,4 +133,5 @@ def match_headings(
         if found:
             column, fit = max(found, key=lambda each: each[1])
             fits[column][position] = fit
-    return {column: _winners(column, by_position, headings) for column, by_position in fits.items()}
+    placed = {column: _winners(column, by_position, headings) for column, by_position in fits.items()}
+    return {column: at for column, at in placed.items() if len(at) == 1 or not column.is_dispensable}

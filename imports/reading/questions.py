@@ -40,6 +40,8 @@ def missing_columns(collector: Collector) -> Iterator[Doubt]:
 
 def _may_hold(column: SheetColumn, heading: str, cells: set[str], is_absent: bool) -> bool:
     """One telling cell is enough even beside a column that was found: it may mark a row as void."""
+    if column.is_dispensable:
+        return False
     if column.mark_clue and re.search(column.mark_clue, heading):
         return not all(_UNMARKED.fullmatch(fold(cell)) for cell in cells)
     if column.cell_clue and any(re.fullmatch(column.cell_clue, fold(cell)) for cell in cells):

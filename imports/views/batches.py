@@ -22,7 +22,7 @@ from imports.forms.upload import UploadForm
 from imports.kinds import KINDS, kinds_in_use
 from imports.models import MAIN, SCHEDULES, Batch, SavedMapping, Upload
 from imports.progress import progress_of
-from imports.services import IMPORTERS
+from imports.services import IMPORTERS, may_confirm
 from imports.tables import BalanceFilters, BalanceTable, BatchFilters, BatchTable, ErrorTable, preview_table
 from imports.totals import total_lines
 from imports.undoing.service import may_undo, roles_that_undo
@@ -98,6 +98,7 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
         "may_undo": may_undo(request.user, batch),
         "progress": progress_of(pk) if batch.is_working else None,
         "may_import": may_open(request.user, "imports:decide"),
+        "may_confirm": may_confirm(request.user, batch),
     }
     if request.htmx:
         return render(request, "imports/progress.html", context) if batch.is_working else HttpResponseClientRefresh()
@@ -116,7 +117,10 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
 def decide(request: StaffRequest, pk: int) -> HttpResponse:
     batch = find_batch(request, pk)
     with refusals_as_messages(request, level=messages.WARNING):
-        (tasks.discard if "discard" in request.POST else tasks.confirm)(staff=request.user, batch=batch)
+        if "again" in request.POST:
+            tasks.check_again(staff=request.user, batch=batch)
+        else:
+            (tasks.discard if "discard" in request.POST else tasks.confirm)(staff=request.user, batch=batch)
     return redirect(batch)
 
 

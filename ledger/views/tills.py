@@ -15,7 +15,7 @@ from core.pages.listing import list_page
 from ledger import tills
 from ledger.cash import cash_flows, cash_held, is_blind_to, open_till_of
 from ledger.cash_forms import CashForm, CountForm, SundryForm, VaultForm
-from ledger.counts import close_till, counts_sent_up
+from ledger.counts import close_till, count_waiting, counts_sent_up
 from ledger.denominations import tally
 from ledger.models import JournalLine, Till
 from ledger.sundry import post_sundry
@@ -109,6 +109,10 @@ def close(request: StaffRequest, pk: int) -> HttpResponse:
     form = CountForm(request.POST or None, held=held)
     if request.htmx:
         return render(request, "ledger/count_sums.html", {"form": form})
+    if till.staff == request.user and (waiting := count_waiting(till)):
+        text = _("Your first count is with a supervisor, so no other is taken. To correct it, ask for a recount.")
+        messages.warning(request, text)
+        return redirect(waiting)
     if form.is_valid():
         with refusals_shown_on(form):
             if waiting := close_till(staff=request.user, till=till, now=timezone.now(), **form.asked()):

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from core.money import format_money
-from formulas.events import Effect, Intent, Outcome, Reduction
+from formulas.events import Allocation, Effect, Intent, Outcome, Reduction
 from formulas.rescheduling import agreed_rows
-from formulas.rows import totals_of
+from formulas.rows import CutKind, Row, totals_of
 from formulas.state import LoanState
 from ledger.models import Receipt
 from ledger.posting import ReceiptLine
@@ -122,13 +122,17 @@ def renewal_items(payoffs: Sequence[Change]) -> Iterator[ReceiptLine]:
             yield ReceiptLine(format_lazy(_("ITF on the payoff of {number}"), number=number), -movement.itf)
 
 
-def _installments_reached(outcome: Outcome, state: LoanState) -> StrOrPromise:
-    first, last = (state.number_of(outcome.allocations[end].number - 1) for end in (0, -1))
+def _is_extra(row: Row) -> bool:
+    return row.cut is not None and row.cut.kind == CutKind.EXTRA
+
+
+def _installments_reached(allocations: Sequence[Allocation], state: LoanState) -> StrOrPromise:
+    first, last = (state.number_of(allocations[end].number - 1) for end in (0, -1))
     if first == last:
         reached = format_lazy(_("Applied to instalment {number}."), number=first)
     else:
         reached = format_lazy(_("Applied to instalments {first} to {last}."), first=first, last=last)
-    if not (days_late := outcome.allocations[0].days_late):
+    if not (days_late := allocations[0].days_late):
         return reached
     return format_lazy(_("{reached} Days late: {days}."), reached=reached, days=days_late)
 
@@ -137,7 +141,11 @@ def aftermath(change: Change) -> Iterator[StrOrPromise]:
     """Which instalments the movement paid, and how it leaves the loan."""
     loan, outcome, standing = change.draft.loan, change.outcome, change.after
     if outcome and outcome.allocations and outcome.kind != Effect.PAYOFF:
-        yield _installments_reached(outcome, standing.state)
+        ordinary = [each for each in outcome.allocations if not _is_extra(standing.state.rows[each.number - 1])]
+        if ordinary:
+            yield _installments_reached(ordinary, standing.state)
+        if len(ordinary) < len(outcome.allocations):
+            yield _("The prepayment takes the place of no instalment: the next one is still due.")
     if standing.written_off is not None or change.movement.kind == Kind.REFUND:
         return
     if standing.state.next_due_on is None:

@@ -35,20 +35,27 @@ def _officers(staff: Staff) -> QuerySet[Staff]:
     return Staff.objects.filter(Q(pk__in=officers_for(staff)) | Exists(holders))
 
 
-def _chased(request: StaffRequest) -> tuple[Staff, list[Chase]]:
-    """One's own. A supervisor may ask for any officer's."""
-    officer = request.user
-    if officer.is_supervisor and (wanted := request.GET.get("officer")):
-        officer = get_object_or_404(_officers(request.user), pk=whole_number(wanted))
-    return officer, chases(late_loans(officer.pk, request.today)[:MOST_CHASED], request.today)
+def _chased(request: StaffRequest) -> tuple[Staff | None, list[Chase]]:
+    """An officer's own. A supervisor gets everyone's, or those of the officer asked for."""
+    staff = request.user
+    officer = None if staff.is_supervisor else staff
+    if staff.is_supervisor and (wanted := request.GET.get("officer")):
+        officer = get_object_or_404(_officers(staff), pk=whole_number(wanted))
+    late = late_loans(request.today)
+    loans = late.filter(officer=officer) if officer else within_branch(late, staff)
+    return officer, chases(loans[:MOST_CHASED], request.today)
 
 
 @allow(Role.OFFICER, Role.SUPERVISOR)
 def arrears(request: StaffRequest) -> HttpResponse:
     officer, found = _chased(request)
-    context = {"title": gettext("Arrears to chase"), "officer": officer, "is_cut": len(found) == MOST_CHASED}
-    context |= {"chases": broken_first(found)}
-    context["officers"] = _officers(request.user) if request.user.is_supervisor else []
+    context = {
+        "title": gettext("Arrears to chase"),
+        "officer": officer,
+        "is_cut": len(found) == MOST_CHASED,
+        "chases": broken_first(found),
+        "officers": _officers(request.user) if request.user.is_supervisor else [],
+    }
     return render(request, "loans/arrears.html", context)
 
 

@@ -14,7 +14,7 @@ def load(cast: Cast) -> None:
     officer = Staff.objects.get(username="asesor")
     for kind in kinds():
         kind.hand_over(HandOver(officer, officer_id=cast.teller.pk))
-    late = late_loans(officer.pk, cast.today).filter(next_due_on__lt=cast.today - timedelta(6))
+    late = late_loans(cast.today).filter(officer=officer, next_due_on__lt=cast.today - timedelta(6))
     for loan, days_ahead in zip(late, (-2, 3), strict=False):
         record_follow_up(
             staff=officer,

@@ -44,7 +44,7 @@ def _bands(conditions: LoanConditions) -> Problems:
             if not 0 <= band.lowest_tea <= band.tea <= band.highest_tea <= MAX_TEA:
                 yield (
                     "bands",
-                    _("In the band from %(start)s, the TEA must lie between its lowest and highest.") % values,
+                    _("In the band from %(start)s, the rate must lie between its lowest and highest.") % values,
                 )
         for lower, upper in pairwise(bands):
             if not 0 < upper.min_amount - lower.max_amount <= WIDEST_GAP:

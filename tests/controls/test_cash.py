@@ -58,7 +58,7 @@ def test_a_teller_never_sees_what_the_till_should_hold(till, teller, client_of):
 def test_a_count_that_differs_is_recounted(till, teller, supervisor, client_of):
     client = client_of(teller)
     count(client, till, PEN="18584.80")
-    count(client, till, PEN="185848.40")
+    assert "no se toma otro" in page_text(count(client, till, PEN="185848.40"))
     request = Authorization.objects.get()
     assert open_till_of(teller) == till
     assert decide(client, request).status_code == 403
@@ -66,6 +66,7 @@ def test_a_count_that_differs_is_recounted(till, teller, supervisor, client_of):
     assert "Esperan su autorización" in page_text(boss.get("/"))
     assert "−S/ 167,263.60" in page_text(boss.get(request.get_absolute_url()))
     decide(boss, request, "refuse")
+    assert "Recuento ordenado" in page_text(client.get(request.get_absolute_url()))
     count(client, till, **{"PEN-200": "929", "PEN-20": "2", "PEN-2": "4", "PEN-0.20": "2"})
     assert open_till_of(teller) is None
     sheet = pdf_text(client.get(reverse("ledger:closing_sheet", args=[till.pk])).getvalue())
@@ -80,6 +81,7 @@ def test_a_supervisor_signs_a_difference_off_with_its_reason(till, teller, super
     decide(boss, request, answer="Vuelto mal dado")
     counted = till.counts.get(currency="PEN")
     assert (counted.difference, counted.signed_off_by) == (Decimal("-48.40"), supervisor)
+    assert "Ir a la hoja de cierre" in page_text(client_of(teller).get(request.get_absolute_url()))
 
 
 def test_a_withdrawal_over_the_limit_is_granted_once_and_for_that_amount(till, teller, supervisor, client_of):

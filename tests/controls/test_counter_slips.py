@@ -163,6 +163,7 @@ def test_a_meeting_takes_savings_and_attendance(supervisor, teller, client_of, s
     assert meeting.confirm().url == sent_to
     assert (fresh(account).balance, cash_held(till)["PEN"]) == (20, 50443)
     assert "Vuelto S/ 7.00" in page_text(client.get(sent_to))
+    assert "El grupo entregó S/ 450.00 en efectivo" in page_text(client.get(sent_to))
     assert f"16/11/2022 2 {away.name}" in page_text(client.get(cycle.get_absolute_url()))
     assert f"absent-{away.pk}" in Meeting(client, cycle).values
     undo(supervisor, Receipt.objects.latest("pk"))

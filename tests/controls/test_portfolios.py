@@ -156,3 +156,4 @@ def test_the_loans_of_someone_who_has_left_are_on_a_supervisors_page(supervisor,
     Staff.objects.filter(pk=manager.pk).update(is_active=False)
     assert manager.full_name in page_text(client_of(supervisor).get("/"))
     assert loan.member.name in page_text(client_of(supervisor).get(reverse("loans:arrears"), {"officer": manager.pk}))
+    assert loan.member.name in page_text(client_of(supervisor).get(reverse("loans:arrears")))

@@ -43,6 +43,7 @@ def test_a_long_list_is_exported_in_the_background_for_its_asker_alone(
     tasks.make_export(LongExport.objects.get().pk)
     assert "El archivo está listo" in page_text(client.get(progress))
     assert client.get(f"{progress}archivo/").content == at_once
+    assert f'href="{progress}"' in client.get(address, headers=BROWSER).text
     assert client_of(teller).get(f"{progress}archivo/").status_code == 404
     assert client_of(teller).post(START, fields_of(client.get(address, headers=BROWSER))).status_code == 403
     set_today(TODAY + timedelta(2))

@@ -24,6 +24,7 @@ from tests.groups.builders import (
 )
 from tests.ledger.builders import by_transfer, in_cash, open_till
 from tests.loans.builders import pay, reverse
+from tests.support import page_text
 
 TEN_DAYS_LATE = FIRST_DUE + timedelta(10)
 
@@ -149,3 +150,17 @@ def test_a_payoff_is_not_reversed_into_a_second_live_loan(supervisor, cycle, at_
     reverse(supervisor, disbursement)
     with pytest.raises(ValidationError, match="reabriría el ciclo 1"):
         reverse(supervisor, payoff)
+
+
+def test_a_reversals_receipt_says_that_the_balances_on_it_no_longer_hold(supervisor, cycle, client_of):
+    reversal = reverse(supervisor, meet(supervisor, cycle, FIRST_DUE, ["141", "141", "141"]))
+    text = page_text(client_of(supervisor).get(reversal.get_absolute_url()))
+    assert text.index("que ya no rige") < text.index("886.83")
+
+
+def test_an_extra_prepayment_is_not_said_to_pay_an_instalment(supervisor, cycle):
+    first, second, _third = loans_of(cycle)
+    extra = notes(pay(supervisor, first, FIRST_DUE - timedelta(7), "100", intent="prepayment", reduce="term"))
+    assert "no reemplaza" in extra
+    assert "Aplicado a" not in extra
+    assert "Aplicado a la cuota 1" in notes(pay(supervisor, second, FIRST_DUE - timedelta(7), "400", reduce="term"))

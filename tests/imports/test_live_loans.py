@@ -276,3 +276,27 @@ def test_days_late_are_not_taken_for_money_and_are_compared(supervisor):
 def test_a_payment_with_another_members_document_is_refused(supervisor, moved_in):
     rows = table("Código;DNI;Fecha;Monto;Referencia\nV-0002;09900011;21/12/2026;100.00;OP-1")
     assert places(send(supervisor, "payments", rows, channel=Channel.TRANSFER)) == [(2, "DNI")]
+
+
+def test_a_loan_goes_to_the_officer_that_its_row_names_or_else_to_the_importer(supervisor, credit_officer):
+    credit_officer.full_name = "Aída Ejemplo Núñez"
+    credit_officer.save()
+    rows = with_column(LIVE_LOANS, "Analista", "EJEMPLO NUÑEZ, AIDA", "Quien Se Fue")
+    sheet = send(supervisor, "live_loans", rows, schedules=SCHEDULES)
+    assert [loan.officer for loan in Loan.objects.order_by("legacy_code")] == [credit_officer, supervisor]
+    assert noted(sheet, "No one officer is called «Quien Se Fue»")
+
+
+def test_two_columns_that_could_be_the_officer_do_not_stop_a_file(supervisor):
+    rows = with_column(with_column(BY_INSTALLMENT, "Asesor", "A"), "Analista", "B")
+    assert send(supervisor, "live_loans", rows).problems == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "cause"), [("Producto", "Mi Casita", "compound moratory"), ("TEM", "7%", "above the cap")]
+)
+def test_a_loan_that_breaks_a_legal_cap_comes_in_marked_to_check(supervisor, heading, cell, cause):
+    assert not noted(send(supervisor, "live_loans", BY_INSTALLMENT, step=services.check_sheet), "legal cap")
+    sheet = send(supervisor, "live_loans", with_column(BY_INSTALLMENT, heading, cell))
+    assert sheet.problems == []
+    assert cause in sheet.rows[0].doubt

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import resolve
 
-from core.documents import pdf
+from core.documents import renderer
 from core.models import Staff
 from core.web import server
 from loans.models import Loan
@@ -45,7 +45,7 @@ def test_the_demo_refuses_real_data(start_demo, teller):
 
 
 def test_the_demo_loads_once_verifies_and_offers_only_links_that_open(start_demo, client_of, monkeypatch, capsys):
-    monkeypatch.setattr(pdf, "html_to_pdf", blank_pdf)
+    monkeypatch.setattr(renderer, "render", blank_pdf)
     start_demo()
     loans = Loan.objects.count()
     start_demo()

@@ -136,7 +136,7 @@ def test_a_flag_leaves_the_home_page_once_it_is_dealt_with(compliance, client_of
 
 def test_the_first_days_checklist_mentions_the_public_pages(administrator, client_of):
     client = client_of(administrator)
-    assert "Preparar las páginas públicas" in page_text(client.get(reverse("desk:home")))
+    assert "Prepare las páginas públicas" in page_text(client.get(reverse("desk:home")))
     Institution.objects.update(has_public_pages=True, public_address="https://caja.example")
     assert "páginas públicas" not in page_text(client.get(reverse("desk:home")))
 
