@@ -2,15 +2,19 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+PYTEST = $(BIN)/pytest --quiet --numprocesses auto --dist loadgroup
 
-.PHONY: run test lint messages bench
+.PHONY: run test test-servers lint messages bench
 
 run: .venv/run-ready
 	@$(BIN)/cuadra demo --port $(PORT)
 
 test: .venv/test-ready
 	@$(BIN)/cuadra check_system
-	$(BIN)/pytest --quiet --numprocesses auto --dist loadgroup $(ARGS)
+	$(PYTEST) -m "not servers" $(ARGS)
+
+test-servers: .venv/test-ready
+	$(PYTEST) -m servers $(ARGS)
 
 lint: .venv/test-ready
 	$(BIN)/ruff check .

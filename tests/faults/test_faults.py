@@ -11,7 +11,7 @@ from tests.faults.portfolio import ACCOUNTS
 from tests.faults.servers import wait_for
 from tests.faults.site import Site
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.servers, pytest.mark.xdist_group("faults")]
 
 CREDITS = "SELECT count(*) FROM savings_movement WHERE kind = 'interest' GROUP BY account_id, value_date"
 

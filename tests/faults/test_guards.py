@@ -5,7 +5,7 @@ import sys
 import psycopg
 import pytest
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.servers, pytest.mark.xdist_group("faults")]
 
 KILLED_MIGRATION = """
 import os, signal, sys

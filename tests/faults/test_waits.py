@@ -13,7 +13,7 @@ from django.urls import reverse
 from tests.faults.counter import Counter
 from tests.faults.servers import wait_for
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.servers, pytest.mark.xdist_group("faults")]
 
 ONE_PROCESS = ("serve", "--workers", "1")
 

@@ -27,9 +27,14 @@ def release(request):
     return request.param
 
 
-@pytest.fixture(scope="module", params=[pytest.param(way, marks=pytest.mark.xdist_group(way)) for way in WAYS])
-def way(request):
+def _marked(way):
     """The tests of one way stay on one worker, in their order."""
+    _file, on_postgres = WAYS[way]
+    return pytest.param(way, marks=[pytest.mark.xdist_group(way), *([pytest.mark.servers] if on_postgres else [])])
+
+
+@pytest.fixture(scope="module", params=list(map(_marked, WAYS)))
+def way(request):
     return request.param
 
 
