@@ -13,6 +13,7 @@ from django.utils.translation import gettext, gettext_lazy as _, pgettext_lazy
 
 from core.money import CentsField
 from core.storage.guards import Posted
+from core.storage.lookups import one_or_none
 
 
 class Role(models.TextChoices):
@@ -50,7 +51,7 @@ class Institution(models.Model):
 
     @classmethod
     def current(cls) -> Self:
-        return cls.objects.defer("logo_png").filter(pk=1).first() or cls(pk=1, name="Cuadra")
+        return one_or_none(cls.objects.defer("logo_png")) or cls(pk=1, name="Cuadra")
 
     @property
     def has_letterhead(self) -> bool:

@@ -1,6 +1,7 @@
 """The side menu. An entry shows only to staff whose role may open its page."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -60,6 +61,9 @@ SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
 _AN_OFFICERS = {"desk:home", "members:list", "products:simulator", "loans:list", "loans:arrears", "groups:list"}
 
 
+_address_of = cache(reverse)
+
+
 @dataclass
 class MenuItem:
     label: StrOrPromise
@@ -74,7 +78,7 @@ def _is_listed(user: Any, route: str) -> bool:
 
 def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[MenuItem]]]:
     sections = [
-        (title, [MenuItem(label, reverse(route)) for route, label in routes if _is_listed(request.user, route)])
+        (title, [MenuItem(label, _address_of(route)) for route, label in routes if _is_listed(request.user, route)])
         for title, routes in SECTIONS
     ]
     above = [

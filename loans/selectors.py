@@ -36,7 +36,10 @@ def with_number(text: str) -> QuerySet[Loan]:
 
 
 def listed_loans() -> QuerySet[Loan]:
-    return Loan.objects.select_related("member", "product").defer("terms", "state").order_by("-pk")
+    """With the columns of the list alone: reading the others was a tenth of its time."""
+    named = ("number", "legacy_code", "member__name", "member__document_number", "product__name")
+    standing = ("status", "is_withdrawn", "disbursed_on", "next_due_on", "currency", "amount", "tea", "balance")
+    return Loan.objects.select_related("member", "product").only(*named, *standing).order_by("-pk")
 
 
 def loans_behind(day: date) -> QuerySet[Loan]:
@@ -51,7 +54,8 @@ def planned_offer(loan: Loan) -> Offer:
 
 def renewed_by(loan: Loan) -> list[Loan]:
     """The earlier loans that this one pays off."""
-    return list(with_parties(Loan.objects.filter(renewed_by__loan=loan)).order_by("pk"))
+    earlier = list(loan.renewals.values_list("earlier", flat=True))
+    return list(with_parties(Loan.objects.filter(pk__in=earlier)).order_by("pk")) if earlier else []
 
 
 def renewals_of(loan: Loan) -> QuerySet[Loan]:

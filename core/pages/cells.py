@@ -9,6 +9,7 @@ from inspect import Parameter, signature
 from typing import Any
 
 from django.db.models import Model
+from django.utils.html import format_html
 from django_tables2 import A
 from django_tables2.columns import BoundColumn
 from django_tables2.rows import BoundRow
@@ -28,8 +29,8 @@ class CellReader:
 
     def _value(self, record: Any) -> Any:
         """A choice is given by its label."""
-        holder, name = self.to_holder.resolve(record, quiet=True), self.name
-        value = name.resolve(holder, quiet=True)
+        holder = self.to_holder.resolve(record, quiet=True) if self.to_holder else record
+        name, value = self.name, self.name.resolve(holder, quiet=True)
         if not (isinstance(holder, Model) and (display := getattr(holder, f"get_{name}_display", None))):
             return value
         # Django's own method translates every choice on each call, and depends on the value alone. A model's may not.
@@ -52,4 +53,9 @@ class CellReader:
             "table": row.table,
         }
         content = self.show(**(offered if self.wanted is None else {name: offered[name] for name in self.wanted}))
-        return self.link(content, **offered) if self.link else content
+        if self.link is None:
+            return content
+        if self.link.attrs:
+            return self.link(content, **offered)
+        address = self.link.compose_url(**offered)
+        return content if address is None else format_html('<a href="{}">{}</a>', address, content)

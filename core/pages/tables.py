@@ -40,10 +40,10 @@ class Table(tables.Table):
             (f"<td {column.attrs['td'].as_html()}>", CellReader(column, column.render, column.default, linked=True))
             for column in self.columns
         ]
-        rows = (
-            f"<tr {row.attrs.as_html()}>{''.join(f'{tag}{_printed(read(row))}</td>' for tag, read in columns)}</tr>"
-            for row in self.paginated_rows
-        )
+        rows = []
+        for row in self.paginated_rows:
+            cells = "".join(f"{tag}{_printed(read(row))}</td>" for tag, read in columns)
+            rows.append(f"<tr {row.attrs.as_html() if self.row_attrs else ''}>{cells}</tr>")
         return mark_safe("\n".join(rows))
 
     def as_values(self) -> Iterator[list[Any]]:

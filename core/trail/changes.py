@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.db.models import Field, Model
 from django.utils import timezone
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 from core.models import AuditRecord
 from core.trail.labels import LABELS
@@ -45,7 +46,14 @@ def _flattened(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[s
         yield path, value
 
 
-def _label(name: str, field: Field[Any, Any] | None) -> str:
+@cache
+def _fields_of(model: type[Model] | None) -> dict[str, Field[Any, Any]]:
+    return {field.name: field for field in model._meta.fields} if model else {}
+
+
+@lru_cache(maxsize=2048)
+def _label(name: str, model: type[Model] | None, language: str) -> str:
+    field = _fields_of(model).get(name)
     words = name.replace("_", " ")
     if field is not None and field.verbose_name != words:
         return str(capfirst(field.verbose_name))
@@ -71,13 +79,12 @@ def _shown(value: Any, field: Field[Any, Any] | None) -> str:
 
 
 def changes_of(record: AuditRecord) -> list[ChangedValue]:
-    model = model_of(record)
-    fields = {field.name: field for field in model._meta.fields} if model else {}
+    model, language = model_of(record), get_language()
     before, after = dict(_flattened(record.before)), dict(_flattened(record.after))
     changes = []
     for path in {**after, **before}:
-        field = fields.get(path[-1])
+        field = _fields_of(model).get(path[-1])
         old, new = (_shown(side[path], field) if path in side else None for side in (before, after))
         if (old or "—") != (new or "—"):
-            changes.append(ChangedValue(" › ".join(_label(name, fields.get(name)) for name in path), old, new))
+            changes.append(ChangedValue(" › ".join(_label(name, model, language) for name in path), old, new))
     return changes

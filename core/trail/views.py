@@ -11,7 +11,8 @@ from core.trail.tables import TrailFilters, TrailTable
 
 @allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
 def trail(request: StaffRequest) -> HttpResponseBase:
-    rows = AuditRecord.objects.select_related("staff", "branch").order_by("-pk")
+    shown = ("at", "action", "subject", "subject_type", "before", "after", "staff__full_name", "branch__name")
+    rows = AuditRecord.objects.select_related("staff", "branch").only(*shown).order_by("-pk")
     return list_page(request, _("Audit trail"), TrailTable, rows, TrailFilters, template="core/trail/list.html")
 
 

@@ -24,7 +24,8 @@ def _receipt(request: StaffRequest, number: str) -> Receipt:
 
 @allow(*EVERYONE)
 def receipt_list(request: StaffRequest) -> HttpResponseBase:
-    rows = within_branch(listed_receipts(), request.user)
+    shown = listed_receipts().only(*ReceiptTable.base_columns, "staff__full_name", "reversal__number")
+    rows = within_branch(shown, request.user)
     return list_page(request, _("Receipts"), ReceiptTable, rows, ReceiptFilter)
 
 
