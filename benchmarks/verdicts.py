@@ -2,11 +2,11 @@
 
 # Measured once at a size of 2,000, on the machine of docs/performance.md. Elsewhere the ratio says little.
 RELEASE_MILLISECONDS: dict[str, float] = {
-    "Loans": 131,
-    "Receipts": 140,
-    "Audit trail": 126,
-    "The group plan": 13_053,
-    "The disclosure": 6_686,
+    "Loans": 115,
+    "Receipts": 88,
+    "Audit trail": 85,
+    "The group plan": 12_427,
+    "The disclosure": 5_954,
 }
 TIMES_THE_RELEASE = 2
 
