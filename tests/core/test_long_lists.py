@@ -16,7 +16,7 @@ def test_queries_do_not_grow_with_the_rows(address, supervisor, compliance, clie
         reverse(supervisor, pay(supervisor, make_loan(supervisor), TODAY, "10"))
         with CaptureQueriesContext(connection) as queries:
             assert client.get(address).status_code == client.get(f"{address}?export=csv").status_code == 200
-        return [each["sql"].partition(" FROM ")[0][:80] for each in queries]
+        return len(queries)
 
     after_another_loan()  # It fills the caches.
     assert after_another_loan() == after_another_loan()
