@@ -19,6 +19,7 @@ from formulas.quotes import payoff
 from formulas.rows import CutKind
 from formulas.servicing import apply
 from formulas.state import LoanState
+from formulas.tcea import cost_of
 from products.disclosure.schedules import printed, shortened
 from products.disclosure.telling import Telling, one_way
 from products.pricing.offers import Offer
@@ -60,6 +61,7 @@ def grace_period(offer: Offer, names: Names, tell: Telling) -> dict[str, Any] | 
     return {
         "schedule": schedule,
         "first": first,
+        "is_discounted_by_days": cost_of(terms.principal, schedule.rows, terms.tariff).method == "dated",
         "days_later": (first.due_on - offer.schedule.rows[0].due_on).days,
         "steps": tell([*level_steps, *cell_steps(terms, schedule.rows, 0, "interest", names)]),
         "table": printed(schedule.rows, names, only=range(_GRACE_ROWS), marked=0),

@@ -139,6 +139,7 @@ def test_a_group_product_shows_its_sums_and_late_rules_by_date():
     assert "ΣF = suma de la columna F = 8.8215" in text
     assert "1,833.00 0.00 1,803.10 8 22/02/2023 14 1,803.10 44.72 13.00 1,860.82" in text
     assert "01/01/2015 No aplica No aplica No aplica 01/07/2021 Sí 12.51% 11.78912% 01/05/2022" in text
+    assert "dejan un saldo de S/ 893.28. Una cuota en la que no cambia el mes no paga ni el mínimo." in text
     assert "× 0.545% ×" in text
     assert "TDM = (1 + 13.18%)1/360 − 1 = 0.03439738%" in text
     assert "13 × 0.39 = S/ 5.07" in text
@@ -272,6 +273,9 @@ def test_a_fixed_charge_is_stated_in_each_currency():
         ("emprendedor", "Por elección suya, incluye seguro de desgravamen.", "12 cuotas cada mes"),
         ("super-mujer", "cuesta S/ 141.39 en intereses, frente", "y los cargos que no cambian"),
         ("taxi-empresa", "El valor asegurado es su suma: US$ 14,700.00", "Por elección suya"),
+        ("agricola", "supera 2 veces la cuota en curso", "supera 2 cuotas"),
+        ("taxi-empresa", "cada cuota se divide entre (1 + TCEA)n/360", "No incluye impuestos"),
+        ("emprendedor", "S/ 4,409.85, más el ITF", "Es obligatorio"),
         ("taxi-empresa", "El resto, 303.24,", "303.23"),
     ],
 )

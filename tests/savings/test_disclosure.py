@@ -72,6 +72,7 @@ def test_the_printed_values_of_a_random_tariff_give_the_printed_results(code):
     [
         ("ahorro-libre", "gana S/ 2.67 de intereses y paga S/ 3.00 de comisiones."),
         ("ahorro-libre", "MF = 1,000.00 × (1 + 0.004135811%)360"),
+        ("retiro-programado", "supone que los intereses pagados se reinvierten"),
         ("retiro-programado", "Los retiros programados no lo pagan."),
     ],
 )
