@@ -124,6 +124,10 @@ def update_staff(
     return person
 
 
+def lending_staff() -> QuerySet[Staff]:
+    return Staff.objects.filter(MAY_HOLD_LOANS, is_active=True)
+
+
 def officers_for(staff: Staff) -> QuerySet[Staff]:
     """Those to whom this person can give a loan."""
-    return within_branch(Staff.objects.filter(MAY_HOLD_LOANS, is_active=True), staff)
+    return within_branch(lending_staff(), staff)

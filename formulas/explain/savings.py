@@ -64,8 +64,8 @@ def _factor(segment: Segment, tea: Decimal | None = None) -> Expression:
     return tem_term(tea) * (days / MONTH_DAYS) if segment.accrual == "simple" else (1 + ted_term(tea)) ** days - 1
 
 
-def _interest(segment: Segment, symbol: str = "I", extra: int = 0) -> Term:
-    return amount(symbol, _("Interest of the segment"), segment.interest, SEGMENT_PLACES + extra)
+def _interest(segment: Segment, extra: int = 0) -> Term:
+    return amount("I", _("Interest of the segment"), segment.interest, SEGMENT_PLACES + extra)
 
 
 def _line(segment: Segment, extra: int, rate_extra: int) -> StepLine:

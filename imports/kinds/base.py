@@ -12,8 +12,9 @@ from django_stubs_ext import StrOrPromise
 
 from core.models import Branch, Staff
 from core.money import Currency
+from core.organization.staff import lending_staff
 from core.typed.fields import new_key
-from imports.kinds.officers import Officers, lenders
+from imports.kinds.officers import Officers
 from imports.reading.columns import Holds, SheetColumn
 from imports.reading.lines import currency_in_title
 from imports.reading.sheet import Sheet, SheetRow
@@ -73,7 +74,7 @@ class ImportRun:
 
     @cached_property
     def officers(self) -> Officers:
-        return Officers(lenders())
+        return Officers(lending_staff())
 
     @property
     def may_write(self) -> bool:

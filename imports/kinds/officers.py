@@ -7,15 +7,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Staff
-from core.organization.staff import MAY_HOLD_LOANS
+from core.organization.staff import lending_staff
 from core.typed.text import fold
 from imports.reading.columns import SheetColumn
 from imports.reading.sheet import Sheet, SheetRow
-
-
-def lenders() -> QuerySet[Staff]:
-    return Staff.objects.filter(MAY_HOLD_LOANS, is_active=True)
-
 
 OFFICER = SheetColumn(
     "officer",
@@ -24,7 +19,9 @@ OFFICER = SheetColumn(
     note=gettext_lazy("Their username or full name in Cuadra. Without it, you."),
 )
 LOAN_OFFICER = replace(
-    OFFICER, is_dispensable=True, meanings=lambda: lenders().order_by("full_name").values_list("username", "full_name")
+    OFFICER,
+    is_dispensable=True,
+    meanings=lambda: lending_staff().order_by("full_name").values_list("username", "full_name"),
 )
 
 
