@@ -32,14 +32,15 @@ def _key(name: str) -> tuple[str, ...]:
 
 class Officers:
     def __init__(self, staff: QuerySet[Staff]) -> None:
-        self._by_name: dict[tuple[str, ...], set[Staff]] = defaultdict(set)
+        self._by_name: dict[str | tuple[str, ...], set[Staff]] = defaultdict(set)
         for each in staff:
             for name in (each.username, each.full_name):
+                self._by_name[fold(name)].add(each)
                 self._by_name[_key(name)].add(each)
 
     def named(self, name: str) -> Staff | None:
-        """None unless it is just one person."""
-        found = self._by_name.get(_key(name), set())
+        """None unless it is just one person. The name as written counts before its words in another order."""
+        found = self._by_name.get(fold(name)) or self._by_name.get(_key(name), set())
         return next(iter(found)) if len(found) == 1 else None
 
     def of_loan(self, sheet: Sheet, row: SheetRow, importer: Staff) -> Staff:
