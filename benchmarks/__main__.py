@@ -16,7 +16,7 @@ SMALLEST_SIZE = 1_000
 ROWS: dict[str, tuple[str, Callable[[Rig], object]]] = {
     "engine": ("A dated 24-row schedule and its TCEA", lambda rig: engine.run()),
     "pages": ("Pages, on a small portfolio and a large one", pages.at_scale),
-    "lists": ("The long lists, beside a member's page", pages.lists),
+    "lists": ("The long lists, beside the first release's", pages.lists),
     "age": ("The page of an old loan and a new one", pages.by_age),
     "close": ("The month-end close", close.run),
     "verify": ("Verifying the books, beside the month-end close", close.verify),

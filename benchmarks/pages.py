@@ -8,13 +8,13 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from benchmarks.portfolio.names import LONG_LOAN, NEW_LOAN, OLD_LOAN, OLD_LOAN_DAYS
+from benchmarks.release import both_versions, compared
 from benchmarks.rig import Rig, Site
-from benchmarks.verdicts import against_the_release, at_most
+from benchmarks.verdicts import at_most
 from benchmarks.visitor import Ask, Visitor, payments
 
 WARM_UP = 15
 SAMPLES = 200
-LIST_SAMPLES = 60
 PLAN_SAMPLES = 30
 PLAN_ROWS = 36
 TIMES_THE_SMALL_PORTFOLIO = 1.5
@@ -104,17 +104,13 @@ def at_scale(rig: Rig) -> None:
 
 
 def lists(rig: Rig) -> None:
-    paths = {
-        "Loans": "/creditos/",
-        "Receipts": "/comprobantes/",
-        "Audit trail": "/auditoria/",
-        "A member": "/socios/5/",
-    }
-    with rig.small.served() as port:
-        visitor = Visitor(port, "compliance")
-        timings = _side_by_side(*((visitor, [Ask(path)]) for path in paths.values()), samples=LIST_SAMPLES)
-    for name, timing in zip(paths, timings, strict=True):
-        print(f"  {name}: {timing.median:.0f} ms{against_the_release(name, timing.median)}")
+    long_lists = {"Loans": "/creditos/", "Receipts": "/comprobantes/", "Audit trail": "/auditoria/"}
+    others = {"A member's page": "/socios/5/", "A loan's page": f"/creditos/{LONG_LOAN}/"}
+    with ExitStack() as stack:
+        visitors = [Visitor(stack.enter_context(site.served()), "compliance") for site in both_versions(rig)]
+        for name, path in (long_lists | others).items():
+            then, now = (each.median for each in _side_by_side(*((visitor, [Ask(path)]) for visitor in visitors)))
+            print(f"  {name}: {compared(then, now) if name in long_lists else f'{now:.0f} ms; it took {then:.0f}'}")
 
 
 def by_age(rig: Rig) -> None:

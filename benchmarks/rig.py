@@ -36,8 +36,8 @@ def month_end() -> date:
 class Site:
     """One database, and the commands that run on it."""
 
-    def __init__(self, rig: "Rig", name: str, template: str = "template0") -> None:
-        self.rig, self.name = rig, name
+    def __init__(self, rig: "Rig", name: str, template: str = "template0", code: Path = ROOT) -> None:
+        self.rig, self.name, self.code = rig, name, code
         self.url = rig.postgres.create_database(name, template)
 
     def _options(self, **more: str) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class Site:
             "REDIS_URL": self.rig.redis.url,
             "DJANGO_SETTINGS_MODULE": "benchmarks.served.settings",
         }
-        return {"cwd": ROOT, "env": inherited | settings | more}
+        return {"cwd": self.code, "env": inherited | settings | more}
 
     def run(self, module: str, *arguments: object) -> str:
         command = [sys.executable, "-m", module, *map(str, arguments)]
