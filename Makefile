@@ -2,7 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
-PYTEST = $(BIN)/pytest --quiet --numprocesses auto --dist loadgroup
+# Tests start many processes, and without stored bytecode each would compile Cuadra again.
+PYTEST = PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --quiet --numprocesses auto --dist loadgroup
 
 .PHONY: run test test-servers lint messages bench
 

@@ -10,6 +10,7 @@ import time_machine
 from django.core.management import call_command
 from django.core.management.commands import flush
 from django.test import Client
+from pytest_django.live_server_helper import LiveServer
 
 from core.models import Branch, Controls, Institution, Role
 from core.storage import guards
@@ -109,10 +110,16 @@ def client_of():
 def browser(monkeypatch):
     from playwright.sync_api import sync_playwright
 
-    names = [os.environ.get("CUADRA_TEST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    names = [
+        os.environ.get("CUADRA_TEST_CHROMIUM", ""),
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    ]
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        missing = "Chromium is missing: sudo apt-get install chromium, or set CUADRA_TEST_CHROMIUM to its path"
+        missing = "Chromium is missing: sudo apt-get install chromium-headless-shell, or set CUADRA_TEST_CHROMIUM"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(missing)
     # Playwright runs an event loop in this thread, which Django mistakes for async code.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
@@ -120,6 +127,16 @@ def browser(monkeypatch):
         chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--lang=es-PE"])
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="session")
+def live_server():
+    """Its static files come from WhiteNoise, as in production, so the browser keeps them from page to page."""
+    server = LiveServer("127.0.0.1", start=False)
+    server.thread.static_handler = lambda application: application
+    server.start()
+    yield server
+    server.stop()
 
 
 @pytest.fixture
