@@ -68,7 +68,7 @@ def plan_pdf(cycle: Cycle) -> bytes:
     context["lent"] = lent_to(loans)
     middle = len(shares) if len(shares) <= _MOST_IN_ONE_PART else (len(shares) - _GROUP_PAGES) // 2
     parts: list[dict[str, Any]] = [{"with_group": True, "handouts": shares[:middle]}, {"handouts": shares[middle:]}]
-    return parts_to_pdf([document_html("groups/pdf/plan.html", context | part) for part in parts if part["handouts"]])
+    return parts_to_pdf(document_html("groups/pdf/plan.html", context | part) for part in parts if part["handouts"])
 
 
 def paper_links(cycle: Cycle, movements: QuerySet[Movement], query: str = "") -> list[Link]:

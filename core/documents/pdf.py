@@ -4,7 +4,7 @@ import base64
 import hashlib
 import io
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -92,12 +92,11 @@ def bound(parts: Iterable[tuple[str | None, bytes]]) -> bytes:
     return content.getvalue()
 
 
-def parts_to_pdf(parts: Sequence[str]) -> bytes:
-    """A long document, whose parts each start a page. A web server renders them side by side."""
-    if len(parts) == 1:
-        return html_to_pdf(parts[0])
+def parts_to_pdf(parts: Iterable[str]) -> bytes:
+    """A long document, whose parts each start a page. A web server renders them side by side, each as it comes."""
     with ThreadPoolExecutor(PARTS_AT_ONCE) as threads:
-        return bound((None, part) for part in (threads.map if _pool else map)(html_to_pdf, parts))
+        rendered = list((threads.map if _pool else map)(html_to_pdf, parts))
+    return rendered[0] if len(rendered) == 1 else bound((None, part) for part in rendered)
 
 
 def pdf_filename(*words: object) -> str:

@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import os
+import re
 import signal
 import sys
 import threading
@@ -12,6 +13,9 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 _NICENESS = 5  # Pages go first.
+# Neither is printed, and WeasyPrint spends a tenth of a long schedule's time on them.
+_SPACE_BETWEEN_CELLS = re.compile(r"(?<!\s)[ \n]+(?=</?t[rdh]\b)")
+_INDENTATION = re.compile(r"\n[ \n]+")
 
 
 @cache
@@ -30,7 +34,8 @@ def render(html: str, sheets: tuple[str, ...], archival: bool) -> bytes:
     import weasyprint
 
     styles, fonts = _styles(sheets)
-    document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
+    compact = _INDENTATION.sub("\n", _SPACE_BETWEEN_CELLS.sub("", html))
+    document = weasyprint.HTML(string=compact, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
     options = {"pdf_variant": "pdf/a-3a"} if archival else {}
     return bytes(document.write_pdf(stylesheets=styles, font_config=fonts, **options))
 
@@ -61,6 +66,8 @@ def _serve(parent: Connection) -> None:
                 answer = f"{type(error).__name__}: {error}"
             parent.send(answer)
             gc.collect()
+            if not gc.get_freeze_count():
+                gc.freeze()  # What is left is WeasyPrint itself, which the next collection need not go through.
     except (EOFError, OSError):
         _end()
 
