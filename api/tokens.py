@@ -6,8 +6,8 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
-from django.db.models import Case, F, Q, When
+from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _, gettext_noop
 
 from api.models import ApiToken
@@ -16,13 +16,18 @@ from core.authorizations.services import Grant, ask, other_supervisors
 from core.models import Authorization, Branch, Role, Staff
 from core.needs import Need
 from core.numbering import take_numbers
-from core.storage.lookups import one_or_none
+from core.storage.compiled import CompiledQuery
+from core.storage.planning import planned_once
 from core.trail import audit
 
 Access = ApiToken.Access
 USUAL_PER_MINUTE = 600
 MOST_PER_MINUTE = 60_000
-_LIVE = ApiToken.objects.filter(revoked_at=None, staff__branch__is_active=True).select_related("staff__branch")
+_COUNT_A_USE = (
+    f"UPDATE {ApiToken._meta.db_table} SET uses = CASE WHEN last_minute = %(minute)s THEN uses + 1 ELSE 1 END, "
+    "last_minute = %(minute)s "
+    "WHERE id = %(id)s AND (last_minute IS NULL OR last_minute <> %(minute)s OR uses < per_minute)"
+)
 
 
 class TokenTerms(NamedTuple):
@@ -128,8 +133,14 @@ def revoke(*, staff: Staff, token: ApiToken, now: datetime) -> None:
         audit.record(staff, gettext_noop("Revoked an API token"), token)
 
 
+@CompiledQuery
+def _live_token(digest: str) -> QuerySet[ApiToken]:
+    live = ApiToken.objects.filter(revoked_at=None, staff__branch__is_active=True)
+    return live.filter(digest=digest).select_related("staff__branch")
+
+
 def token_with(secret: str) -> ApiToken | None:
-    return one_or_none(_LIVE.filter(digest=_digest(secret)))
+    return _live_token.first(_digest(secret))
 
 
 def admit(token: ApiToken, now: datetime) -> bool:
@@ -138,5 +149,6 @@ def admit(token: ApiToken, now: datetime) -> bool:
     # A refusal only reads, so a flood cannot keep the tellers from SQLite's one writer.
     if token.last_minute == minute and token.uses >= token.per_minute:
         return False
-    has_room = ApiToken.objects.filter(~Q(last_minute=minute) | Q(uses__lt=F("per_minute")), pk=token.pk)
-    return bool(has_room.update(uses=Case(When(last_minute=minute, then=F("uses") + 1), default=1), last_minute=minute))
+    with planned_once(), connection.cursor() as cursor:
+        cursor.execute(_COUNT_A_USE, {"id": token.pk, "minute": connection.ops.adapt_datetimefield_value(minute)})
+        return bool(cursor.rowcount)

@@ -7,6 +7,9 @@ from django.db.models import Sum
 
 from closing.models import DayClose
 from closing.services import anything_behind, last_ended_day
+from core.storage.compiled import CompiledQuery
+
+_LATEST_CLOSES = CompiledQuery(lambda: DayClose.objects.all()[:2])  # Only the last one can be unfinished.
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,7 @@ class CloseProgress:
 
 
 def progress_on(today: date) -> CloseProgress:
-    # Only the latest close can be unfinished.
-    latest = list(DayClose.objects.all()[:2])
+    latest = _LATEST_CLOSES.all()
     return CloseProgress(
         due=last_ended_day(today),
         last=next((close for close in latest if close.finished_at), None),

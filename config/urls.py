@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 urlpatterns = [
+    path("", include("api.urls")),
     path("", include("core.urls")),
     path("", include("members.urls")),
     path("", include("products.urls")),
@@ -14,5 +15,4 @@ urlpatterns = [
     path("", include("closing.urls")),
     path("", include("imports.urls")),
     path("", include("reports.urls")),
-    path("", include("api.urls")),
 ]

@@ -66,13 +66,17 @@ def offered_when(is_in_use: Callable[[], bool]) -> Callable[[View], View]:
     return mark
 
 
-def _is_offered(view: Callable[..., Any] | None) -> bool:
+def _is_in_use(view: Callable[..., Any] | None) -> bool:
     return getattr(view, "is_in_use", lambda: True)()
 
 
-def _admits(view: Callable[..., Any] | None, user: Any) -> bool:
+def roles_of(user: Any) -> frozenset[Role]:
+    return frozenset(user.roles if user.is_authenticated else ())
+
+
+def _admits(view: Callable[..., Any] | None, roles: frozenset[Role]) -> bool:
     access: Any = getattr(view, "access", frozenset())
-    return access == PUBLIC or (user.is_authenticated and not access.isdisjoint(user.roles))
+    return access == PUBLIC or not access.isdisjoint(roles)
 
 
 def routes(resolver: URLResolver | None = None, prefix: str = "") -> Iterator[tuple[str, URLPattern]]:
@@ -89,9 +93,16 @@ def _views() -> dict[str, Callable[..., Any]]:
     return {name: pattern.callback for name, pattern in routes()}
 
 
+def is_open_to(roles: frozenset[Role], route: str) -> bool:
+    return _admits(_views().get(route), roles)
+
+
+def is_offered(route: str) -> bool:
+    return _is_in_use(_views().get(route))
+
+
 def may_open(user: Any, route: str) -> bool:
-    view = _views().get(route)
-    return _admits(view, user) and _is_offered(view)
+    return is_open_to(roles_of(user), route) and is_offered(route)
 
 
 def require(staff: Staff, *roles: Role) -> None:
@@ -111,8 +122,9 @@ class AccessMiddleware(MiddlewareMixin):
         request.today = timezone.localdate()  # Read once, so that a request that spans midnight has one date.
 
     def process_view(self, request: StaffRequest, view: Callable[..., Any], *arguments: Any) -> HttpResponse | None:
-        if _admits(view, request.user):
-            if not _is_offered(view):
+        # A public page never reads the session.
+        if _admits(view, frozenset()) or _admits(view, roles_of(request.user)):
+            if not _is_in_use(view):
                 raise Http404
             return None
         if request.user.is_authenticated:

@@ -1,6 +1,6 @@
 from datetime import date
 from decimal import Decimal
-from typing import ClassVar, Self
+from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -12,8 +12,8 @@ from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy as _, pgettext_lazy
 
 from core.money import CentsField
+from core.storage.compiled import CompiledQuery
 from core.storage.guards import Posted
-from core.storage.lookups import one_or_none
 
 
 class Role(models.TextChoices):
@@ -50,8 +50,8 @@ class Institution(models.Model):
         return self.name
 
     @classmethod
-    def current(cls) -> Self:
-        return one_or_none(cls.objects.defer("logo_png")) or cls(pk=1, name="Cuadra")
+    def current(cls) -> "Institution":
+        return _INSTITUTION.first() or cls(pk=1, name="Cuadra")
 
     @property
     def has_letterhead(self) -> bool:
@@ -95,14 +95,18 @@ class Controls(models.Model):
         return gettext("Controls")
 
     @classmethod
-    def current(cls) -> Self:
-        return cls.objects.filter(pk=1).first() or cls(pk=1)
+    def current(cls) -> "Controls":
+        return _CONTROLS.first() or cls(pk=1)
 
     def withdrawal_limit(self, currency: str) -> Decimal | None:
         return self.withdrawal_limit_pen if currency == "PEN" else self.withdrawal_limit_usd
 
     def large_cash(self, currency: str) -> Decimal | None:
         return self.large_cash_pen if currency == "PEN" else self.large_cash_usd
+
+
+_INSTITUTION = CompiledQuery(lambda: Institution.objects.defer("logo_png"))
+_CONTROLS = CompiledQuery(Controls.objects.all)
 
 
 class Branch(models.Model):

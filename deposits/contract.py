@@ -38,7 +38,7 @@ class TermDeposits(BalanceKind):
         return [Hit(each.label, each.member.name, each.get_absolute_url()) for each in deposits]
 
     def holdings(self, member_id: int, today: date) -> Holdings:
-        deposits = selectors.deposits_of(member_id)
+        deposits = selectors.deposits_of.all(member_id)
         saved = [(Total.SAVED, Money(each.balance, each.currency)) for each in deposits]
         return Holdings("deposits/member_deposits.html", deposits, saved)
 

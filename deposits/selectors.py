@@ -7,6 +7,7 @@ from datetime import date
 from django.db.models import F, Q, QuerySet
 
 from core.money import format_money
+from core.storage.compiled import CompiledQuery
 from deposits.models import TermDeposit
 from ledger.contracts import Pledgeable
 from products.models import Product
@@ -18,8 +19,11 @@ def deposit_products() -> QuerySet[Product]:
     return Product.objects.with_tariff().filter(kind=Product.Kind.DEPOSIT)
 
 
+_A_DEPOSIT_PRODUCT = CompiledQuery(lambda: deposit_products().order_by().values_list("pk")[:1])
+
+
 def takes_deposits() -> bool:
-    return deposit_products().exists()
+    return bool(_A_DEPOSIT_PRODUCT.all())
 
 
 def numbered(text: str) -> Q:
@@ -30,6 +34,7 @@ def numbered(text: str) -> Q:
     return Q(old_code__in=[text, text.upper()]) if text else Q(pk=None)
 
 
+@CompiledQuery
 def deposits_of(member_id: int) -> QuerySet[TermDeposit]:
     """Open ones first."""
     deposits = TermDeposit.objects.filter(member=member_id).select_related("product")

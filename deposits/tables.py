@@ -36,8 +36,8 @@ class DepositTable(Table):
 
 class DepositFilters(FilterSet):
     q = SearchFilter(label=_("Holder or deposit"), method="by_text")
-    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=TermDeposit.Status.choices)
+    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=TermDeposit.Status)
     branch = BranchFilter()
 
     def by_text(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:

@@ -10,7 +10,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from core.access import may_open
+from core.access import is_offered, is_open_to, roles_of
 from core.models import Role
 
 SECTIONS: list[tuple[StrOrPromise, list[tuple[str, StrOrPromise]]]] = [
@@ -71,14 +71,16 @@ class MenuItem:
     current: bool = False
 
 
-def _is_listed(user: Any, route: str) -> bool:
-    is_only_an_officer = user.is_authenticated and set(user.roles) == {Role.OFFICER}
-    return may_open(user, route) and (route in _AN_OFFICERS or not is_only_an_officer)
+@cache
+def _routes_for(roles: frozenset[Role]) -> set[str]:
+    listed = _AN_OFFICERS if roles == {Role.OFFICER} else {route for _title, each in SECTIONS for route, _label in each}
+    return {route for route in listed if is_open_to(roles, route)}
 
 
 def _sections(request: HttpRequest) -> list[tuple[StrOrPromise, list[MenuItem]]]:
+    listed = set(filter(is_offered, _routes_for(roles_of(request.user))))
     sections = [
-        (title, [MenuItem(label, _address_of(route)) for route, label in routes if _is_listed(request.user, route)])
+        (title, [MenuItem(label, _address_of(route)) for route, label in routes if route in listed])
         for title, routes in SECTIONS
     ]
     above = [

@@ -38,7 +38,7 @@ class GroupLoans(ContractKind):
             yield Hit(group.name, detail, group.get_absolute_url(), by_name=True)
 
     def holdings(self, member_id: int, today: date) -> Holdings:
-        return Holdings("groups/member_groups.html", stays_of(member_id))
+        return Holdings("groups/member_groups.html", stays_of.all(member_id))
 
     def hand_over(self, moving: HandOver) -> int:
         """A group moves whole, and so not with one of its members."""

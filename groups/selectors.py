@@ -9,6 +9,7 @@ from operator import itemgetter
 
 from django.db.models import Count, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
 
+from core.storage.compiled import CompiledQuery
 from core.typed.text import fold
 from groups.models import OPEN, Cycle, Group, Membership, Share, Status, cycle_status
 from loans.booking.draft import LoanDraft, lock_loans, with_parties
@@ -34,6 +35,7 @@ def roster_of(group: Group) -> QuerySet[Membership]:
     return group.memberships.filter(left_on=None).select_related("member").order_by("member__search_name", "pk")
 
 
+@CompiledQuery
 def stays_of(member_id: int) -> QuerySet[Membership]:
     return Membership.objects.filter(member=member_id).select_related("group").order_by("-pk")
 

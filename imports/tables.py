@@ -36,7 +36,7 @@ class BatchTable(Table):
 
 class BatchFilters(FilterSet):
     kind = django_filters.ChoiceFilter(label=_("Contents"), choices=kind_choices)
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Batch.Status.choices)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Batch.Status)
 
 
 class ErrorTable(Table):
@@ -111,7 +111,9 @@ class BalanceTable(Table):
 
     class Meta(Table.Meta):
         empty_text = _("No imported loan came with a balance to compare.")
-        row_attrs = {"class": lambda record: "marked" if record.difference else ""}
+
+    def row_class(self, record: Any) -> str:
+        return "marked" if record.difference else ""
 
 
 class BalanceFilters(FilterSet):

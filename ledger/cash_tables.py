@@ -1,5 +1,7 @@
 """The lists of a vault's movements, and of large cash operations."""
 
+from typing import Any
+
 import django_filters
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
@@ -41,12 +43,14 @@ class LargeCashTable(Table):
 
     class Meta(Table.Meta):
         empty_text = _("No cash operation has reached the amount that the controls set.")
-        row_attrs = {"class": lambda record: "struck" if hasattr(record.receipt, "reversal") else None}
+
+    def row_class(self, record: Any) -> str:
+        return "struck" if hasattr(record.receipt, "reversal") else ""
 
 
 class LargeCashFilters(FilterSet):
     q = SearchFilter("receipt__holder", "receipt__holder_document", "source", "bearer")
-    currency = django_filters.ChoiceFilter("receipt__currency", label=_("Currency"), choices=Currency.choices)
+    currency = django_filters.ChoiceFilter("receipt__currency", label=_("Currency"), choices=Currency)
     since = DateFilter("receipt__booked_on", "gte", label=_("From"))
     until = DateFilter("receipt__booked_on", "lte", label=_("To"))
     branch = BranchFilter("receipt__branch")

@@ -14,7 +14,7 @@ from ledger.cash import Cash, in_cash
 from ledger.contracts import paying_kind
 from ledger.models import Channel, Receipt
 from ledger.orders import Order
-from ledger.references import with_reference
+from ledger.selectors import first_with_reference
 
 
 class OrderForm(forms.Form):
@@ -130,7 +130,7 @@ class MoneyForm(OrderForm):
     def same_reference(self) -> Receipt | None:
         """For a preview: the first receipt that already has this transfer's reference."""
         is_transfer = self["channel"].value() == Channel.TRANSFER
-        return with_reference(str(self["reference"].value() or "").replace("\0", "")).first() if is_transfer else None
+        return first_with_reference(str(self["reference"].value() or "").replace("\0", "")) if is_transfer else None
 
     def cash(self, amount: Decimal) -> Cash | None:
         """For a preview: the rounding and the change, if this amount comes in or goes out in cash."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from core.storage.bulk import insert_all
 from ledger.models import JournalEntry, JournalLine, LedgerAccount
 
 
@@ -34,5 +35,5 @@ def write_entries(entries: Iterable[tuple[JournalEntry, Iterable[BookingLine]]])
     """Save unsaved entries with their lines, in bulk. Call it inside a transaction; an empty entry is skipped."""
     kept = [(entry, net) for entry, lines in entries if (net := netted(lines))]
     rows = [JournalLine(entry_id=entry.id, **line._asdict()) for entry, lines in kept for line in lines]
-    JournalLine.objects.bulk_create(rows)
-    JournalEntry.objects.bulk_create(entry for entry, _lines in kept)
+    insert_all(rows)
+    insert_all([entry for entry, _lines in kept])

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Self
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.html import format_html
 from django.utils.translation import gettext as _, gettext_noop
 
@@ -17,7 +17,7 @@ from core.confirming import Confirmed
 from core.models import Authorization, Staff
 from core.needs import Need, use_grant
 from core.refusals import engine_refusals
-from core.storage.lookups import one_or_none
+from core.storage.compiled import CompiledQuery
 from formulas.errors import refuse_any
 from formulas.limits import check_amount
 from ledger.models import Channel, Receipt
@@ -57,10 +57,15 @@ def key_conflict(receipt: Receipt) -> ValidationError:
     return ValidationError(format_html(message, receipt=link), code="key_conflict")
 
 
+@CompiledQuery
+def _receipt_with(key: str) -> QuerySet[Receipt]:
+    return Receipt.objects.filter(key=key)
+
+
 def already_posted(order: Order) -> Receipt | None:
     """The receipt that this very request already produced. Call it once the contract is locked."""
     assert order.fingerprint
-    receipt = one_or_none(Receipt.objects.filter(key=order.key))
+    receipt = _receipt_with.first(order.key)
     if receipt and receipt.fingerprint != order.fingerprint:
         raise key_conflict(receipt)
     return receipt

@@ -16,12 +16,13 @@ from django_stubs_ext import StrOrPromise
 
 from core.models import Branch
 from core.numbering import take_numbers
+from core.storage.bulk import insert_all
 from formulas.money import ZERO
 from ledger.cash import check_cash_held, closed_till, in_cash, in_cash_each, open_till_of
 from ledger.contracts import paying_kind
 from ledger.journal import BookingLine, write_entries
 from ledger.large_cash import large_cash_of
-from ledger.models import Channel, JournalEntry, LargeCash, LedgerAccount, Receipt, Till
+from ledger.models import Channel, JournalEntry, LedgerAccount, Receipt, Till
 from ledger.orders import Order, key_conflict
 
 
@@ -162,7 +163,7 @@ def _save(receipts: Sequence[Receipt]) -> None:
     """Two requests with one key on different accounts share no lock, so only the unique key can stop the second."""
     try:
         with transaction.atomic():
-            Receipt.objects.bulk_create(receipts)
+            insert_all(receipts)
     except IntegrityError:
         if first := Receipt.objects.filter(key__in=[receipt.key for receipt in receipts]).first():
             raise key_conflict(first) from None
@@ -180,7 +181,7 @@ def post_all(postings: Sequence[Posting]) -> list[Receipt]:
     large = large_cash_of([(receipt, posting.order) for receipt, posting in zip(receipts, postings, strict=True)])
     _number(receipts)
     _save(receipts)
-    LargeCash.objects.bulk_create(large)
+    insert_all(large)
     entries = []
     with translation.override("es"):
         memos = {kind: str(Receipt.Kind(kind).label) for kind in {receipt.kind for receipt in receipts}}

@@ -31,7 +31,9 @@ class ReceiptTable(Table):
         model = Receipt
         fields = ()
         empty_text = _("No receipts yet. Each payment, disbursement, deposit and withdrawal issues one.")
-        row_attrs = {"class": lambda record: "struck" if hasattr(record, "reversal") else None}
+
+    def row_class(self, record: Any) -> str:
+        return "struck" if hasattr(record, "reversal") else ""
 
 
 class TillReceiptTable(ReceiptTable):
@@ -55,9 +57,9 @@ class ReceiptSearchFilter(SearchFilter):
 
 class ReceiptFilter(FilterSet):
     q = ReceiptSearchFilter("number", "contract", "holder", "holder_document", "reference")
-    kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Receipt.Kind.choices)
-    channel = django_filters.ChoiceFilter(label=_("Method"), choices=Channel.choices)
-    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)
+    kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Receipt.Kind)
+    channel = django_filters.ChoiceFilter(label=_("Method"), choices=Channel)
+    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency)
     since = DateFilter("booked_on", "gte", label=_("From"))
     until = DateFilter("booked_on", "lte", label=_("To"))
     branch = BranchFilter()

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _, gettext_noop
 
 from core.access import LENDERS, require
 from core.models import Staff
+from core.storage.compiled import CompiledQuery
 from core.trail import audit
 from formulas.money import ZERO
 from loans.booking.draft import lock_loan
@@ -62,9 +63,14 @@ def _followed(follow_up: FollowUp, today: date) -> Followed:
     return Followed(follow_up, Promise.BROKEN if follow_up.promised_on < today else Promise.OPEN)
 
 
+@CompiledQuery
+def _follow_ups(loan_id: int) -> QuerySet[FollowUp]:
+    return _with_payments(FollowUp.objects.filter(loan=loan_id))
+
+
 def follow_ups_of(loan: Loan, today: date) -> list[Followed]:
     """Newest first."""
-    return [_followed(each, today) for each in _with_payments(FollowUp.objects.filter(loan=loan))]
+    return [_followed(each, today) for each in _follow_ups.all(loan.pk)]
 
 
 def late_loans(today: date) -> QuerySet[Loan]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from core.storage.compiled import CompiledQuery
 from formulas.money import ZERO
 from formulas.position import days_late, due
 from formulas.schedule import build_schedule
@@ -22,6 +23,17 @@ _NUMBER = re.compile(r"(?:CR\W?)?([0-9]{1,7})", re.IGNORECASE)
 
 def loan_number(serial: int) -> str:
     return f"CR-{serial:06}"
+
+
+@CompiledQuery
+def loan_numbered(number: str) -> QuerySet[Loan]:
+    return with_parties(Loan.objects.filter(number=number))
+
+
+@CompiledQuery
+def loan_to_post(number: str) -> QuerySet[Loan]:
+    """Just enough of it for a payment's form. The service reads the rest when it locks it."""
+    return Loan.objects.filter(number=number).only("status", "member", "currency")
 
 
 def with_number(text: str) -> QuerySet[Loan]:
@@ -82,12 +94,16 @@ def debt_of(loan: Loan, today: date) -> Debt:
     return Debt(loan, due(state, today).total, days_late(state, today))
 
 
+@CompiledQuery
+def _loans_of(member_id: int) -> QuerySet[Loan]:
+    return Loan.objects.filter(member=member_id).select_related("product").order_by("-pk")
+
+
 def debts_of(member_id: int, today: date) -> list[Debt]:
     """The most overdue first, then what is due soonest, then the newest, with those that are over at the end."""
-    loans = Loan.objects.filter(member=member_id).select_related("product").order_by("-pk")
     over = (Loan.Status.PAID, Loan.Status.REJECTED)
     return sorted(
-        (debt_of(loan, today) for loan in loans),
+        (debt_of(loan, today) for loan in _loans_of.all(member_id)),
         key=lambda debt: (debt.loan.status in over, debt.loan.next_due_on or date.max),
     )
 

@@ -4,11 +4,10 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from core.pages.filters import BranchFilter, FilterSet, SearchFilter
-from core.pages.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table
+from core.pages.filters import BranchFilter, FilterSet, RecordFilter, SearchFilter
+from core.pages.tables import AmountColumn, DateColumn, NumberColumn, RateColumn, StatusColumn, Table, badge
 from loans.models import Loan
 from loans.selectors import with_number
 from members.search import matching
@@ -47,8 +46,7 @@ class LoanTable(Table):
 
     def render_status(self, value: str, record: Loan) -> str:
         is_late = record.next_due_on is not None and record.next_due_on < self.request.today
-        tone, label = ("overdue", _("Overdue")) if is_late else (record.status, value)
-        return format_html('<span class="status status-{}">{}</span>', tone, label)
+        return badge("overdue", _("Overdue")) if is_late else badge(record.status, value)
 
     def value_status(self, value: str) -> str:
         return value
@@ -69,10 +67,8 @@ class ArrearsFilter(django_filters.ChoiceFilter):
 
 class LoanFilters(FilterSet):
     q = SearchFilter(label=_("Member or loan"), method="by_text")
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Loan.Status.choices)
-    product = django_filters.ModelChoiceFilter(
-        label=_("Product"), queryset=Product.objects.filter(kind__in=Product.LOAN_KINDS)
-    )
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Loan.Status)
+    product = RecordFilter(Product.objects.filter(kind__in=Product.LOAN_KINDS), label=_("Product"))
     arrears = ArrearsFilter(status=Loan.Status.ACTIVE)
     branch = BranchFilter()
 

@@ -28,5 +28,5 @@ class MemberTable(Table):
 
 class MemberFilters(FilterSet):
     q = SearchFilter(label=_("Name or document"), method=lambda members, _name, text: members.filter(matching(text)))
-    kind = django_filters.ChoiceFilter(label=_("Kind of member"), choices=Member.Kind.choices)
+    kind = django_filters.ChoiceFilter(label=_("Kind of member"), choices=Member.Kind)
     branch = BranchFilter()

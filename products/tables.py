@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from core.pages.filters import DateFilter, FilterSet
+from core.pages.filters import DateFilter, FilterSet, RecordFilter
 from core.pages.tables import DateColumn, Table
 from core.typed.text import fold
 from products.models import Product, TariffVersion
@@ -75,7 +75,7 @@ class KeepersProductTable(ProductTable):
 
 class ProductFilters(FilterSet):
     q = django_filters.CharFilter(label=_("Search"), max_length=100, method="named")
-    kind = django_filters.ChoiceFilter(label=_("Kind of product"), choices=Product.Kind.choices)
+    kind = django_filters.ChoiceFilter(label=_("Kind of product"), choices=Product.Kind)
     sale = django_filters.ChoiceFilter(label=_("Status"), choices=Sale.choices, method="selling")
 
     def named(self, rows: QuerySet[Product], name: str, text: str) -> QuerySet[Product]:
@@ -121,7 +121,7 @@ class LibraryTable(VersionTable):
 
 
 class LibraryFilters(FilterSet):
-    product = django_filters.ModelChoiceFilter(label=_("Product"), queryset=Product.objects.all())
+    product = RecordFilter(Product.objects.all(), label=_("Product"))
     standing = django_filters.ChoiceFilter(label=_("Status"), choices=VersionStatus.choices, method="standing_today")
     on = DateFilter(label=_("In force on"), method="in_force_on")
 

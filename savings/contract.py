@@ -39,7 +39,7 @@ class Savings(BalanceKind, PayingAccounts):
         return [Hit(each.label, each.member.name, each.get_absolute_url()) for each in accounts]
 
     def holdings(self, member_id: int, today: date) -> Holdings:
-        accounts = selectors.accounts_of(member_id)
+        accounts = selectors.accounts_of.all(member_id)
         saved = [(Total.SAVED, Money(account.balance, account.currency)) for account in accounts]
         return Holdings("savings/member_accounts.html", accounts, saved)
 

@@ -12,6 +12,7 @@ from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from core.money import format_money
+from core.storage.compiled import CompiledQuery
 from formulas.money import ZERO, add_up
 from savings.models import Movement, SavingsAccount, Scheme
 
@@ -82,6 +83,7 @@ def choice_of(account: SavingsAccount) -> tuple[int, str]:
     return account.pk, f"{account.label} · {format_money(account.balance, account.currency)}"
 
 
+@CompiledQuery
 def accounts_of(member_id: int) -> QuerySet[SavingsAccount]:
     """Open accounts first."""
     accounts = SavingsAccount.objects.filter(member=member_id).select_related("product")

@@ -7,7 +7,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from core.money import Currency
-from core.pages.filters import BranchFilter, FilterSet, SearchFilter
+from core.pages.filters import BranchFilter, FilterSet, RecordFilter, SearchFilter
 from core.pages.tables import AmountColumn, DateColumn, Table
 from members.search import matching
 from products.models import Product
@@ -44,10 +44,8 @@ class AccountTable(Table):
 
 class AccountFilters(FilterSet):
     q = SearchFilter(label=_("Holder or account"), method="by_text")
-    product = django_filters.ModelChoiceFilter(
-        label=_("Product"), queryset=Product.objects.filter(kind=Product.Kind.SAVINGS)
-    )
-    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency.choices)
+    product = RecordFilter(Product.objects.filter(kind=Product.Kind.SAVINGS), label=_("Product"))
+    currency = django_filters.ChoiceFilter(label=_("Currency"), choices=Currency)
     status = django_filters.ChoiceFilter(
         label=_("Status"),
         choices=[("open", pgettext_lazy("account", "Open")), ("closed", pgettext_lazy("account", "Closed"))],
@@ -80,7 +78,9 @@ class MovementTable(Table):
     class Meta(Table.Meta):
         orderable = False
         empty_text = _("No movements yet.")
-        row_attrs = {"class": lambda record: "struck" if hasattr(record.movement, "reversal") else None}
+
+    def row_class(self, record: Any) -> str:
+        return "struck" if hasattr(record.movement, "reversal") else ""
 
     def render_credit(self, value: Any, record: Any, column: AmountColumn) -> str:
         figure = column.render(value, record)

@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"SO[-\s]?0*(\d{1,12})", re.IGNORECASE | re.ASCII)
 
 
 def is_cooperative() -> bool:
-    return Institution.objects.filter(is_cooperative=True).exists()
+    return Institution.current().is_cooperative
 
 
 class DatedBylaws:

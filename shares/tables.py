@@ -32,7 +32,7 @@ class ShareAccountTable(Table):
 
 class ShareAccountFilters(FilterSet):
     q = SearchFilter(label=_("Member or number"), method="by_text")
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=ShareAccount.Status.choices)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=ShareAccount.Status)
     branch = BranchFilter()
 
     def by_text(self, queryset: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:

@@ -9,13 +9,14 @@ from api.views.common import PDF, ApiRequest, Number, numbered, receipt_fields
 from core.access import OVERSEERS, require
 from core.trail import audit
 from ledger.models import JournalEntry, Receipt
+from ledger.selectors import receipt_numbered
 from ledger.views.receipts import receipt_response
 
 router = Router(tags=["Receipts and journal"])
 
 
 def _looked_up(request: ApiRequest, number: str) -> Receipt:
-    found = numbered(Receipt.objects.select_related("branch", "staff", "reversal", "reverses"), number)
+    found = numbered(receipt_numbered, number)
     audit.record_lookup(request.auth.staff, found, found.branch)
     return found
 

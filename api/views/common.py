@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date
 from http import HTTPStatus
 from typing import Annotated, Any
 
@@ -19,17 +20,16 @@ from api.models import ApiToken
 from api.problems import Refusal
 from api.schemas import PRINTABLE
 from core.access import DatedRequest, Record
-from core.storage.lookups import one_or_none
+from core.storage.compiled import CompiledQuery
 from ledger.models import Channel, Receipt
 from ledger.orders import Order
 from ledger.posting import ReceiptLine
-from ledger.references import with_reference
+from ledger.selectors import earlier_with_its_reference
 
 KEY_HEADER = "Idempotency-Key"
 _KEY_MEANING = "Your own id for this posting. Sent again with the same body, it gives the same receipt."
 Number = Annotated[str, Path(max_length=40, pattern=PRINTABLE)]
 IdempotencyKey = Annotated[str, Header(alias=KEY_HEADER, min_length=1, max_length=255, description=_KEY_MEANING)]
-_OUTCOMES = Receipt.objects.values_list("value_date", "reversal__number")
 PDF = {"responses": {200: {"description": "A PDF", "content": {"application/pdf": {}}}}}
 
 
@@ -46,9 +46,9 @@ class Bearer(HttpBearer):
         return found
 
 
-def numbered(records: QuerySet[Record], number: str) -> Record:
+def numbered(records: CompiledQuery[Record], number: str) -> Record:
     """By its whole number alone: a program's slip must not reach someone else's contract."""
-    if found := one_or_none(records.filter(number=number)):
+    if found := records.first(number):
         return found
     raise Refusal(HTTPStatus.NOT_FOUND, _("Nothing has this number."), "number")
 
@@ -80,6 +80,11 @@ def receipt_fields(receipt: Receipt, reversed_by: str | None) -> dict[str, Any]:
     }
 
 
+@CompiledQuery
+def _outcome(key: str) -> QuerySet[Receipt, tuple[date, str | None]]:
+    return Receipt.objects.filter(key=key).values_list("value_date", "reversal__number")
+
+
 def posted(request: ApiRequest, order: Order, post: Callable[[Order], Receipt]) -> dict[str, Any]:
     if request.auth.access != ApiToken.Access.POSTS:
         is_waiting = request.auth.access == ApiToken.Access.AWAITS
@@ -87,12 +92,12 @@ def posted(request: ApiRequest, order: Order, post: Callable[[Order], Receipt]) 
             _("No supervisor has let this token post.") if is_waiting else _("This token only reads.")
         )
     # A repeat is the same request on the day that it was first made, even if midnight has passed since.
-    first_made_on, reversed_by = one_or_none(_OUTCOMES.filter(key=order.key)) or (order.today, None)
+    first_made_on, reversed_by = _outcome.first(order.key) or (order.today, None)
     try:
         receipt = post(replace(order, today=first_made_on))
     except ValidationError as refusal:
         if getattr(refusal, "code", "") != "key_conflict":
             raise
         raise Refusal(HTTPStatus.CONFLICT, _("It was already used for another request."), KEY_HEADER) from refusal
-    twin = with_reference(receipt.reference).filter(pk__lt=receipt.pk).values_list("number", flat=True).first()
-    return receipt_fields(receipt, reversed_by) | {"same_reference": twin}
+    twin = earlier_with_its_reference(receipt)
+    return receipt_fields(receipt, reversed_by) | {"same_reference": twin and twin.number}

@@ -17,10 +17,11 @@ from formulas.events import Intent, Reduction
 from formulas.position import RowStatus, row_statuses
 from ledger.models import Channel, Receipt
 from ledger.orders import Order
-from loans.booking.draft import LoanDraft, with_parties
+from loans.booking.draft import LoanDraft
 from loans.booking.replay import Standing
 from loans.models import Loan
 from loans.previews import preview_payment, quote_of
+from loans.selectors import loan_numbered, loan_to_post
 from loans.services.payments import Tender, take_payment
 from loans.views.documents import plan_response
 
@@ -28,7 +29,7 @@ router = Router(tags=["Loans"])
 
 
 def _looked_up(request: ApiRequest, number: str) -> Loan:
-    found = numbered(with_parties(Loan.objects.all()), number)
+    found = numbered(loan_numbered, number)
     audit.record_lookup(request.auth.staff, found, found.branch)
     return found
 
@@ -128,7 +129,7 @@ def payment(request: ApiRequest, number: Number, asked: PaymentIn, key: Idempote
     """
 
     def post(order: Order) -> Receipt:
-        found = _disbursed(numbered(Loan.objects.only("status", "member", "currency"), number))
+        found = _disbursed(numbered(loan_to_post, number))
         tender = _tender(asked, order.today)
         try:
             return take_payment(order=replace(order, confirmed=frozenset()), loan=found, tender=tender)

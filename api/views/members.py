@@ -32,9 +32,9 @@ def _contract(kind: str, record: Any, status: str, **more: Any) -> dict[str, Any
 def _contracts(member_id: int, today: date) -> Iterator[dict[str, Any]]:
     for debt in debts_of(member_id, today):
         yield _contract("loan", debt.loan, debt.loan.status, due=debt.due, days_late=debt.days_late)
-    for account in accounts_of(member_id):
+    for account in accounts_of.all(member_id):
         yield _contract("account", account, "open" if account.is_open else "closed")
-    for deposit in deposits_of(member_id):
+    for deposit in deposits_of.all(member_id):
         yield _contract("term_deposit", deposit, deposit.status)
     for stay in shares.accounts_of(member_id):
         yield _contract("shares", stay, stay.status)

@@ -4,11 +4,13 @@ from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from ninja import Router, Status
 
 from api.schemas import AccountOut, DepositIn, DepositPreviewIn, PostedOut, PreviewOut
 from api.views.common import ApiRequest, IdempotencyKey, Number, items_of, numbered, order_of, posted
+from core.storage.compiled import CompiledQuery
 from core.trail import audit
 from ledger.models import Receipt
 from ledger.orders import Order
@@ -21,8 +23,13 @@ router = Router(tags=["Savings"])
 USUAL_SPAN = timedelta(days=90)
 
 
+@CompiledQuery
+def _account(number: str) -> QuerySet[SavingsAccount]:
+    return SavingsAccount.objects.filter(number=number).select_related("member", "product", "branch")
+
+
 def _looked_up(request: ApiRequest, number: str) -> SavingsAccount:
-    found = numbered(SavingsAccount.objects.select_related("member", "product", "branch"), number)
+    found = numbered(_account, number)
     audit.record_lookup(request.auth.staff, found, found.branch)
     return found
 
@@ -78,7 +85,7 @@ def deposit(request: ApiRequest, number: Number, asked: DepositIn, key: Idempote
     """It is dated today, and booked as received in the bank."""
 
     def post(order: Order) -> Receipt:
-        found = numbered(SavingsAccount.objects.all(), number)
+        found = numbered(_account, number)
         return counter.deposit(order=order, account=found, amount=Decimal(asked.amount))
 
     return Status(201, posted(request, order_of(request, asked.reference, key), post))

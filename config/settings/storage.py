@@ -26,7 +26,8 @@ if _database["ENGINE"].endswith("sqlite3"):
 else:
     # If the database's host vanishes, a query fails within a minute instead of waiting for hours.
     _keepalives = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3, "tcp_user_timeout": 60_000}
-    _database["OPTIONS"] = {"connect_timeout": 5, **_keepalives, **_database.get("OPTIONS", {})}
+    # The threshold is for `core.storage.planning`: a statement is kept from its second use.
+    _database["OPTIONS"] = {"connect_timeout": 5, "prepare_threshold": 1, **_keepalives, **_database.get("OPTIONS", {})}
 
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

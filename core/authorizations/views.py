@@ -33,8 +33,8 @@ class AuthorizationTable(Table):
 
 
 class AuthorizationFilters(FilterSet):
-    kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Authorization.Kind.choices)
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Authorization.Status.choices)
+    kind = django_filters.ChoiceFilter(label=_("Operation"), choices=Authorization.Kind)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Authorization.Status)
     branch = BranchFilter()
 
 

@@ -5,14 +5,25 @@ The library works out for every cell how its column is read, and that was most o
 
 from collections.abc import Callable
 from functools import partial
+from html import escape
 from inspect import Parameter, signature
 from typing import Any
 
 from django.db.models import Model
-from django.utils.html import format_html
+from django.utils.formats import localize
+from django.utils.html import conditional_escape
+from django.utils.safestring import mark_safe
+from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django_tables2 import A
 from django_tables2.columns import BoundColumn
 from django_tables2.rows import BoundRow
+
+
+def printed(value: Any) -> str:
+    """As a template prints it."""
+    if type(value) is str:  # Most cells, and a safe string is not one.
+        return escape(value)
+    return conditional_escape(value if isinstance(value, str) else localize(template_localtime(value)))
 
 
 class CellReader:
@@ -58,4 +69,4 @@ class CellReader:
         if self.link.attrs:
             return self.link(content, **offered)
         address = self.link.compose_url(**offered)
-        return content if address is None else format_html('<a href="{}">{}</a>', address, content)
+        return content if address is None else mark_safe(f'<a href="{escape(address)}">{printed(content)}</a>')

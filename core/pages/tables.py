@@ -3,26 +3,23 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from html import escape
 from typing import Any
 
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.encoding import force_str
-from django.utils.formats import localize
-from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.timezone import template_localtime  # type: ignore[attr-defined]
 from django.utils.translation import gettext_lazy as _
 from django_tables2.rows import BoundRow
 
 from core.money import format_amount, format_money, format_rate
-from core.pages.cells import CellReader
+from core.pages.cells import CellReader, printed
 
 
-def _printed(value: Any) -> str:
-    """As a template prints it."""
-    return conditional_escape(value if isinstance(value, str) else localize(template_localtime(value)))
+def badge(tone: str, label: object) -> SafeString:
+    return mark_safe(f'<span class="status status-{escape(tone)}">{printed(label)}</span>')
 
 
 class Table(tables.Table):
@@ -34,6 +31,9 @@ class Table(tables.Table):
     def get_column_class_names(self, classes_set: set[str], bound_column: Any) -> set[str]:
         return classes_set | {"minor"} if self.on_phone and bound_column.name not in self.on_phone else classes_set
 
+    def row_class(self, record: Any) -> str:
+        return ""
+
     def body(self) -> SafeString:
         """The page's rows. A column's cells all have the same attributes."""
         columns = [
@@ -42,8 +42,9 @@ class Table(tables.Table):
         ]
         rows = []
         for row in self.paginated_rows:
-            cells = "".join(f"{tag}{_printed(read(row))}</td>" for tag, read in columns)
-            rows.append(f"<tr {row.attrs.as_html() if self.row_attrs else ''}>{cells}</tr>")
+            cells = "".join(f"{tag}{printed(read(row))}</td>" for tag, read in columns)
+            style = self.row_class(row.record)
+            rows.append(f'<tr class="{style}">{cells}</tr>' if style else f"<tr>{cells}</tr>")
         return mark_safe("\n".join(rows))
 
     def as_values(self) -> Iterator[list[Any]]:
@@ -103,7 +104,7 @@ class StatusColumn(tables.Column):
 
     def render(self, value: str, record: Any, bound_column: Any) -> str:
         holder, field = bound_column.accessor.penultimate(record)
-        return format_html('<span class="status status-{}">{}</span>', getattr(holder, field), value)
+        return badge(getattr(holder, field), value)
 
     def value(self, value: str) -> str:
         return str(value)

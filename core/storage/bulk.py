@@ -1,9 +1,17 @@
-"""Update many rows with plain SQL: Django takes longer to build the statement than the database takes to run it."""
+"""Write one row or many, in one statement."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
+
+from core.storage.planning import planned_once
+
+
+def insert_all(instances: Sequence[models.Model]) -> None:
+    if instances:
+        with planned_once(len(instances)):
+            type(instances[0])._default_manager.bulk_create(instances)
 
 
 def update_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -15,7 +23,7 @@ def update_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[
     prepare = [field.get_db_prep_save for field in fields]
     values = [[to_db(value, connection) for to_db, value in zip(prepare, row, strict=True)] for row in rows]
     if values:
-        with connection.cursor() as cursor:
+        with planned_once(len(values)), connection.cursor() as cursor:
             update = f'UPDATE "{model._meta.db_table}" SET {", ".join(assigned)} WHERE {key}'
             if len(values) == 1:
                 cursor.execute(update, values[0])

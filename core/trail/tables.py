@@ -1,4 +1,5 @@
 from datetime import date, datetime, time, timedelta
+from html import escape
 from typing import Any
 
 import django_filters
@@ -7,11 +8,11 @@ from django import forms
 from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
-from django.utils.html import format_html_join
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext, gettext_lazy as _
 
 from core.models import AuditRecord, Staff
-from core.pages.filters import BranchFilter, DateFilter, FilterSet, SearchFilter
+from core.pages.filters import BranchFilter, DateFilter, FilterSet, RecordFilter, SearchFilter
 from core.pages.tables import DateColumn, Table
 from core.trail.changes import changes_of
 from core.typed.text import fold
@@ -35,7 +36,7 @@ class TrailTable(Table):
         lines = [text if len(text) <= LONGEST else f"{text[: LONGEST - 1]}…" for text in map(str, changes_of(record))]
         if hidden := lines[CHANGES_IN_A_ROW + 1 :]:
             lines[CHANGES_IN_A_ROW:] = [gettext("and %(count)s more") % {"count": len(hidden) + 1}]
-        return format_html_join("", "<div>{}</div>", zip(lines))
+        return mark_safe("".join(f"<div>{escape(line)}</div>" for line in lines))
 
     def value_changes(self, record: AuditRecord) -> str:
         return "; ".join(map(str, changes_of(record)))
@@ -59,7 +60,7 @@ def _recorded_actions() -> list[str]:
 
 class TrailFilters(FilterSet):
     q = SearchFilter(method="matching")
-    staff = django_filters.ModelChoiceFilter(label=_("Who"), queryset=Staff.objects.all())
+    staff = RecordFilter(Staff.objects.all(), "full_name", label=_("Who"))
     action = django_filters.ChoiceFilter(label=_("Action"))
     since = DateFilter(label=_("From"), method="from_day")
     until = DateFilter(label=_("To"), method="to_day")

@@ -1,5 +1,6 @@
 """The production web server."""
 
+import gc
 import logging
 import os
 import socket
@@ -49,6 +50,7 @@ def _log_through_django(arbiter: object) -> None:
 
 
 def _start_worker(worker: object) -> None:
+    gc.freeze()  # The code that is loaded by now lives to the end, and going through it would pause a request.
     connection_created.connect(limit_lock_waits)
     pdf.render_in_subprocesses()
     if not settings.REDIS_URL:

@@ -1,5 +1,5 @@
-from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from core.access import COUNTER, EVERYONE, StaffRequest, allow, within_branch
@@ -9,15 +9,15 @@ from core.pages.listing import list_page
 from core.trail import audit
 from ledger.contracts import owner_of
 from ledger.forms import CorrectionForm
-from ledger.models import Channel, Receipt
-from ledger.references import with_reference
+from ledger.models import Receipt
 from ledger.reversal import is_reversible, reverse_receipt
+from ledger.selectors import earlier_with_its_reference, receipt_numbered
 from ledger.tables import ReceiptFilter, ReceiptTable, listed_receipts
 
 
 def _receipt(request: StaffRequest, number: str) -> Receipt:
-    related = Receipt.objects.select_related("branch", "staff", "reversal", "reverses", "subject_type")
-    receipt = get_object_or_404(related, number=number)
+    if (receipt := receipt_numbered.first(number)) is None:
+        raise Http404
     audit.record_lookup(request.user, receipt, receipt.branch)
     return receipt
 
@@ -29,11 +29,6 @@ def receipt_list(request: StaffRequest) -> HttpResponseBase:
     return list_page(request, _("Receipts"), ReceiptTable, rows, ReceiptFilter)
 
 
-def _earlier_with_its_reference(receipt: Receipt) -> Receipt | None:
-    is_transfer = receipt.channel == Channel.TRANSFER and not receipt.reverses_id
-    return with_reference(receipt.reference).filter(pk__lt=receipt.pk).first() if is_transfer else None
-
-
 @allow(*EVERYONE)
 def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
     receipt = _receipt(request, number)
@@ -42,7 +37,7 @@ def receipt_page(request: StaffRequest, number: str) -> HttpResponse:
         "receipt": receipt,
         "links": owner.receipt_links(receipt) if owner else [],
         "reversible": is_reversible(receipt) and not hasattr(receipt, "reversal"),
-        "same_reference": _earlier_with_its_reference(receipt),
+        "same_reference": earlier_with_its_reference(receipt),
     }
     return render(request, "ledger/receipt.html", context)
 

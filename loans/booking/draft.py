@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from core.money import format_money
 from core.refusals import engine_refusals
+from core.storage.compiled import CompiledQuery
 from formulas.events import Effect
 from formulas.money import ZERO
 from formulas.schedule import Schedule
@@ -201,13 +202,17 @@ def with_parties(loans: QuerySet[Loan]) -> QuerySet[Loan]:
     return loans.select_related("member", "branch", "product", "version")
 
 
+@CompiledQuery
+def _locked(*ids: int) -> QuerySet[Loan]:
+    return with_parties(Loan.objects.select_for_update(of=["self"], no_key=True)).filter(pk__in=ids).order_by("pk")
+
+
 def lock_loans(loan_ids: Iterable[int]) -> dict[int, LoanDraft]:
     """Lock loans, always in the same order, until the transaction ends."""
     ids = set(loan_ids)
-    locking = with_parties(Loan.objects.select_for_update(of=["self"], no_key=True)).filter(pk__in=ids)
-    locking = locking.order_by("pk") if len(ids) > 1 else locking.order_by()
+    loans = _locked.all(*ids) if ids else []
     # PostgreSQL locks, but leaves out, a loan whose tariff version changed during the wait. A second read finds it.
-    return {loan.pk: LoanDraft(loan) for loan in (locking if len(locking) == len(ids) else locking.all())}
+    return {loan.pk: LoanDraft(loan) for loan in (loans if len(loans) == len(ids) else _locked.all(*ids))}
 
 
 def lock_loan(loan: Loan) -> LoanDraft:

@@ -7,7 +7,7 @@ from typing import assert_never
 from django.utils.translation import gettext_noop
 
 from core.models import AuditRecord
-from core.storage.bulk import update_all
+from core.storage.bulk import insert_all, update_all
 from core.trail import audit
 from formulas.money import add_up
 from formulas.storage import dump_schedule
@@ -95,7 +95,7 @@ def save_changes(posted: Receipted, reason: str = "") -> None:
     _save_schedules(posted)
     _void_papers(posted)
     _save_loans(posted)
-    AuditRecord.objects.bulk_create(records)
+    insert_all(records)
 
 
 def _audit_record(change: Change, receipt: Receipt, reason: str) -> AuditRecord:
@@ -129,7 +129,7 @@ def _save_movements(posted: Receipted) -> None:
             change.movement.receipt = receipt
             new.append(change.movement)
         changed.update({each.pk: each for each in (change.movement, *change.corrected) if each.pk})
-    Movement.objects.bulk_create(new)
+    insert_all(new)
     update_all(list(changed.values()), (*SPLIT, "later_choice", "reversed_by", "corrected_by"))
 
 

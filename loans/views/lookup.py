@@ -9,25 +9,19 @@ from django.shortcuts import get_object_or_404
 from core.typed.fields import DateField
 from formulas.schedule import Schedule
 from formulas.storage import load_schedule
-from loans.booking.draft import with_parties
 from loans.models import Loan, Movement, ScheduleVersion
+from loans.selectors import loan_numbered, loan_to_post
 
 
 def find_loan(number: str) -> Loan:
-    return get_object_or_404(with_parties(Loan.objects.all()), number=number)
+    if loan := loan_numbered.first(number):
+        return loan
+    raise Http404
 
 
-def find_disbursed(number: str) -> Loan:
-    loan = find_loan(number)
-    if not loan.is_disbursed:
-        raise Http404
-    return loan
-
-
-def find_to_post(number: str) -> Loan:
-    """Just enough of a disbursed loan for its form. The service reads the rest when it locks it."""
-    loan = get_object_or_404(Loan.objects.only("status", "member", "currency"), number=number)
-    if not loan.is_disbursed:
+def find_disbursed(number: str, *, to_post: bool = False) -> Loan:
+    loan = (loan_to_post if to_post else loan_numbered).first(number)
+    if not (loan and loan.is_disbursed):
         raise Http404
     return loan
 

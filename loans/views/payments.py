@@ -14,7 +14,7 @@ from loans.forms.servicing import PaymentForm
 from loans.models import Loan
 from loans.previews import preview_payment, quote_of
 from loans.services.payments import payable_state, take_payment
-from loans.views.lookup import find_disbursed, find_to_post
+from loans.views.lookup import find_disbursed
 
 
 def _preview(loan: Loan, form: PaymentForm, today: date) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def _suggested(loan: Loan, request: StaffRequest) -> dict[str, Any]:
 def pay(request: StaffRequest, number: str) -> HttpResponse:
     """htmx asks for the preview alone."""
     posting, today = bool(request.POST) and not request.htmx, request.today
-    loan = find_to_post(number) if posting else find_disbursed(number)
+    loan = find_disbursed(number, to_post=posting)
     initial = {} if request.POST else _suggested(loan, request)
     form = PaymentForm(request.POST or None, loan=loan, staff=request.user, initial=initial)
     if posting and form.is_valid():

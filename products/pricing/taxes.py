@@ -3,21 +3,24 @@
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Exists
+from django.db.models import Exists, QuerySet
 
 from core.models import Institution
+from core.storage.compiled import CompiledQuery
 from products.models import ItfRate
 
-_WITHHELD = ItfRate.objects.filter(~Exists(Institution.objects.filter(withholds_itf=False))).values_list(
-    "since", "rate"
-)
+
+@CompiledQuery
+def _withheld() -> QuerySet[ItfRate, tuple[date, Decimal]]:
+    is_withheld = ~Exists(Institution.objects.filter(withholds_itf=False))
+    return ItfRate.objects.filter(is_withheld).order_by("-since").values_list("since", "rate")
 
 
 class ItfRates:
     """The dated table, read once: for callers that ask about many days."""
 
     def __init__(self) -> None:
-        self._newest_first = sorted(_WITHHELD.all(), reverse=True)
+        self._newest_first = _withheld.all()
 
     def on(self, day: date) -> Decimal:
         return next((rate.normalize() for since, rate in self._newest_first if since <= day), Decimal(0))
