@@ -18,6 +18,7 @@ Reference = Annotated[
     StringConstraints(max_length=60, pattern=PRINTABLE),
     Field(description="The number that the bank or wallet gave the operation.", examples=["OP-77"]),
 ]
+_LEFT_TO_RECOVER = "Of a loan that is written off, what is still owed. It is paid at the counter."
 
 
 class _Asked(Schema):
@@ -72,6 +73,7 @@ class ContractOut(Schema):
     balance: Amount = Field(description="Of a loan, its principal.")
     due: Amount | None = Field(None, description="Of a loan, what has fallen due by today, without the ITF.")
     days_late: int | None = None
+    left_to_recover: Amount | None = Field(None, description=_LEFT_TO_RECOVER)
 
 
 class MemberOut(HolderOut):
@@ -127,6 +129,7 @@ class LoanOut(Schema):
         None, description="What has fallen due or, if nothing has, the next instalment."
     )
     payoff: PayableOut | None = None
+    left_to_recover: Amount | None = Field(None, description=_LEFT_TO_RECOVER)
     schedule: list[InstallmentOut] = []
 
 

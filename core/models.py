@@ -242,6 +242,7 @@ class Authorization(models.Model):
     sent = models.JSONField(default=list)  # The form's names and values.
     action = models.CharField(max_length=100, blank=True)  # The path of a function.
     arguments = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    outcome_url = models.CharField(max_length=200, blank=True)  # The page of what its action did.
     decided_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
     answer = models.CharField(max_length=300, blank=True)
 

@@ -84,7 +84,14 @@ def use_grant_for(order: Order, kind: Authorization.Kind, subject: Model, why: s
     )
 
 
-def check_may_post(order: Order, subject: Model, on: date, reason: str, field: str = "on") -> None:
+def _about(subject: Model, operation: Receipt.Kind) -> list[tuple[str, str]]:
+    holder = getattr(subject, "member", None)
+    return [(_("Operation"), str(operation.label)), *([(_("Holder"), holder.name)] if holder else [])]
+
+
+def check_may_post(
+    order: Order, operation: Receipt.Kind, subject: Model, on: date, reason: str, field: str = "on"
+) -> None:
     """Counter staff post on today's date. A past one takes a supervisor and a reason, except in imported history."""
     if on > order.today:
         raise ValidationError({field: _("A future date gives a quote only: nothing can be posted on it.")})
@@ -96,7 +103,9 @@ def check_may_post(order: Order, subject: Model, on: date, reason: str, field: s
                 raise ValidationError(
                     refusal if order.staff.is_supervisor else {field: _(_SUPERVISORS_DATE), **refusal}
                 )
-            use_grant_for(order, Authorization.Kind.PAST_DATE, subject, _(_SUPERVISORS_DATE))
+            use_grant_for(
+                order, Authorization.Kind.PAST_DATE, subject, _(_SUPERVISORS_DATE), *_about(subject, operation)
+            )
 
 
 def check_not_future(on: date, today: date) -> None:
@@ -104,11 +113,11 @@ def check_not_future(on: date, today: date) -> None:
         raise ValidationError({"on": _("The date cannot be in the future.")})
 
 
-def dated(order: Order, subject: Model, on: date | None, reason: str) -> tuple[date, str]:
+def dated(order: Order, operation: Receipt.Kind, subject: Model, on: date | None, reason: str) -> tuple[date, str]:
     """For a contract that gives no quotes: the value date, today by default, and the reason to record with it."""
     on = on or order.today
     check_not_future(on, order.today)
-    check_may_post(order, subject, on, reason)
+    check_may_post(order, operation, subject, on, reason)
     return on, "" if on == order.today or order.channel == Channel.OPENING else reason.strip()
 
 

@@ -1,6 +1,6 @@
 """What a payment, a disbursement or a rescheduling would post. They run the services' own staging, and save nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -107,6 +107,8 @@ class RenewalPreview(NamedTuple):
     """Each earlier loan with its days late and its payoff, ITF included. `left` is negative if the loan falls short."""
 
     on: date
+    received: Decimal  # The new loan, less any premium that is deducted.
+    itf: Decimal  # On its disbursement.
     payoffs: list[tuple[Loan, int, Decimal]]
     left: Decimal
 
@@ -115,8 +117,16 @@ def preview_renewal(terms: LoanTerms, earlier: Sequence[Loan], today: date) -> R
     on = max(terms.disbursed_on, today)
     live = [loan for loan in earlier if loan.status == Loan.Status.ACTIVE and loan.currency == terms.currency]
     payoffs = [(loan, days_late(Standing.stored_in(loan).state, on), cost_to_pay_off(loan, on)) for loan in live]
-    taken = add_up([itf(terms.principal, terms.tax_rate()), *(cost for _loan, _late, cost in payoffs)])
-    return RenewalPreview(on, payoffs, terms.received - taken)
+    tax = itf(terms.principal, terms.tax_rate())
+    taken = add_up([tax, *(cost for _loan, _late, cost in payoffs)])
+    return RenewalPreview(on, terms.received, tax, payoffs, terms.received - taken)
+
+
+def preview_settlement(loan: Loan, movement_for: Callable[[LoanDraft], Movement]) -> dict[str, Any]:
+    """Of a recovery or a refund: its lines, and the money that comes in, or goes out if negative."""
+    draft = LoanDraft(loan)
+    change = draft.add(movement_for(draft))
+    return {"items": items_of(change), "money": change.money}
 
 
 def preview_reschedule(drafts: Sequence[LoanDraft], terms: NewTerms) -> SideBySide:

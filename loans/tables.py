@@ -3,7 +3,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from core.pages.filters import BranchFilter, FilterSet, RecordFilter, SearchFilter
@@ -39,10 +39,15 @@ class LoanTable(Table):
     tea = RateColumn("TEA", visible=False)
     balance = AmountColumn(_("Principal balance"), currency="currency")
     next_due_on = DateColumn(_("Next due date"))
-    late = DaysLateColumn(_("Days late"), accessor="next_due_on", order_by="-next_due_on")
+    late = DaysLateColumn(_("Days late"), accessor="next_due_on")
 
     class Meta(Table.Meta):
         empty_text = _("No loans yet. Start one from the simulator, or from a member's page.")
+
+    def order_late(self, loans: QuerySet[Loan], is_descending: bool) -> tuple[QuerySet[Loan], bool]:
+        """Those that owe nothing count as not late, wherever the database would sort an empty date."""
+        due = F("next_due_on")
+        return loans.order_by(due.asc(nulls_last=True) if is_descending else due.desc(nulls_first=True)), True
 
     def render_status(self, value: str, record: Loan) -> str:
         is_late = record.next_due_on is not None and record.next_due_on < self.request.today

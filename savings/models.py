@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 from core.models import Branch
 from core.money import CentsField, Currency
 from core.storage.guards import Posted
+from formulas.dates import ONE_DAY
 from formulas.money import ZERO
 from formulas.savings import Drawdown
 from formulas.savings_plans import DepositPlan, drawdown_from
@@ -37,6 +38,8 @@ class SavingsAccount(Posted):
     pays_out = models.BooleanField(default=False)
     linked = models.ForeignKey("self", models.PROTECT, null=True, related_name="payers")
     opened_on = models.DateField(_("opened on"))
+    # It came in with the balance that closed a month, which holds that month's interest and fee already.
+    came_at_month_end = models.BooleanField(default=False)
 
     itf_exempt = models.BooleanField(_("exempt from the ITF"), default=False)
     closed_on = models.DateField(_("closed on"), null=True)
@@ -76,6 +79,10 @@ class SavingsAccount(Posted):
     @property
     def label(self) -> str:
         return f"{self.number} · {self.product.name}"
+
+    @property
+    def earns_from(self) -> date:
+        return self.opened_on + ONE_DAY if self.came_at_month_end else self.opened_on
 
     @property
     def drawdown(self) -> Drawdown | None:

@@ -91,7 +91,7 @@ def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], tod
     schedule = [row for row in planned_deposits(plan.deposits, deposited) if row.paid or row.on <= ends_on]
     owed = [row for row in schedule if row.owed]
     coming = [row for row in owed if today <= row.on <= ends_on]
-    deposits = [formulas.SavingsEvent(each.value_date, each.amount, each.itf) for each in made]
+    deposits = [formulas.SavingsEvent(max(each.value_date, account.earns_from), each.amount, each.itf) for each in made]
     deposits += [formulas.SavingsEvent.taxed(row.on, row.owed, tariffs.itf_rate(account, row.on)) for row in coming]
     months = formulas.accrue(rates, deposits, ends_on, paid_out=account.pays_out).all_months
     saved = [add_up(each.net for each in deposits if each.on <= month.ends_on) for month in months]

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import Any
 
 from formulas.money import add_up
-from shares.models import CURRENCY, ShareAccount
+from shares.models import CURRENCY, Movement, ShareAccount
 from shares.selectors import standing_movements
 
 
@@ -22,6 +22,7 @@ def certificate(account: ShareAccount, year: int, today: date) -> dict[str, Any]
     own = sorted(
         (each for each in movements if each.value_date.year == year), key=lambda each: (each.value_date, each.pk)
     )
+    brought_in = next((each for each in own if each.kind == Movement.Kind.MOVE_IN), None)
     balances = list(accumulate((each.amount for each in own), initial=opening))
     return {
         "account": account,
@@ -30,8 +31,9 @@ def certificate(account: ShareAccount, year: int, today: date) -> dict[str, Any]
         "end": end,
         "today": today,
         "opening": opening,
+        "brought_in": brought_in,
         "rows": list(zip(own, balances[1:], strict=True)),
-        "paid_in": add_up(each.amount for each in own if each.amount > 0),
+        "paid_in": add_up(each.amount for each in own if each.amount > 0 and each is not brought_in),
         "returned": add_up(-each.amount for each in own if each.amount < 0),
         "closing": balances[-1],
     }

@@ -54,7 +54,8 @@ def _standing(found: Loan, today: date) -> dict[str, Any]:
     standing = Standing.stored_in(found)
     statuses = row_statuses(standing.state, found.closed_on or today)
     if found.status != Loan.Status.ACTIVE:
-        return {"schedule": list(map(_installment, statuses))}
+        left = standing.left_to_recover if found.status == Loan.Status.WRITTEN_OFF else None
+        return {"schedule": list(map(_installment, statuses)), "left_to_recover": left}
     quote = quote_of(standing.state, today)
     return {
         "schedule": list(map(_installment, statuses)),

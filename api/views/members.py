@@ -12,6 +12,7 @@ from api.schemas import PRINTABLE, MemberOut
 from api.views.common import ApiRequest
 from core.trail import audit
 from deposits.selectors import deposits_of
+from loans.models import Loan
 from loans.selectors import debts_of
 from members.documents import clean_document, compact, identity
 from members.models import Member
@@ -31,7 +32,10 @@ def _contract(kind: str, record: Any, status: str, **more: Any) -> dict[str, Any
 
 def _contracts(member_id: int, today: date) -> Iterator[dict[str, Any]]:
     for debt in debts_of(member_id, today):
-        yield _contract("loan", debt.loan, debt.loan.status, due=debt.due, days_late=debt.days_late)
+        if debt.loan.status == Loan.Status.WRITTEN_OFF:
+            yield _contract("loan", debt.loan, debt.loan.status, left_to_recover=debt.written_off)
+        else:
+            yield _contract("loan", debt.loan, debt.loan.status, due=debt.due, days_late=debt.days_late)
     for account in accounts_of.all(member_id):
         yield _contract("account", account, "open" if account.is_open else "closed")
     for deposit in deposits_of.all(member_id):

@@ -108,7 +108,10 @@ def grant(asked: Grant) -> str:
     locked = _lock_waiting(asked.authorization, asked.today)
     status = Status.DONE if locked.action else Status.GRANTED
     _decide(asked.staff, locked, status, asked.answer, gettext_noop("Granted an authorization"))
-    return str(import_string(locked.action)(asked, **locked.arguments)) if locked.action else ""
+    if locked.action:
+        locked.outcome_url = import_string(locked.action)(asked, **locked.arguments)
+        locked.save(update_fields=["outcome_url"])
+    return locked.outcome_url
 
 
 @transaction.atomic

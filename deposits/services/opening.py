@@ -101,7 +101,7 @@ def open_deposit(*, order: Order, application: DepositApplication, reason: str =
     order = order.asking("term deposit", *asked, *astuple(application.request))
     if repeated := already_posted(order):
         return repeated
-    reason = dated(order, application.member, application.request.opened_on, reason)[1]
+    reason = dated(order, Receipt.Kind.TERM_OPENING, application.member, application.request.opened_on, reason)[1]
     change, offer = stage_opening(order, application)
     if offer.listed and offer.is_agreed:
         why = _("Only a supervisor can agree a rate. The tariff's is %(tea)s.") % {"tea": format_rate(offer.listed.tea)}

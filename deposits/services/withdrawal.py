@@ -65,7 +65,7 @@ def withdraw_deposit(*, order: Order, deposit: TermDeposit, on: date | None = No
     order = order.asking("term withdrawal", deposit.pk, on)
     if repeated := already_posted(order):
         return repeated
-    *due, change = stage_withdrawal(order, draft, *dated(order, deposit, on, reason))
+    *due, change = stage_withdrawal(order, draft, *dated(order, Receipt.Kind.TERM_WITHDRAWAL, deposit, on, reason))
     if change.movement.kind == Movement.Kind.CANCELLATION:
         _confirm_the_loss(change)
     check_payout(order, deposit, draft.deposit.member, deposit.currency, -change.movement.money)

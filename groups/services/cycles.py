@@ -188,7 +188,7 @@ def disburse_cycle(
     order = order.asking("group disbursement", cycle.pk, disbursed_on, first_due_on)
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, cycle, disbursed_on, reason, field="disbursed_on")
+    check_may_post(order, Receipt.Kind.DISBURSEMENT, cycle, disbursed_on, reason, field="disbursed_on")
     lock_members(draft.loan.member_id for draft in drafts)
     load_histories(drafts)
     _plan, changes = stage_cycle(cycle, drafts, disbursed_on, first_due_on, channel=order.channel, reason=reason)

@@ -145,7 +145,7 @@ def hold_meeting(
     order = order.asking("group payment", cycle.pk, *astuple(takings), *sorted((savings or {}).items()))
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, cycle, takings.on, takings.reason)
+    check_may_post(order, Receipt.Kind.PAYMENT, cycle, takings.on, takings.reason)
     check_unchanged(drafts, seen)
     load_histories(drafts)
     hear_later_choice(order, drafts)

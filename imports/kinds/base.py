@@ -16,7 +16,7 @@ from core.organization.staff import lending_staff
 from core.typed.fields import new_key
 from imports.kinds.officers import Officers
 from imports.reading.columns import Holds, SheetColumn
-from imports.reading.lines import currency_in_title
+from imports.reading.lines import currency_in_title, day_in_title
 from imports.reading.sheet import Sheet, SheetRow
 from ledger.models import Channel
 from ledger.orders import Order
@@ -27,6 +27,15 @@ CHUNK = 500
 LOCKS_PER_QUERY = 10_000
 KEY_PREFIX = "import:"
 UNDO_KEY_PREFIX = "undo:"
+BALANCE_DATE = SheetColumn(
+    "date",
+    gettext_lazy("Date of the balance"),
+    Holds.DATE,
+    "fecha saldo, fecha corte, saldo al, balance date, as of",
+    note=gettext_lazy("Without it, today."),
+    heading_clue=r"\bcorte\b",
+    in_title=day_in_title,
+)
 CURRENCY = SheetColumn(
     "currency",
     gettext_lazy("Currency"),
@@ -133,3 +142,10 @@ def refuse_repeats(sheet: Sheet, name: str, key: Callable[[SheetRow], Hashable])
     for row in sheet.rows:
         if row[name] and (first := first_rows.setdefault(key(row), row.number)) != row.number:
             sheet.refuse(row, name, _("It is already in row %(row)s.") % {"row": first})
+
+
+def note_other_date(sheet: Sheet, row: SheetRow, came_on: date | None) -> None:
+    """For a row that is already in. Sending it again with another date corrects nothing."""
+    if came_on and row["date"] not in (None, came_on):
+        general = _("Some rows are already in with another date, and stay as they are. To change it, undo that import.")
+        sheet.doubt(row, general, _("It came in as of %(day)s.") % {"day": f"{came_on:%d/%m/%Y}"})

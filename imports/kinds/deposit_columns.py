@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 
 from core.typed.text import fold
 from deposits.models import TermDeposit
-from imports.kinds.base import BRANCH, CURRENCY, refuse_repeats, settle_currencies
+from imports.kinds.base import BALANCE_DATE, BRANCH, CURRENCY, refuse_repeats, settle_currencies
 from imports.kinds.catalogues import products_of
 from imports.kinds.holders import HOLDER, tidy_documents
 from imports.kinds.loan_columns import PRODUCT
@@ -133,14 +133,7 @@ COLUMNS = about(
         "cuenta abono, cuenta ahorros, cuenta vinculada",
         note=gettext_lazy("The code of the holder's savings account. Without it, her only one in that currency."),
     ),
-    SheetColumn(
-        "date",
-        gettext_lazy("Date of the balance"),
-        Holds.DATE,
-        "fecha saldo, fecha corte, saldo al, balance date, as of",
-        note=gettext_lazy("Payouts from this day on are made here. Without it, today."),
-        heading_clue=r"\bcorte\b",
-    ),
+    replace(BALANCE_DATE, note=gettext_lazy("Payouts from this day on are made here. Without it, today.")),
     replace(BRANCH, in_template=False),
     OF_DEPOSITS.column,
 )

@@ -1,6 +1,5 @@
 """The columns of a file of live loans, and of its schedules."""
 
-import re
 from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
@@ -9,11 +8,11 @@ from django_stubs_ext import StrOrPromise
 from imports.kinds.loan_columns import BY_NAME, LOAN_CODE, SUBJECTS
 from imports.kinds.statuses import OF_INSTALLMENTS
 from imports.reading.columns import Holds, SheetColumn, about
+from imports.reading.lines import day_in_title
 from products.conditions import VEHICLE_FIELDS
 from reports.models import Grade
 
 _LATE = _("Owed on the cut-over date. Without either, late charges are worked out from the due dates.")
-_AS_OF = re.compile(r"\b(?:al|corte:?) (\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? de \w+ del? \d{4})", re.IGNORECASE)
 MORATORY = SheetColumn(
     "moratory",
     _("Moratory interest"),
@@ -105,7 +104,7 @@ COLUMNS = about(
         Holds.DATE,
         "fecha corte, fecha saldo, saldo al, as of",
         note=_("The day of these balances. Nothing can be dated before it."),
-        in_title=lambda title: found[1] if (found := _AS_OF.search(title)) else "",
+        in_title=day_in_title,
     ),
     SheetColumn(
         "days_late",

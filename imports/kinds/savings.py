@@ -8,7 +8,16 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch
-from imports.kinds.base import BRANCH, CURRENCY, ImportKind, ImportRun, refuse_repeats, settle_currencies
+from imports.kinds.base import (
+    BALANCE_DATE,
+    BRANCH,
+    CURRENCY,
+    ImportKind,
+    ImportRun,
+    note_other_date,
+    refuse_repeats,
+    settle_currencies,
+)
 from imports.kinds.catalogues import Catalogue, branch_or_members, products_of
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import HOLDER, find_holders, tidy_documents
@@ -19,7 +28,7 @@ from imports.reading.sheet import Filed, Sheet, SheetRow
 from imports.reading.words import code_key
 from products.models import Product
 from savings.models import Movement, SavingsAccount
-from savings.services.applications import Application, build_account
+from savings.services.applications import Application, build_account, closes_a_month
 from savings.services.opening import import_accounts
 
 ACCOUNT_CODE = SheetColumn(
@@ -50,14 +59,13 @@ COLUMNS = about(
         may_be_zero=True,
         example="1,250.00",
     ),
-    SheetColumn(
-        "date",
-        gettext_lazy("Date of the balance"),
-        Holds.DATE,
-        "fecha saldo, fecha corte, saldo al, balance date, as of",
+    replace(
+        BALANCE_DATE,
         vague="fecha, date",
-        note=gettext_lazy("The balance earns interest from this day. Without it, today."),
-        heading_clue=r"\bcorte\b",
+        note=gettext_lazy(
+            "It earns from this day. A past month's last day is taken to hold that month's interest and fee. "
+            "Without it, today."
+        ),
     ),
     SheetColumn("itf_exempt", gettext_lazy("Exempt from the ITF"), Holds.YES_OR_NO, "exonerada itf, exonerado itf"),
     SheetColumn(
@@ -145,9 +153,12 @@ class _Loader:
                 if held != (asked.member.pk, asked.product.pk, asked.currency, asked.amount):
                     cause = _("Account %(number)s already has this code, with another holder, product or balance.")
                     self.sheet.refuse(row, "code", cause % {"number": account.number})
+                note_other_date(self.sheet, row, account.opened_on)
 
     def _build(self, row: SheetRow, application: Application) -> SavingsAccount | None:
         with self.sheet.refusals_of(row, on="date", old_code="code"):
+            if closes_a_month(application.on, self.run.today):
+                self.sheet.remark(_("A month-end balance earns from the next day, and bears no fee for that month."))
             if row["linked"] and application.linked is None:
                 raise ValidationError({"linked": _("No account has this code.")})
             return build_account(application, self.run.today, historic=True)

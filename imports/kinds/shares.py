@@ -1,13 +1,25 @@
 """A cooperative's members, each with her admission date and the share capital that she had on a day."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext as _, gettext_lazy
 
 from core.models import Branch
+from core.typed.text import fold
 from formulas.dates import add_months
-from imports.kinds.base import BRANCH, CURRENCY, ImportKind, ImportRun, refuse_future, refuse_repeats, settle_currencies
+from imports.kinds.base import (
+    BALANCE_DATE,
+    BRANCH,
+    CURRENCY,
+    ImportKind,
+    ImportRun,
+    note_other_date,
+    refuse_future,
+    refuse_repeats,
+    settle_currencies,
+)
 from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
 from imports.kinds.holders import HOLDER, find_holders, identity_of, tidy_documents
@@ -20,6 +32,7 @@ from shares.selectors import is_cooperative, standing_movements
 from shares.services.admission import ArrivingMember, check_cooperative, import_members
 
 _MOST_MONTHS_AHEAD = 24
+_NOT_IN_GOOD_STANDING = re.compile(r"\b(in|no )habil")
 COLUMNS = about(
     "socio socios",
     *HOLDER,
@@ -52,14 +65,7 @@ COLUMNS = about(
         may_be_zero=True,
         example="840.00",
     ),
-    SheetColumn(
-        "date",
-        gettext_lazy("Date of the balance"),
-        Holds.DATE,
-        "fecha saldo, fecha corte, saldo al, balance date, as of",
-        note=gettext_lazy("Without it, today."),
-        heading_clue=r"\bcorte\b",
-    ),
+    BALANCE_DATE,
     SheetColumn(
         "paid_through",
         gettext_lazy("Contributions paid through"),
@@ -89,6 +95,9 @@ def tidy(sheet: Sheet) -> None:
             sheet.remark(_("Rows with no date are taken as of today."), row.number)
         if not row["paid_through"]:
             sheet.remark(_("Rows that do not say how far they have paid are taken to owe no contribution."), row.number)
+            if _NOT_IN_GOOD_STANDING.search(fold(row["status"] or "")):
+                general = _("Some members marked «inhábil» would come in owing nothing. Say how far each has paid.")
+                sheet.doubt(row, general, _("She would owe no contribution, and so may count as hábil."))
 
 
 def _load(run: ImportRun, rows: Sequence[SheetRow], branches: Catalogue[Branch], codes: dict[str, list[int]]) -> None:
@@ -113,6 +122,7 @@ def _load(run: ImportRun, rows: Sequence[SheetRow], branches: Catalogue[Branch],
             if (opening.amount, opening.account.admitted_on) != (row["amount"], row["admitted_on"]):
                 cause = _("This is already member %(number)s, with another admission date or opening balance.")
                 sheet.refuse(row, "document_number", cause % {"number": opening.account.number})
+            note_other_date(sheet, row, opening.value_date)
         elif row["code"] and code_key(row["code"]) in codes:
             sheet.refuse(row, "code", _("Another member already has this code."))
         else:

@@ -16,6 +16,7 @@ from imports.reading.mapping import FileMapping
 from imports.reading.wording import currency_in
 from imports.reading.words import read_currency
 
+_AS_OF = re.compile(r"\b(?:al|corte:?) (\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? de \w+ del? \d{4})", re.IGNORECASE)
 _TOTAL = re.compile(
     r"^(sub[- ]?|gran |grand |suma )?(total|totales|totals|suma|sumas|sum)( general(es)?)?(?![\w-])"
     r"| (sub[- ]?)?total:?$"
@@ -111,6 +112,11 @@ def given_by_labels(cells: Sequence[Cell], columns: Sequence[SheetColumn]) -> li
 def currency_in_title(title: str) -> str:
     """An exchange rate or an amount in it is not the table's currency."""
     return currency_in(re.sub(r"(tipo de cambio|\bt\.?c\b).*|(us)?(\$|s/\.?) ?[\d,]+\.\d+", "", fold(title)))
+
+
+def day_in_title(title: str) -> str:
+    """From "SALDOS AL 30/11/2026"."""
+    return found[1] if (found := _AS_OF.search(title)) else ""
 
 
 def given_by_words(title: str, columns: Sequence[SheetColumn]) -> list[Given]:

@@ -58,6 +58,6 @@ def read_companion(companion: Sheet, others: Sequence[Grid], reading: Reading, *
 
 
 def note_unread_sheets(sheet: Sheet, filled: Sequence[Grid]) -> None:
-    read = {sheet.name, sheet.companion and sheet.companion.name}
+    read = {sheet.name, sheet.companion and sheet.companion.name, "Instructions", _("Instructions")}  # A template's.
     if sheet.name and (unread := [grid.sheet for grid in filled if grid.sheet not in read]):
         sheet.remark(_("These sheets are not read: %(names)s.") % {"names": ", ".join(unread)})

@@ -87,7 +87,11 @@ def _tables_read(batch: Batch) -> list[dict[str, Any]]:
 @allow(*READERS)
 def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
     batch = find_batch(request, pk)
-    kind = KINDS[batch.kind]
+    if request.htmx and not batch.is_working:
+        return HttpResponseClientRefresh()
+    kind, progress = KINDS[batch.kind], progress_of(pk) if batch.is_working else None
+    if request.htmx:
+        return render(request, "imports/progress.html", {"batch": batch, "progress": progress})
     context = {
         "title": batch.filename,
         "batch": batch,
@@ -96,12 +100,10 @@ def batch_page(request: StaffRequest, pk: int) -> HttpResponseBase:
         "tables": _tables_read(batch),
         "is_kept": Upload.objects.filter(batch=batch).exists(),
         "may_undo": may_undo(request.user, batch),
-        "progress": progress_of(pk) if batch.is_working else None,
+        "progress": progress,
         "may_import": may_open(request.user, "imports:decide"),
         "may_confirm": may_confirm(request.user, batch),
     }
-    if request.htmx:
-        return render(request, "imports/progress.html", context) if batch.is_working else HttpResponseClientRefresh()
     if batch.status == Batch.Status.REJECTED:
         title, errors = _("Errors in %(file)s") % {"file": batch.filename}, batch.errors.order_by("pk")
         context["is_unread"] = errors.filter(row=None).exists()

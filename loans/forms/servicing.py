@@ -43,13 +43,11 @@ class DatedMoneyForm(MoneyForm):
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not staff.is_supervisor and not self["reason"].data:
-            self.fields["reason"].widget = forms.HiddenInput()
+        self._is_supervisors = staff.is_supervisor
 
-    def add_error(self, field: str | None, error: Any) -> None:
-        super().add_error(field, error)
-        if field == "reason":
-            self.fields["reason"].widget = forms.TextInput()
+    @property
+    def asks_reason(self) -> bool:
+        return bool(self._is_supervisors or self["reason"].data or self["reason"].errors)
 
 
 class DisbursementForm(DatedMoneyForm):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -50,7 +51,7 @@ def waive_late_charges(*, order: Order, loan: Loan, on: date, reason: str, amoun
     """Forgive the late charges accrued to a day, oldest first: all of them, or up to an amount."""
     require(order.staff, Role.SUPERVISOR)
     check_reason(reason)
-    check_may_post(order, loan, on, reason)
+    check_may_post(order, Receipt.Kind.WAIVER, loan, on, reason)
 
     def waiver(draft: LoanDraft) -> Movement:
         accrued = due(payable_state(draft, on), on).late_charges
@@ -83,27 +84,27 @@ def recovery_of(draft: LoanDraft, amount: Decimal, today: date) -> Movement:
     return Movement(kind=Kind.RECOVERY, value_date=on, amount=amount, itf=itf(amount, rate), itf_rate=rate)
 
 
+def checked_recovery(draft: LoanDraft, order: Order, amount: Decimal) -> Movement:
+    standing = draft.standing
+    if standing.written_off is None:
+        raise ValidationError(_("Only a loan that is written off takes recoveries."))
+    check_within(amount, standing.left_to_recover, draft.loan)
+    if order.channel == Channel.CASH and amount < standing.left_to_recover:
+        check_a_coin_moves(amount, draft.loan.currency)
+    return recovery_of(draft, amount, order.today)
+
+
 def record_recovery(*, order: Order, loan: Loan, amount: Decimal) -> Receipt:
     require(order.staff, *COUNTER)
+    return _post(order, loan, (Kind.RECOVERY, amount), partial(checked_recovery, order=order, amount=amount))
 
-    def recovery(draft: LoanDraft) -> Movement:
-        standing = draft.standing
-        if standing.written_off is None:
-            raise ValidationError(_("Only a loan that is written off takes recoveries."))
-        check_within(amount, standing.left_to_recover, loan)
-        if order.channel == Channel.CASH and amount < standing.left_to_recover:
-            check_a_coin_moves(amount, loan.currency)
-        return recovery_of(draft, amount, order.today)
 
-    return _post(order, loan, (Kind.RECOVERY, amount), recovery)
+def checked_refund(draft: LoanDraft, order: Order) -> Movement:
+    if not draft.standing.owed_to_client:
+        raise ValidationError(_("Nothing is owed to the client on this loan."))
+    return Movement(kind=Kind.REFUND, value_date=order.today, amount=draft.standing.owed_to_client)
 
 
 def refund_overpayment(*, order: Order, loan: Loan) -> Receipt:
     require(order.staff, *COUNTER)
-
-    def refund(draft: LoanDraft) -> Movement:
-        if not draft.standing.owed_to_client:
-            raise ValidationError(_("Nothing is owed to the client on this loan."))
-        return Movement(kind=Kind.REFUND, value_date=order.today, amount=draft.standing.owed_to_client)
-
-    return _post(order, loan, (Kind.REFUND,), refund)
+    return _post(order, loan, (Kind.REFUND,), partial(checked_refund, order=order))

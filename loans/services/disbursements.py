@@ -90,7 +90,7 @@ def disburse(
     order = order.asking("disbursement", loan.pk, disbursed_on, first_due_on)
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, draft.loan, disbursed_on, reason, field="disbursed_on")
+    check_may_post(order, Receipt.Kind.DISBURSEMENT, draft.loan, disbursed_on, reason, field="disbursed_on")
     offer = offer_on(draft.loan, disbursed_on, first_due_on)
     change, payoffs = stage_renewal(draft, offer, list(drafts.values()), channel=order.channel, reason=reason)
     receipt = post_renewal(order, change, payoffs)

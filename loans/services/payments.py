@@ -127,7 +127,7 @@ def take_payment(*, order: Order, loan: Loan, tender: Tender, seen: int | None =
     order = order.asking("loan payment", loan.pk, *astuple(tender))
     if receipt := already_posted(order):
         return receipt
-    check_may_post(order, draft.loan, tender.on, tender.reason)
+    check_may_post(order, Receipt.Kind.PAYMENT, draft.loan, tender.on, tender.reason)
     draft.check_unchanged(seen)
     hear_later_choice(order, [draft])
     change = stage_payment(draft, tender, channel=order.channel, itf_rate=itf_rate_on(tender.on))

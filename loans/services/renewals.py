@@ -44,7 +44,7 @@ def check_covers(terms: LoanTerms, earlier: Sequence[Loan]) -> None:
     needed += itf(terms.principal, terms.tax_rate())
     if needed > terms.received:
         message = _(
-            "Paying off the earlier loans on that day takes %(needed)s with the ITF, which is more than this loan. "
+            "The payoffs of that day and the ITF on the disbursement take %(needed)s, which is more than this loan. "
             "Lend more, or collect the difference first."
         )
         raise ValidationError({"amount": message % {"needed": format_money(needed, terms.currency)}})

@@ -46,7 +46,7 @@ def check_may_reschedule(order: Order, terms: NewTerms) -> None:
     require(order.staff, Role.SUPERVISOR)
     if not terms.reason.strip():
         raise ValidationError({"reason": _("Say why the loan is rescheduled.")})
-    check_may_post(order, order.staff.branch, terms.on, terms.reason)
+    check_may_post(order, Receipt.Kind.RESCHEDULE, order.staff.branch, terms.on, terms.reason)
 
 
 def _check_cap(loan: Loan, terms: NewTerms, old: Tariff, new: Tariff, pricer: Pricer) -> None:

@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from functools import partial
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -8,8 +11,11 @@ from core.money import format_money
 from core.pages.forms import refusals_shown_on
 from formulas.position import due
 from ledger.forms import CorrectionForm, MoneyForm
+from ledger.models import Receipt
 from loans.booking.replay import Standing
 from loans.forms.servicing import RecoveryForm, WaiverForm
+from loans.models import Loan, Movement
+from loans.previews import preview_settlement
 from loans.services import corrections
 from loans.views.lookup import find_disbursed
 
@@ -42,27 +48,41 @@ def write_off(request: StaffRequest, number: str) -> HttpResponse:
     return render(request, "loans/form.html", {"loan": loan, "form": form, **context})
 
 
+def _settle(
+    request: StaffRequest,
+    loan: Loan,
+    form: MoneyForm,
+    movement_for: Callable[..., Movement],
+    post: Callable[..., Receipt],
+    **page: str,
+) -> HttpResponse:
+    """A recovery or a refund. htmx asks for the preview alone."""
+    context = {"loan": loan, "currency": loan.currency, "form": form, **page}
+    if form.is_valid():
+        with refusals_shown_on(form):
+            typed = {"amount": form.cleaned_data["amount"]} if "amount" in form.fields else {}
+            asked = {"order": form.order(request), **typed}
+            if not request.htmx:
+                return redirect(post(loan=loan, **asked))
+            preview = preview_settlement(loan, partial(movement_for, **asked))
+            context |= preview | form.cash_or_problem(preview["money"])
+    return render(request, "ledger/preview.html" if request.htmx else "loans/money_form.html", context)
+
+
 @allow(*COUNTER)
 def recover(request: StaffRequest, number: str) -> HttpResponse:
     loan = find_disbursed(number)
     form = RecoveryForm(request.POST or None, currency=loan.currency, member_id=loan.member_id)
-    if form.is_valid():
-        with refusals_shown_on(form):
-            amount = form.cleaned_data["amount"]
-            return redirect(corrections.record_recovery(order=form.order(request), loan=loan, amount=amount))
     left = format_money(Standing.stored_in(loan).left_to_recover, loan.currency)
     intro = _("%(amount)s is left to recover.") % {"amount": left}
-    context = {"title": _("Record a recovery"), "intro": intro, "submit_label": _("Confirm the payment")}
-    return render(request, "loans/money_form.html", {"loan": loan, "form": form, **context})
+    page = {"title": _("Record a recovery"), "intro": intro, "submit_label": _("Confirm the payment")}
+    return _settle(request, loan, form, corrections.checked_recovery, corrections.record_recovery, **page)
 
 
 @allow(*COUNTER)
 def refund(request: StaffRequest, number: str) -> HttpResponse:
     loan = find_disbursed(number)
     form = MoneyForm(request.POST or None, currency=loan.currency, member_id=loan.member_id, incoming=False)
-    if form.is_valid():
-        with refusals_shown_on(form):
-            return redirect(corrections.refund_overpayment(order=form.order(request), loan=loan))
     intro = _("The client paid %(amount)s too much.") % {"amount": format_money(loan.owed_to_client, loan.currency)}
-    context = {"title": _("Refund the overpayment"), "intro": intro, "submit_label": _("Confirm the refund")}
-    return render(request, "loans/money_form.html", {"loan": loan, "form": form, **context})
+    page = {"title": _("Refund the overpayment"), "intro": intro, "submit_label": _("Confirm the refund")}
+    return _settle(request, loan, form, corrections.checked_refund, corrections.refund_overpayment, **page)

@@ -39,10 +39,10 @@ def flows_of(ids: Collection[int], *, since: date = date.min) -> dict[int, list[
     return found
 
 
-def given_movements(flows: Iterable[Flow]) -> list[formulas.SavingsEvent]:
+def given_movements(flows: Iterable[Flow], earns_from: date) -> list[formulas.SavingsEvent]:
     """What the engine is told. Interest that arrives after a month's last day earns from the 1st."""
     return [
-        formulas.SavingsEvent(on + ONE_DAY if kind == Kind.INTEREST_IN else on, net)
+        formulas.SavingsEvent(on + ONE_DAY if kind == Kind.INTEREST_IN else max(on, earns_from), net)
         for kind, on, net in flows
         if kind not in WORKED_OUT
     ]
@@ -59,9 +59,9 @@ def replay(
     """Run the account through its `accrued_through`: from its first day, or from a balance on the 1st of a month."""
     return formulas.accrue(
         rates,
-        given_movements(flows),
+        given_movements(flows, account.earns_from),
         account.accrued_through,
-        start=max(start, account.opened_on),
+        start=max(start, account.earns_from),
         opening=opening,
         paid_out=account.pays_out,
         drawdown=account.drawdown,

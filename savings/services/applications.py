@@ -51,10 +51,15 @@ def needs_linked_account(product: Product, version: TariffVersion) -> bool:
     return product.savings_type == Scheme.WITHDRAWAL_PLAN or version.savings.interest == "paid_out"
 
 
+def closes_a_month(on: date, today: date) -> bool:
+    """Whether a balance of this day comes from after the earlier system's month end. Today's has not come yet."""
+    return on < today and (on + ONE_DAY).day == 1
+
+
 def build_account(application: Application, today: date, *, historic: bool = False) -> SavingsAccount:
     """The unsaved account, with its unsaved plan. It makes no query if the product's `versions` are prefetched.
 
-    `historic` lets a withdrawn product take the account.
+    A `historic` one comes from an earlier system, and a withdrawn product may take it.
     """
     check_not_future(application.on, today)
     version = _version_for(application, historic=historic)
@@ -72,6 +77,7 @@ def build_account(application: Application, today: date, *, historic: bool = Fal
         pays_out=version.savings.interest == "paid_out",
         linked=_linked_account(application) if needs_linked_account(application.product, version) else None,
         opened_on=application.on,
+        came_at_month_end=historic and closes_a_month(application.on, today),
         itf_exempt=application.itf_exempt,
         accrued_through=application.on - ONE_DAY,
     )

@@ -80,7 +80,9 @@ def stage_closure(order: Order, draft: AccountsDraft, account: SavingsAccount, o
 
 
 @transaction.atomic
-def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, stage: Stage) -> Receipt:
+def _post(
+    order: Order, operation: Receipt.Kind, account: SavingsAccount, on: date | None, reason: str, stage: Stage
+) -> Receipt:
     require(order.staff, *COUNTER)
     other = order.account_id if order.channel == Channel.ACCOUNT else None
     if other == account.pk:
@@ -88,7 +90,7 @@ def _post(order: Order, account: SavingsAccount, on: date | None, reason: str, s
     draft = AccountsDraft.lock([account.pk, *([other] if other else [])])
     if repeated := already_posted(order):
         return repeated
-    on, reason = dated(order, account, on, reason)
+    on, reason = dated(order, operation, account, on, reason)
     change = stage(order, draft, draft.accounts[account.pk], on)
     check_payout(order, account, account.member, account.currency, -change.movement.amount)
     draft.save()  # What staging worked out, such as a closure's interest, which the holder's other account must see.
@@ -99,15 +101,16 @@ def deposit(
     *, order: Order, account: SavingsAccount, amount: Decimal, on: date | None = None, reason: str = ""
 ) -> Receipt:
     order = order.asking("deposit", account.pk, amount, on)
-    return _post(order, account, on, reason, partial(stage_deposit, amount=amount))
+    return _post(order, Receipt.Kind.DEPOSIT, account, on, reason, partial(stage_deposit, amount=amount))
 
 
 def withdraw(
     *, order: Order, account: SavingsAccount, amount: Decimal, on: date | None = None, reason: str = ""
 ) -> Receipt:
     order = order.asking("withdrawal", account.pk, amount, on)
-    return _post(order, account, on, reason, partial(stage_withdrawal, amount=amount))
+    return _post(order, Receipt.Kind.WITHDRAWAL, account, on, reason, partial(stage_withdrawal, amount=amount))
 
 
 def close_account(*, order: Order, account: SavingsAccount, on: date | None = None, reason: str = "") -> Receipt:
-    return _post(order.asking("closure", account.pk, on), account, on, reason, stage_closure)
+    order = order.asking("closure", account.pk, on)
+    return _post(order, Receipt.Kind.ACCOUNT_CLOSURE, account, on, reason, stage_closure)

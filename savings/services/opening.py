@@ -11,7 +11,7 @@ from core.access import COUNTER, require
 from core.models import AuditRecord, Role, Staff
 from core.numbering import take_numbers
 from core.trail import audit
-from ledger.models import Channel
+from ledger.models import Channel, Receipt
 from ledger.orders import Order, already_posted, dated
 from savings.booking.draft import AccountsDraft
 from savings.booking.save import Change, build_movement, post_changes
@@ -40,7 +40,7 @@ def open_account(*, order: Order, application: Application, reason: str = "") ->
             raise ValidationError(message % {"number": existing.number}, code="key_conflict")
         return existing
     already_posted(order)
-    reason = dated(order, application.member, application.on, reason)[1]
+    reason = dated(order, Receipt.Kind.DEPOSIT, application.member, application.on, reason)[1]
     paying = [order.account_id] if order.channel == Channel.ACCOUNT and order.account_id else []
     (application,) = _with_locked_links([application], also=paying)
     account = build_account(replace(application, branch=application.branch or order.staff.branch), order.today)

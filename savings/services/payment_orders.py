@@ -85,7 +85,7 @@ def credit_payment_order(*, order: Order, credit: Credit, reason: str = "") -> R
     draft = AccountsDraft.lock([credit.account.pk])
     if repeated := already_posted(_asking(order, credit)):
         return repeated
-    reason = dated(_asking(order, credit), credit.account, credit.on, reason)[1]
+    reason = dated(_asking(order, credit), Receipt.Kind.DEPOSIT, credit.account, credit.on, reason)[1]
     return _post(draft, [order], [credit], reason)[0]
 
 

@@ -76,7 +76,7 @@ def admit(*, order: Order, member: Member, on: date | None = None, reason: str =
     order = order.asking("admission", member.pk, on)
     if repeated := already_posted(order):
         return repeated
-    on, reason = dated(order, member, on, reason)
+    on, reason = dated(order, Receipt.Kind.ADMISSION, member, on, reason)
     movement = admission_of(member, on, order.today)
     if (last := _last_stay(member)) and last.status == Status.EXCLUDED:
         question = _("%(name)s was excluded on %(day)s.") % {"name": member.name, "day": f"{last.left_on:%d/%m/%Y}"}

@@ -60,7 +60,7 @@ def collect(
     order = order.asking("collection", account.pk, sorted(amounts.items()), on)
     if repeated := already_posted(order):
         return repeated
-    on, reason = dated(order, account, on, reason)
+    on, reason = dated(order, Receipt.Kind.CONTRIBUTION, account, on, reason)
     parts = stage_collection(order, account, amounts, on, reason, lock=True)
     kind = Receipt.Kind.CONTRIBUTION if list(amounts) == [account.number] else Receipt.Kind.JOINT_PAYMENT
     notes = [f"Registrado con fecha anterior. Motivo: {reason}"] if reason else []

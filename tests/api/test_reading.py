@@ -18,9 +18,11 @@ from core.models import Role
 from formulas.cases import simulate
 from ledger.journal import BookingLine, write_entries
 from ledger.models import JournalEntry
+from loans.services.corrections import write_off
 from products.tariffs import library
 from tests.api.conftest import faults
 from tests.formulas.loans import example
+from tests.ledger.builders import by_transfer
 from tests.loans.builders import make_loan, pay
 from tests.products.builders import make_product
 from tests.savings.builders import make_account
@@ -109,3 +111,12 @@ def test_generated_requests_get_answers_that_keep_to_the_description(secret_for,
 
         holds()
     assert {200, 201, 404, 422} <= statuses
+
+
+def test_a_loan_that_is_written_off_is_not_said_to_owe_nothing(bank, supervisor):
+    loan = make_loan(supervisor)
+    owed = bank.get(f"loans/{loan.number}").json()["payoff"]["amount"]
+    write_off(order=by_transfer(supervisor), loan=loan, reason="Incobrable")
+    [contract] = bank.get("members", document=loan.member.document_number).json()["contracts"]
+    for answer in (contract, bank.get(f"loans/{loan.number}").json()):
+        assert (answer["status"], answer["due"], answer["left_to_recover"]) == ("written_off", None, owed)

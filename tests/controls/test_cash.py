@@ -130,6 +130,9 @@ def test_a_reversal_is_asked_for_and_only_the_branchs_supervisor_grants_it(
     decide(client_of(supervisor), request)
     decide(client_of(supervisor), request)
     assert (fresh(account).balance, cash_held(till)["PEN"]) == (0, Decimal("185848.40"))
+    told = client_of(teller).get(request.get_absolute_url())
+    assert "qué dinero devolver" in told.text
+    assert f'href="{Receipt.objects.get(reverses=receipt).get_absolute_url()}">Ver lo realizado' in told.text
 
 
 def test_large_cash_asks_for_its_source_and_is_registered(till, teller, supervisor, compliance, client_of):

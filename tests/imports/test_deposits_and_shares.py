@@ -1,20 +1,24 @@
+import io
 from datetime import date
 from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from openpyxl import load_workbook
 
 from deposits.models import TermDeposit
 from imports import services
+from imports.blank import blank_workbook
+from imports.kinds import KINDS
 from savings.models import SavingsAccount
 from shares.good_standing import standing_of
 from shares.models import ShareAccount
 from tests.deposits.builders import close_until, day, history, items, take_out
-from tests.imports.files import MEMBERS, as_xlsx, imported, last_batch, places, send, table, with_column
+from tests.imports.files import MEMBERS, as_xlsx, imported, last_batch, noted, places, read, send, table, with_column
 from tests.imports.test_undoing import journal, undo
 from tests.products.builders import catalogue_product
 from tests.shares.builders import make_cooperative, take
-from tests.support import TODAY
+from tests.support import TODAY, pdf_text
 
 pytestmark = pytest.mark.usefixtures("books_agree")
 
@@ -124,3 +128,37 @@ def test_both_are_undone_until_somebody_uses_them(supervisor):
     for batch in (last_batch(), members):
         with pytest.raises(ValidationError, match="No se puede deshacer"):
             undo(supervisor, batch)
+
+
+@pytest.mark.parametrize(
+    ("kind", "rows"),
+    [
+        ("savings", [row[:-1] for row in ACCOUNTS]),
+        ("deposits", [row[:-1] for row in DEPOSITS]),
+        ("shares", SHARES),
+    ],
+)
+def test_a_reports_title_dates_its_balances(kind, rows):
+    sheet = read(kind, [["SALDOS AL 30/11/2026"], *rows])
+    assert {row["date"] for row in sheet.rows} == {date(2026, 11, 30)}
+
+
+def test_a_member_marked_inhabil_who_would_owe_nothing_is_to_be_checked(supervisor):
+    sheet = send(supervisor, "shares", with_column(SHARES, "Pagado hasta", "", "", ""), step=services.check_sheet)
+    assert [bool(row.doubt) for row in sheet.rows] == [True, False]
+    assert not any(row.doubt for row in send(supervisor, "shares", SHARES).rows)
+
+
+def test_a_balance_brought_in_is_no_increase_on_the_certificate(supervisor, client_of):
+    imported(supervisor, "shares", [["SALDOS AL 30/11/2026"], *SHARES])
+    account = ShareAccount.objects.get(old_code="00123")
+    text = pdf_text(client_of(supervisor).get(f"/aportes/{account.pk}/certificado/2026.pdf").content)
+    assert "Saldo al 30/11/2026 S/ 1,840.00 Aumentos S/ 0.00" in text
+
+
+def test_a_templates_own_instructions_are_no_unread_sheet():
+    book = load_workbook(io.BytesIO(blank_workbook(KINDS["shares"])))
+    book.worksheets[0].append(["DNI", "09900011", "00123", "15/03/2019", "840.00"])
+    book.save(file := io.BytesIO())
+    sheet = read("shares", file.getvalue())
+    assert (len(sheet.rows), noted(sheet, "Instrucciones")) == (1, False)

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -5,8 +6,10 @@ from django.core.management import call_command
 
 from imports import services
 from savings.models import SavingsAccount
-from tests.imports.files import MEMBERS, as_xlsx, imported, places, send, with_column
+from tests.deposits.builders import close_until
+from tests.imports.files import MEMBERS, as_xlsx, imported, noted, places, send, with_column
 from tests.products.builders import catalogue_product, make_savings_product
+from tests.savings.builders import move
 
 ACCOUNTS = [
     ["N° de cuenta", "DNI", "Producto", "Saldo", "Fecha de corte", "Monto mensual", "Plazo", "Cuenta vinculada"],
@@ -59,3 +62,41 @@ def test_an_order_is_credited_once(administrator):
     assert places(send(administrator, "payment_orders", wrong)) == [
         *[(2, "Referencia"), (3, "Cuenta"), (4, "Referencia"), (4, "Cuenta")]
     ]
+
+
+def month_end_accounts(day):
+    rows = [["C-8", "09900011", "Ahorro Libre", "15.30", day], ["C-9", "99000022", "Ahorro Libre", "2,500.00", day]]
+    return [ACCOUNTS[0][:5], *rows]
+
+
+def test_a_month_end_balance_already_holds_that_months_interest_and_fee(supervisor, set_today, books_agree):
+    catalogue_product("ahorro-libre")
+    assert noted(send(supervisor, "savings", month_end_accounts("30/11/2026")), "no paga el mantenimiento")
+    assert balances() == {"C-8": Decimal("15.30"), "C-9": 2500}
+    close_until(set_today, date(2027, 1, 1))
+    # December alone: 2,500 × (1.015^(31/360) − 1) is 3.21, and the small account pays one fee of 3.00.
+    assert balances() == {"C-8": Decimal("12.31"), "C-9": Decimal("2503.21")}
+
+
+def test_a_movement_dated_on_that_month_end_earns_from_the_next_day_too(supervisor, set_today, books_agree):
+    catalogue_product("ahorro-libre")
+    imported(supervisor, "savings", month_end_accounts("30/11/2026"))
+    move(supervisor, SavingsAccount.objects.get(old_code="C-9"), "-500", on=date(2026, 11, 30))
+    close_until(set_today, date(2027, 1, 1))
+    assert balances()["C-9"] == Decimal("2002.57")
+
+
+@pytest.mark.parametrize(("day", "today"), [("29/11/2026", date(2026, 12, 1)), ("30/11/2026", date(2026, 11, 30))])
+def test_a_balance_from_before_the_month_closed_still_bears_its_fee(supervisor, set_today, day, today):
+    catalogue_product("ahorro-libre")
+    set_today(today)
+    imported(supervisor, "savings", month_end_accounts(day), today=today)
+    close_until(set_today, date(2026, 12, 2))
+    assert balances()["C-8"] == Decimal("12.30")
+
+
+def test_another_date_for_a_row_that_is_in_is_pointed_out(administrator):
+    imported(administrator, "savings", ACCOUNTS)
+    sheet = send(administrator, "savings", [ACCOUNTS[0], [*ACCOUNTS[4][:4], "02/11/2026"]])
+    assert noted(sheet, "deshaga esa importación")
+    assert [row.doubt for row in sheet.rows] == ["Se registró con fecha 01/11/2026."]

@@ -14,7 +14,7 @@ from tests.ledger.builders import open_till
 from tests.loans.builders import approved_loan, make_loan, pay
 from tests.members.builders import make_member
 from tests.products.builders import catalogue_product, make_product
-from tests.support import make_staff, page_text, pdf_text
+from tests.support import TODAY, make_staff, page_text, pdf_text
 
 HTMX = {"HX-Request": "true"}
 
@@ -258,3 +258,14 @@ def test_the_receipts_list_finds_a_whole_number_or_a_part_of_one(counter, superv
 
     assert listed(loan.number.lower()) == listed(loan.movements.get().receipt.number) == [loan.number]
     assert listed("CR-0000") == [other.number, loan.number]
+
+
+def test_the_list_by_days_late_starts_with_the_latest_and_not_with_what_is_over(supervisor, client_of):
+    paid = make_loan(supervisor)
+    pay(supervisor, paid, TODAY)
+    late, current = make_loan(supervisor, paid.product), make_loan(supervisor, paid.product, disbursed_on=TODAY)
+
+    def listed(sort):
+        return [row.record for row in client_of(supervisor).get("/creditos/", {"sort": sort}).context["table"].rows]
+
+    assert listed("-late") == listed("late")[::-1] == [late, current, paid]

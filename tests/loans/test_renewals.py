@@ -8,7 +8,7 @@ from django.urls import reverse as url
 from core.typed.fields import new_key
 from loans.models import Loan
 from loans.services.renewals import cost_to_pay_off
-from tests.loans.builders import make_loan, paper_text, pay, reverse
+from tests.loans.builders import approved_loan, make_loan, paper_text, pay, reverse
 from tests.reports.reading import rows_of
 from tests.support import TODAY, page_text
 
@@ -62,3 +62,11 @@ def test_the_application_offers_the_members_loans_and_asks_about_difficulty(supe
     assert "debe sustentarse" in page_text(client.post(page, {**typed, "in_difficulty": "yes"}))
     saved = client.post(page, {**typed, "in_difficulty": "yes", "refinancing_reason": "Robo"}, follow=True)
     assert f"Renueva {first.number} Motivo de la refinanciación Robo" in page_text(saved)
+
+
+def test_the_applications_box_adds_up_to_what_is_left(supervisor, client_of, earlier):
+    first = earlier[0]
+    loan = approved_loan(supervisor, first.product, first.member, pays_off=[first], disbursed_on=TODAY)
+    cost, text = cost_to_pay_off(first, TODAY), page_text(client_of(supervisor).get(loan.get_absolute_url()))
+    assert "Crédito nuevo 10,000.00 ITF retenido −0.50" in text
+    assert f"−{cost:,} Queda por entregar S/ {Decimal('9999.50') - cost:,}" in text

@@ -24,6 +24,9 @@ LIVE_LOANS = (
     "Código;Número de documento;Producto;Saldo de capital;TEM;Cuota;Cuotas pendientes;Próximo vencimiento;Mora\n"
     "V-1;99900001;emprendedor;6140.99;2.5%;565.27;13;10/11/2026;4.50\n"
 )
+MONTH_END_ACCOUNTS = (
+    "Cuenta;Número de documento;Producto;Saldo;Fecha del saldo\nC-1;99900001;orden-de-pago;15.30;31/10/2026\n"
+)
 
 
 def rows_of(model):
@@ -233,6 +236,7 @@ class Story(Counter):
         assert program.get("/api/v1/journal").status_code == 200
 
     def new_terms(self):
+        self.import_file("savings", MONTH_END_ACCOUNTS)
         self.import_file("live_loans", LIVE_LOANS)
         moved_in = rows_of("loans.Loan").last().get_absolute_url()
         debt = {"balance": "6100", "level": "560", "installments": 13, "first_due_on": "2026-11-10"}
