@@ -101,6 +101,7 @@ COLUMNS = about(
         vague="vencimiento, vence",
         instead_of="days",
         in_template=False,
+        note=gettext_lazy("In place of the term. One that matured before the date of the balance is refused."),
     ),
     SheetColumn(
         "payout",

@@ -13,6 +13,7 @@ from products.conditions import VEHICLE_FIELDS
 from reports.models import Grade
 
 _LATE = _("Owed on the cut-over date. Without either, late charges are worked out from the due dates.")
+_PAID = _("It is taken off the row.")
 MORATORY = SheetColumn(
     "moratory",
     _("Moratory interest"),
@@ -103,7 +104,10 @@ COLUMNS = about(
         _("Cut-over date"),
         Holds.DATE,
         "fecha corte, fecha saldo, saldo al, as of",
-        note=_("The day of these balances. Nothing can be dated before it."),
+        note=_(
+            "The day of these balances. Nothing can be dated before it. "
+            "Without it, today if late charges are given, or else the day from which interest runs."
+        ),
         in_title=day_in_title,
     ),
     SheetColumn(
@@ -113,6 +117,7 @@ COLUMNS = about(
         "dias atraso, dias mora, dias vencidos",
         may_be_zero=True,
         in_template=False,
+        note=_("It is only checked against the next due date."),
     ),
     BY_NAME["interest_only"],
     BY_NAME["double_in"],
@@ -121,7 +126,9 @@ COLUMNS = about(
         "grade",
         _("Debtor's class"),
         headings="clasificacion, clasificacion deudor, calificacion, categoria riesgo",
-        note=_("Only for a refinanced loan, which keeps it."),
+        note=_(
+            "Only for a refinanced loan, which keeps it. By name, or 0 to 4. Without it, con problemas potenciales."
+        ),
         meanings=lambda: [(str(value), label) for value, label in Grade.choices],
     ),
     *_shared("written_off", "branch", "officer", "frequency", "group", "employer", "insured"),
@@ -130,7 +137,8 @@ COLUMNS = about(
 
 
 def _charge(name: str, label: StrOrPromise, headings: str, clue: str = "") -> SheetColumn:
-    return SheetColumn(name, label, Holds.AMOUNT, headings, may_be_zero=True, heading_clue=clue)
+    note = _("It goes on as the tariff's charge of this sort, if there is just one. If not, it ends at a prepayment.")
+    return SheetColumn(name, label, Holds.AMOUNT, headings, may_be_zero=True, heading_clue=clue, note=note)
 
 
 CHARGES = (
@@ -180,7 +188,7 @@ SCHEDULE_COLUMNS = about(
     replace(CHARGES[0], vague="seguro, seguros, insurance"),
     *CHARGES[1:],
     *(
-        SheetColumn(name, label, Holds.AMOUNT, headings, may_be_zero=True, in_template=False)
+        SheetColumn(name, label, Holds.AMOUNT, headings, may_be_zero=True, in_template=False, note=_PAID)
         for name, label, headings in (
             ("principal_paid", _("Principal already paid"), "capital pagado, capital amortizado"),
             ("interest_paid", _("Interest already paid"), "interes pagado"),
@@ -197,5 +205,8 @@ SCHEDULE_COLUMNS = about(
         may_be_zero=True,
         note=_("It is only checked against the sum of the row."),
     ),
-    OF_INSTALLMENTS.column,
+    replace(
+        OF_INSTALLMENTS.column,
+        note=_("Paid rows are left out. Without it, so are the rows before those that add up to the balance."),
+    ),
 )

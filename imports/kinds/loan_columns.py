@@ -178,8 +178,16 @@ COLUMNS = about(
         "cuotas gracia parcial, gracia parcial, cuotas solo interes, interest only",
         may_be_zero=True,
         in_template=False,
+        note=_("How many first instalments pay no principal. A live loan still in them needs its rows."),
     ),
-    SheetColumn("double_in", _("Double instalments"), Holds.CODE, "cuota doble, meses cuota doble", in_template=False),
+    SheetColumn(
+        "double_in",
+        _("Double instalments"),
+        Holds.CODE,
+        "cuota doble, meses cuota doble",
+        in_template=False,
+        note=_("Yes for July and December, or the months. Give the single instalment."),
+    ),
     BRANCH,
     LOAN_OFFICER,
     SheetColumn(
@@ -188,6 +196,7 @@ COLUMNS = about(
         Holds.AMOUNT,
         "saldo castigado, capital castigado, saldo creditos castigados, monto castigado",
         in_template=False,
+        note=_("Only among live loans. It comes in written off, and needs no instalments."),
     ),
     OF_LOANS.column,
 )

@@ -60,6 +60,7 @@ COLUMNS = about(
         Holds.NAME,
         "apellidos nombres, apellido nombre, apellidos nombres razon social, apellidos nombres completos",
         in_template=False,
+        note=gettext_lazy("In place of the three. With no comma, the first two surnames are taken apart."),
     ),
     SheetColumn(
         "names_first",
@@ -108,7 +109,12 @@ COLUMNS = about(
         example="Comas",
     ),
     SheetColumn(
-        "sex", gettext_lazy("Sex"), headings="genero, gender", example="F", in_words=lambda key: Member.Sex(key).label
+        "sex",
+        gettext_lazy("Sex"),
+        headings="genero, gender",
+        example="F",
+        in_words=lambda key: Member.Sex(key).label,
+        note=gettext_lazy("In words or initials. M is male, unless the column also has H or V."),
     ),
     SheetColumn(
         "marital_status",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from functools import lru_cache
 
+from django.utils.text import format_lazy
 from django.utils.translation import gettext as _, gettext_lazy, pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
@@ -58,6 +59,7 @@ class Vocabulary:
             headings="estado cuota, situacion cuota, situacion contable",
             vague="estado, status, situacion, condicion, resultado",
             subjects="actual",
+            note=format_lazy(gettext_lazy("Such as {words}."), words=", ".join(offered)),
             in_template=False,
             meanings=offered.items,
             heading_clue=r"\b(estado|est|sit|situac\w*|status)\b(?!\.? (civil|laboral|del? (la )?(soci|client)))"

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from imports import progress, services, tasks
+from imports.blank import blank_workbook
 from imports.kinds import KINDS
 from imports.models import Batch, PreviewRow, Upload
 from loans.models import Movement
@@ -109,3 +110,10 @@ def test_the_home_page_shows_an_imported_portfolio_at_once(post, ready_for_loans
     post("/importaciones/subir/", LOANS, kind="loans")
     post(f"{Batch.objects.latest('pk').get_absolute_url()}decidir/")
     assert "S/ 18,600.00" in page_text(post.client.get("/"))
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=list(KINDS))
+def test_a_templates_instructions_name_every_column_that_is_read(kind):
+    guide = openpyxl.load_workbook(io.BytesIO(blank_workbook(kind)))["Instrucciones"]
+    keys = [key for *_explained, key in guide.iter_rows(min_row=2, values_only=True) if key]
+    assert sorted(keys) == sorted(column.name for column in (*kind.columns, *kind.schedule_columns))
