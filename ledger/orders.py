@@ -99,10 +99,10 @@ def check_may_post(
         require(order.staff, *COUNTER)
         if on < order.today:
             if not reason.strip():
-                refusal = {"reason": _("Say why this is posted on a past date.")}
-                raise ValidationError(
-                    refusal if order.staff.is_supervisor else {field: _(_SUPERVISORS_DATE), **refusal}
-                )
+                if order.staff.is_supervisor:
+                    raise ValidationError({"reason": _("Say why this is posted on a past date.")})
+                ask = _("Say why this is posted on a past date, and confirm again to ask a supervisor.")
+                raise ValidationError({field: _(_SUPERVISORS_DATE), "reason": ask})
             use_grant_for(
                 order, Authorization.Kind.PAST_DATE, subject, _(_SUPERVISORS_DATE), *_about(subject, operation)
             )

@@ -18,6 +18,7 @@ from loans.booking.replay import Standing
 from loans.models import Collateral, Loan, Movement
 from products.pricing.offers import Offer
 
+RECENT_MOVEMENTS = 10
 _NUMBER = re.compile(r"(?:CR\W?)?([0-9]{1,7})", re.IGNORECASE)
 
 
@@ -64,16 +65,32 @@ def planned_offer(loan: Loan) -> Offer:
     return Offer(loan.version, terms, build_schedule(terms))
 
 
+@CompiledQuery
+def _renewed_by(loan_id: int) -> QuerySet[Loan]:
+    return with_parties(Loan.objects.filter(renewed_by__loan=loan_id)).order_by("pk")
+
+
 def renewed_by(loan: Loan) -> list[Loan]:
     """The earlier loans that this one pays off."""
-    earlier = list(loan.renewals.values_list("earlier", flat=True))
-    return list(with_parties(Loan.objects.filter(pk__in=earlier)).order_by("pk")) if earlier else []
+    return _renewed_by.all(loan.pk)
 
 
-def renewals_of(loan: Loan) -> QuerySet[Loan]:
+@CompiledQuery
+def renewals_of(loan_id: int) -> QuerySet[Loan]:
     """The loan whose disbursement paid this one off."""
-    payoffs = loan.movements.filter(kind=Movement.Kind.PAYMENT, reversed_by=None).values("receipt")
-    return Loan.objects.filter(renewals__earlier=loan, movements__receipt__in=payoffs).only("number")
+    payoffs = Movement.objects.filter(loan=loan_id, kind=Movement.Kind.PAYMENT, reversed_by=None).values("receipt")
+    return Loan.objects.filter(renewals__earlier=loan_id, movements__receipt__in=payoffs).only("number")
+
+
+def movements_of(loan_id: int) -> QuerySet[Movement]:
+    """The newest first, with their receipts' numbers."""
+    receipts = ("receipt", "reversed_by", "corrected_by")
+    unread = [f"{receipt}__{name}" for receipt in receipts for name in ("items", "notes")]
+    movements = Movement.objects.filter(loan=loan_id).select_related(*receipts).defer(*unread)
+    return movements.order_by("-value_date", "-sequence")
+
+
+recent_movements = CompiledQuery(lambda loan_id: movements_of(loan_id)[:RECENT_MOVEMENTS])
 
 
 class Debt(NamedTuple):

@@ -96,7 +96,8 @@ class DateColumn(tables.Column):
         return f"{self.value(value):%d/%m/%Y %H:%M}" if isinstance(value, datetime) else f"{value:%d/%m/%Y}"
 
     def value(self, value: date) -> date:
-        return timezone.make_naive(value).replace(microsecond=0) if isinstance(value, datetime) else value
+        lima = timezone.get_default_timezone()
+        return value.astimezone(lima).replace(microsecond=0, tzinfo=None) if isinstance(value, datetime) else value
 
 
 class StatusColumn(tables.Column):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
+from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -15,6 +16,10 @@ from django.utils.translation import get_language, gettext
 
 from core.models import AuditRecord
 from core.trail.labels import LABELS
+
+_AMOUNT = re.compile(r"-?[1-9]\d*\.\d\d", re.ASCII)
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT")
 
 
 class ChangedValue(NamedTuple):
@@ -52,7 +57,11 @@ def _fields_of(model: type[Model] | None) -> dict[str, Field[Any, Any]]:
 
 
 @lru_cache(maxsize=2048)
-def _label(name: str, model: type[Model] | None, language: str) -> str:
+def _label(path: tuple[str, ...], model: type[Model] | None, language: str) -> str:
+    return " › ".join(_name_of(name, model) for name in path)
+
+
+def _name_of(name: str, model: type[Model] | None) -> str:
     field = _fields_of(model).get(name)
     words = name.replace("_", " ")
     if field is not None and field.verbose_name != words:
@@ -70,21 +79,24 @@ def _shown(value: Any, field: Field[Any, Any] | None) -> str:
     if field is not None and field.choices:
         return str(dict(field.flatchoices).get(value, value))
     text = str(value)
+    if _AMOUNT.fullmatch(text):
+        return f"{Decimal(text):,}"
     with suppress(ValueError, OverflowError):
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        if _DAY.fullmatch(text):
             return f"{date.fromisoformat(text):%d/%m/%Y}"
-        if re.match(r"\d{4}-\d\d-\d\dT", text):
+        if _MOMENT.match(text):
             return f"{timezone.localtime(datetime.fromisoformat(text)):%d/%m/%Y %H:%M}"
-    return re.sub(r"\B(?=(\d{3})+\.)", ",", text) if re.fullmatch(r"-?[1-9]\d*\.\d\d", text) else text
+    return text
 
 
 def changes_of(record: AuditRecord) -> list[ChangedValue]:
     model, language = model_of(record), get_language()
     before, after = dict(_flattened(record.before)), dict(_flattened(record.after))
-    changes = []
+    changes, fields = [], _fields_of(model)
     for path in {**after, **before}:
-        field = _fields_of(model).get(path[-1])
-        old, new = (_shown(side[path], field) if path in side else None for side in (before, after))
+        field = fields.get(path[-1])
+        old = _shown(before[path], field) if path in before else None
+        new = _shown(after[path], field) if path in after else None
         if (old or "—") != (new or "—"):
-            changes.append(ChangedValue(" › ".join(_label(name, model, language) for name in path), old, new))
+            changes.append(ChangedValue(_label(path, model, language), old, new))
     return changes

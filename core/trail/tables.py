@@ -23,8 +23,8 @@ LONGEST = 90
 
 class TrailTable(Table):
     at = DateColumn(_("When"), linkify=True, order_by="pk")
-    staff = tables.Column(_("Who"), accessor="staff__full_name", default=_("The system"), orderable=False)
-    branch = tables.Column(_("Branch"), accessor="branch__name", orderable=False)
+    staff = tables.Column(_("Who"), accessor="staff_name", default=_("The system"), orderable=False)
+    branch = tables.Column(_("Branch"), accessor="branch_name", orderable=False)
     action = tables.Column(_("Action"), orderable=False)
     subject = tables.Column(_("Concerning"), orderable=False)
     changes = tables.Column(_("Values"), empty_values=(), orderable=False, attrs={"td": {"class": "small"}})

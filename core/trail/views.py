@@ -1,3 +1,4 @@
+from django.db.models import F
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -11,8 +12,8 @@ from core.trail.tables import TrailFilters, TrailTable
 
 @allow(Role.COMPLIANCE, Role.ADMINISTRATOR)
 def trail(request: StaffRequest) -> HttpResponseBase:
-    shown = ("at", "action", "subject", "subject_type", "before", "after", "staff__full_name", "branch__name")
-    rows = AuditRecord.objects.select_related("staff", "branch").only(*shown).order_by("-pk")
+    shown = AuditRecord.objects.only("at", "action", "subject", "subject_type", "before", "after")
+    rows = shown.annotate(staff_name=F("staff__full_name"), branch_name=F("branch__name")).order_by("-pk")
     return list_page(request, _("Audit trail"), TrailTable, rows, TrailFilters, template="core/trail/list.html")
 
 

@@ -21,12 +21,20 @@ from loans.models import Loan, Paper
 from loans.papers import paper_url, papers_due
 from loans.previews import preview_renewal, quote_of
 from loans.schedules import whole_offer
-from loans.selectors import dossier_of, listed_loans, planned_offer, renewals_of, renewed_by
+from loans.selectors import (
+    RECENT_MOVEMENTS,
+    dossier_of,
+    listed_loans,
+    movements_of,
+    planned_offer,
+    recent_movements,
+    renewals_of,
+    renewed_by,
+)
 from loans.services.approval import is_own_application
 from loans.tables import LoanFilters, LoanTable
 from loans.views.lookup import find_loan, find_schedule
 
-RECENT_MOVEMENTS = 10
 RECENT_FOLLOW_UPS = 5
 ROW_STATES: dict[str, StrOrPromise] = {
     RowProgress.PAID: pgettext_lazy("instalment", "Paid"),
@@ -70,13 +78,8 @@ def _schedule(loan: Loan, standing: Standing, wanted: str | None, today: date) -
 
 
 def _movements(loan: Loan, everything: bool) -> dict[str, Any]:
-    movements = loan.movements.select_related("receipt", "reversed_by", "corrected_by")
-    unread = [
-        f"{receipt}__{name}" for receipt in ("receipt", "reversed_by", "corrected_by") for name in ("items", "notes")
-    ]
-    newest_first = movements.defer(*unread).order_by("-value_date", "-sequence")
     return {
-        "movements": newest_first if everything else newest_first[:RECENT_MOVEMENTS],
+        "movements": movements_of(loan.pk) if everything else recent_movements.all(loan.pk),
         "more_movements": not everything and loan.movement_count > RECENT_MOVEMENTS,
     }
 
@@ -121,6 +124,6 @@ def detail(request: StaffRequest, number: str) -> HttpResponse:
     standing = Standing.stored_in(loan)
     context |= _counter_figures(standing, today) | _papers(loan)
     context |= _schedule(loan, standing, request.GET.get("version"), today)
-    context |= {"renews": renewed_by(loan), "renewed_as": renewals_of(loan)}
+    context |= {"renews": renewed_by(loan), "renewed_as": renewals_of.all(loan.pk)}
     context["volumes"] = volumes(loan, standing.state)
     return render(request, "loans/detail.html", context)
