@@ -14,7 +14,8 @@ _MOST_ROWS = 10
 def planned_once(rows: int = 1) -> Iterator[None]:
     """For inserts, and for look-ups whose best plan is the same whatever their arguments."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
-    if connection.vendor != "postgresql" or rows > _MOST_ROWS:
+    # Django's log of queries would have no text for a statement that is reused.
+    if connection.vendor != "postgresql" or rows > _MOST_ROWS or connection.queries_logged:
         yield
         return
     connection.ensure_connection()
