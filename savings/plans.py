@@ -83,6 +83,12 @@ def outlook_of(
         return None
 
 
+def _as_events(account: SavingsAccount, movements: Sequence[Movement]) -> list[formulas.SavingsEvent]:
+    return [
+        formulas.SavingsEvent(max(each.value_date, account.earns_from), each.amount, each.itf) for each in movements
+    ]
+
+
 def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], today: date) -> DepositOutlook:
     plan, tariffs = account.plan, Tariffs([account.product_id])
     rates, ends_on = tariffs.rates(account), plan.free_from - ONE_DAY
@@ -91,7 +97,7 @@ def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], tod
     schedule = [row for row in planned_deposits(plan.deposits, deposited) if row.paid or row.on <= ends_on]
     owed = [row for row in schedule if row.owed]
     coming = [row for row in owed if today <= row.on <= ends_on]
-    deposits = [formulas.SavingsEvent(max(each.value_date, account.earns_from), each.amount, each.itf) for each in made]
+    deposits = _as_events(account, made)
     deposits += [formulas.SavingsEvent.taxed(row.on, row.owed, tariffs.itf_rate(account, row.on)) for row in coming]
     months = formulas.accrue(rates, deposits, ends_on, paid_out=account.pays_out).all_months
     saved = [add_up(each.net for each in deposits if each.on <= month.ends_on) for month in months]
@@ -112,7 +118,7 @@ def _deposit_outlook(account: SavingsAccount, movements: Sequence[Movement], tod
 def _withdrawal_outlook(account: SavingsAccount, movements: Sequence[Movement]) -> WithdrawalOutlook:
     drawdown = account.drawdown
     assert drawdown is not None
-    deposits = [formulas.SavingsEvent(each.value_date, each.amount, each.itf) for each in movements]
+    deposits = _as_events(account, movements)
     rows, runs_out_on = run_down(account.rates(), deposits, drawdown, paid_out=account.pays_out)
     labels, series = [f"{row.month:%m/%y}" for row in rows], [Series(_("Balance"), [row.balance for row in rows])]
     chart = stacked_bars(_("Balance at the end of each month"), labels, series, currency=account.currency)

@@ -37,7 +37,7 @@ def own_requests(staff: Staff, today: date) -> Worklist:
 
 
 def files_to_confirm(staff: Staff) -> Worklist:
-    ready = within_branch(Batch.objects.filter(status=Batch.Status.READY, new_rows__gt=0), staff, "staff__branch")
+    ready = within_branch(Batch.objects.filter(status=Batch.Status.READY), staff, "staff__branch")
     items = [
         WorkItem(each.filename, each.get_absolute_url(), detail(KINDS[each.kind].label, each.staff))
         for each in ready.select_related("staff").order_by("pk")[:MOST_COUNTED]

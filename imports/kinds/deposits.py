@@ -11,6 +11,7 @@ from core.money import format_rate
 from deposits.models import Movement, TermDeposit
 from deposits.selectors import takes_deposits
 from deposits.services.opening import DepositApplication, import_deposits, stage_opening
+from formulas.deposits import DepositTerms
 from imports.kinds.base import ImportKind, ImportRun
 from imports.kinds.catalogues import Catalogue, branch_or_members
 from imports.kinds.codes import ids_by_code
@@ -85,6 +86,12 @@ class _Loader:
         if row["tea"] > highest or not rates[0].min_days <= days <= conditions.max_days:
             self.sheet.remark(_("Some rates or terms are outside the tariff. They are kept as given."), row.number)
 
+    def _note_payout_of_the_day(self, row: SheetRow, terms: DepositTerms) -> None:
+        """The file cannot say whether the earlier system made it, and the client must not be paid twice."""
+        if any(payout.on == row["date"] for payout in terms.payouts[:-1]):
+            general = _("Some payouts fall on the date of the balance. If they were paid, date those rows a day later.")
+            self.sheet.doubt(row, general, _("That day's interest will be paid here."))
+
     def _is_known(self, row: SheetRow, member: Member, openings: dict[int, Movement]) -> bool:
         if (opening := openings.get(self.ids.get(code_key(row["code"]), [0])[0])) is None:
             return False
@@ -111,7 +118,9 @@ class _Loader:
                 with self.sheet.refusals_of(row, on="date"):
                     if not row.is_known:
                         new.append(self._application(row, member, product, self._account_id(row, accounts[member.pk])))
-                        self._check_plausible(row, stage_opening(self.run.order(), new[-1])[1].version.deposit)
+                        offer = stage_opening(self.run.order(), new[-1])[1]
+                        self._check_plausible(row, offer.version.deposit)
+                        self._note_payout_of_the_day(row, offer.terms)
         if self.run.may_write and new:
             self.run.made.records += [each.pk for each in import_deposits(order=self.run.order(), applications=new)]
 

@@ -17,6 +17,7 @@ from imports.reading.wording import currency_in
 from imports.reading.words import read_currency
 
 _AS_OF = re.compile(r"\b(?:al|corte:?) (\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? de \w+ del? \d{4})", re.IGNORECASE)
+_PERIOD = re.compile(r"\b(?:del|desde(?: el)?) \d.{0,24}? al \d", re.IGNORECASE)
 _TOTAL = re.compile(
     r"^(sub[- ]?|gran |grand |suma )?(total|totales|totals|suma|sumas|sum)( general(es)?)?(?![\w-])"
     r"| (sub[- ]?)?total:?$"
@@ -115,8 +116,8 @@ def currency_in_title(title: str) -> str:
 
 
 def day_in_title(title: str) -> str:
-    """From "SALDOS AL 30/11/2026"."""
-    return found[1] if (found := _AS_OF.search(title)) else ""
+    """From "SALDOS AL 30/11/2026". The end of a period, as in "ABIERTAS DEL 01/01/2020 AL 30/06/2026", is not one."""
+    return found[1] if (found := _AS_OF.search(_PERIOD.sub(" ", title))) else ""
 
 
 def given_by_words(title: str, columns: Sequence[SheetColumn]) -> list[Given]:

@@ -162,3 +162,23 @@ def test_a_templates_own_instructions_are_no_unread_sheet():
     book.save(file := io.BytesIO())
     sheet = read("shares", file.getvalue())
     assert (len(sheet.rows), noted(sheet, "Instrucciones")) == (1, False)
+
+
+@pytest.mark.parametrize(
+    ("title", "day"),
+    [
+        ("CUENTAS ABIERTAS DEL 01/01/2020 AL 30/06/2026", None),
+        ("DEL 1 DE ENERO DE 2020 AL 30 DE JUNIO DE 2026", None),
+        ("ABIERTAS DEL 01/01/2020 AL 30/06/2026, SALDOS AL 30/11/2026", date(2026, 11, 30)),
+    ],
+)
+def test_the_end_of_a_period_is_no_date_of_a_balance(title, day):
+    assert [row["date"] for row in read("savings", [[title], *(row[:-1] for row in ACCOUNTS)]).rows] == [day]
+
+
+def test_a_payout_on_the_date_of_the_balance_is_to_be_checked(supervisor):
+    imported(supervisor, "savings", ACCOUNTS)
+    on_a_payout = with_column(DEPOSITS, "Fecha de corte", "09/12/2026", "09/12/2026")
+    sheet = send(supervisor, "deposits", on_a_payout, step=services.check_sheet)
+    assert [row.doubt for row in sheet.rows] == ["Los intereses de ese día se pagarán aquí.", ""]
+    assert not any(row.doubt for row in send(supervisor, "deposits", DEPOSITS).rows)

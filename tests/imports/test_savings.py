@@ -6,10 +6,12 @@ from django.core.management import call_command
 
 from imports import services
 from savings.models import SavingsAccount
+from savings.plans import outlook_of
 from tests.deposits.builders import close_until
 from tests.imports.files import MEMBERS, as_xlsx, imported, noted, places, send, with_column
 from tests.products.builders import catalogue_product, make_savings_product
 from tests.savings.builders import move
+from tests.support import TODAY
 
 ACCOUNTS = [
     ["N° de cuenta", "DNI", "Producto", "Saldo", "Fecha de corte", "Monto mensual", "Plazo", "Cuenta vinculada"],
@@ -100,3 +102,9 @@ def test_another_date_for_a_row_that_is_in_is_pointed_out(administrator):
     sheet = send(administrator, "savings", [ACCOUNTS[0], [*ACCOUNTS[4][:4], "02/11/2026"]])
     assert noted(sheet, "deshaga esa importación")
     assert [row.doubt for row in sheet.rows] == ["Se registró con fecha 01/11/2026."]
+
+
+def test_a_withdrawal_plan_from_a_month_end_is_projected_from_the_next_month(administrator):
+    dated = with_column(ACCOUNTS[:3], "Fecha de corte", "30/11/2026", "30/11/2026")
+    imported(administrator, "savings", dated)
+    assert outlook_of(SavingsAccount.objects.get(old_code="R-1"), TODAY).rows[0].month == date(2026, 12, 1)
