@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 _NICENESS = 5  # Pages go first.
-# Neither is printed, and WeasyPrint spends a tenth of a long schedule's time on them.
+# Neither is printed, yet WeasyPrint would parse them and make boxes of them.
 _SPACE_BETWEEN_CELLS = re.compile(r"(?<!\s)[ \n]+(?=</?t[rdh]\b)")
 _INDENTATION = re.compile(r"\n[ \n]+")
 

@@ -35,7 +35,7 @@ class SearchFilter(django_filters.CharFilter):
 
 
 class RecordFilter(django_filters.ChoiceFilter):
-    """One of a few records, such as a product. It reads only their names, in half the time of a ModelChoiceFilter."""
+    """One of a few records, such as a product. It reads only their names, where ModelChoiceFilter builds each."""
 
     def __init__(self, records: QuerySet[Any], shown: str = "name", **kwargs: Any) -> None:
         names = CompiledQuery(lambda: records.values_list("pk", shown))
