@@ -11,6 +11,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from core.documents.amount_in_words import amount_in_words
 from core.documents.pdf import document_html, html_to_pdf, pdf_filename, store_rendered
 from formulas.events import Effect
 from formulas.position import prepayment_options
@@ -76,6 +77,8 @@ def _context(draft: LoanDraft, movement: Movement, kind: Paper.Kind) -> dict[str
     elif kind == Paper.Kind.SUMMARY:
         context["payoffs"] = movement.receipt.loan_movements.exclude(loan=loan).filter(loan__renewed_by__loan=loan)
         context["received"] = abs(movement.receipt.amount)
+    elif kind == Paper.Kind.NOTE:
+        context["amount_in_words"] = amount_in_words(movement.amount, loan.currency)
     elif kind == Paper.Kind.CHOICE:
         context["options"] = prepayment_options(turn.before.state, payment_of(movement))
         context["schedule_table"] = whole_offer(loan, schedule_of(state, draft.signed)).table

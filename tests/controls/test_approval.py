@@ -159,6 +159,7 @@ def test_the_note_has_its_signers_and_the_wording_of_its_day(
     controls(note_wording="Otro texto")
     text = paper_text(client_of(teller), "note", loan.movements.get())
     assert f"Yo, {loan.member.name}, pagaré <b>S/ 10,000.00" in text
+    assert "Diez mil con 00/100 soles" in text
     assert guarantor.name in text
 
 
