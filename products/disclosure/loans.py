@@ -39,6 +39,7 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     members = (typical.members or version.loan.min_members or 1) if version.product.is_group else 0
     others = [listed for listed in version.loan.charges if listed not in offer.listed_charges]
     disbursement_itf = replace(itf_step(terms.principal, terms.tax_rate()), title="ITF del desembolso")
+    charges_named = claims.charges_named(offer.listed_charges)
     return "products/disclosure/loan.html", {
         "conditions": version.loan,
         "typical": typical,
@@ -46,14 +47,14 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
         "tariff": terms.tariff,
         "schedule": schedule,
         "row_charges": terms.tariff.row_charges,
-        "charges_named": claims.charges_named(offer.listed_charges),
+        "charges_named": charges_named,
         "optional_charges": claims.optional_charges(offer.listed_charges),
         "insured_value": max((charge.insured_value or ZERO for charge in terms.tariff.charges), default=ZERO),
         "advance_limit": ADVANCE_LIMIT,
         **claims.about(version),
         "in_hand": terms.received - disbursement_itf.result.value,
         "largest": max(row.total for row in schedule.rows),
-        "chart": _chart(offer),
+        "chart": _chart(offer, charges_named),
         "upfront_steps": tell(upfront_steps(terms, names)),
         "disbursement_itf": disbursement_itf,
         "rate_steps": tell(rate_steps(terms.tariff)),
@@ -74,13 +75,11 @@ def loan_document(version: TariffVersion) -> tuple[str, dict[str, Any]]:
     }
 
 
-def _chart(offer: Offer) -> Chart:
+def _chart(offer: Offer, charges_named: str) -> Chart:
     rows = offer.schedule.rows
     series = [Series("Capital", [row.principal for row in rows]), Series("Interés", [row.interest for row in rows])]
     if offer.terms.tariff.row_charges:
-        series.append(
-            Series(claims.charges_named(offer.listed_charges).capitalize(), [row.charges_total for row in rows])
-        )
+        series.append(Series(charges_named.capitalize(), [row.charges_total for row in rows]))
     labels = [f"N.º {number}" for number in range(1, len(rows) + 1)]
     return stacked_bars("A qué se destina cada cuota", labels, series, currency=offer.terms.currency)
 
