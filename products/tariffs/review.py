@@ -68,6 +68,9 @@ def review(version: TariffVersion, today: date) -> Objections:
     if replaced and replaced.effective_from == version.effective_from:
         text = _("Version %(number)s starts on the same day. This one will take its place.")
         found.warnings.append(text % {"number": replaced.number})
+    if version.effective_from < today and not version.product.approved_versions():
+        text = _("Its disclosure will say that it has been in force since %(start)s. If it has not, change the date.")
+        found.warnings.append(text % {"start": f"{version.effective_from:%d/%m/%Y}"})
     if version.product.is_withdrawn(version.effective_from) and version.product.family.ends_with_sale:
         text = _("It would start on %(start)s, and the product's last day on sale is %(end)s. Change one of the two.")
         dates = {"start": f"{version.effective_from:%d/%m/%Y}", "end": f"{version.product.withdrawn_on:%d/%m/%Y}"}

@@ -204,3 +204,14 @@ def test_a_sample_draft_is_offered_to_continue_and_warns_of_its_made_up_insurer(
     product, client = load_entry(ENTRIES["emprendedor"], staff=administrator), client_of(administrator)
     assert "Continuar con la versión 1" in page_text(client.get(product.get_absolute_url()))
     assert "es una aseguradora ficticia" in page_text(client.get(product.versions.get().get_absolute_url()))
+
+
+@pytest.mark.parametrize("code", ["emprendedor", "ahorro-libre", "plazo-fijo"])
+def test_a_first_version_that_starts_in_the_past_says_so_until_its_date_is_today(
+    code, administrator, client_of, set_today
+):
+    version = load_entry(ENTRIES[code], staff=administrator).versions.first()
+    warning = f"está vigente desde el {version.effective_from:%d/%m/%Y}. Si no es así, cambie la fecha"
+    assert warning in page_text(client_of(administrator).get(version.get_absolute_url()))
+    set_today(version.effective_from)
+    assert warning not in page_text(client_of(administrator).get(version.get_absolute_url()))
