@@ -53,10 +53,39 @@ def _misshapen(fault: Mapping[str, Any]) -> tuple[str, str]:
     place, *path = fault["loc"]
     # A body's path starts with the name of the view's argument.
     field = ".".join(map(str, path[1:] if place == "body" else path)) or "body"
-    texts = {"missing": _("This field is required."), "extra_forbidden": _("There is no such field.")}
-    if field == "amount" and fault["type"] not in texts:
-        return field, _('Write it as a string, with a point and at most two decimals: "10.00".')
-    return field, texts.get(fault["type"], fault["msg"])
+    return field, _cause(field, fault["type"], fault.get("ctx", {}))
+
+
+def _cause(field: str, kind: str, limits: Mapping[str, Any]) -> str:
+    """Pydantic's own words are English only, and quote regular expressions."""
+    match kind:
+        case "missing":
+            return _("This field is required.")
+        case "extra_forbidden":
+            return _("There is no such field.")
+        case _ if field == "amount":
+            return _('Write it as a string, with a point and at most two decimals: "10.00".')
+        case _ if field == "cursor":
+            return _("Send the last answer's «next_cursor», or nothing to start from the first entry.")
+        case _ if field == "body":
+            return _("It must be a JSON object.")
+        case "string_type":
+            return _("Write it as a string, in quotes.")
+        case "string_too_long":
+            return _("It has more than %(most)s characters.") % {"most": limits["max_length"]}
+        case "string_too_short" | "string_pattern_mismatch" | "string_unicode":
+            return _("It cannot be empty, or hold line breaks or other characters that do not print.")
+        case "literal_error":
+            return _("Choose one of: %(choices)s.") % {"choices": limits["expected"].replace(" or ", ", ")}
+        case "greater_than_equal":
+            return _("It must be at least %(least)s.") % {"least": limits["ge"]}
+        case "less_than_equal":
+            return _("It must be at most %(most)s.") % {"most": limits["le"]}
+        case _ if kind.startswith("int_"):
+            return _("Write a whole number, such as 12.")
+        case _ if kind.startswith("date_"):
+            return _("Write a date as year, month and day: 2026-03-31.")
+    return _("It is not a value that this field takes.")
 
 
 def response_to(error: Exception) -> HttpResponse | None:
