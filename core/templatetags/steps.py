@@ -117,6 +117,7 @@ def _table(step: Step, varying: list[Term], most_lines: int) -> dict[str, Any]:
         "first_result": value_of(first.result),
         "heads": [symbol_of(column) for column in columns],
         "is_cut": is_cut,
+        "is_short": len(rows) < _IN_HALVES.start,
         "halves": [part for part in (rows[:half], rows[half:]) if part],
         "sum": f"{step.unrounded:,f}" if _is_inexact_sum(step) else "",
     }
